@@ -1,0 +1,102 @@
+"""The `dlb` command. Each subcommand is a plugin of the kind `commands`."""
+
+import io
+import os
+import sys
+import traceback
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import click
+
+from dlb_plugins.errors import DLBError, Notice, PluginError
+from dlb_plugins.files.text import printable
+from dlb_plugins.registry.discovery import find, plugins
+
+BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted({each.name for each in plugins("commands")})
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        plugin = find("commands", cmd_name)
+        command = plugin.load()
+        if not isinstance(command, click.Command):
+            raise PluginError(
+                f"the command {cmd_name!r} of {plugin.distribution} is not a click command"
+            )
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        rows = []
+        for name in self.list_commands(ctx):
+            try:
+                rows.append((name, self.get_command(ctx, name).get_short_help_str(70)))
+            except DLBError:
+                rows.append((name, "(cannot be loaded: see dlb list commands)"))
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="dlb-plugins", prog_name="dlb")
+@click.option("--traceback", is_flag=True, expose_value=False, help="Show an error's traceback.")
+def _dlb() -> None:
+    """Disassembly line balancing. To begin, try: dlb solve pen-lamp"""
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command, and turn whatever goes wrong into a message and an exit status."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = _Notices()
+        try:
+            status = _dlb.main(
+                [each for each in arguments if each != "--traceback"], "dlb", standalone_mode=False
+            )
+        except click.ClickException as error:
+            error.show()
+            status = error.exit_code
+        except click.Abort:
+            status = INTERRUPTED
+        except Exception as error:
+            if "--traceback" in arguments or os.environ.get("DLB_TRACEBACK"):
+                traceback.print_exc()
+            for line in explain(error).split("\n"):
+                click.echo(f"error: {printable(line)}", err=True)
+            status = BAD_INPUT if isinstance(error, DLBError) else FAILURE
+    sys.exit(status or 0)
+
+
+def explain(error: BaseException) -> str:
+    """Our own errors speak for themselves. Any other gets its type and where it was raised."""
+    if isinstance(error, DLBError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    where = f" (in {frames[-1].name}, {frames[-1].filename}:{frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{where}"
+
+
+class _Notices:
+    """Prints each warning once."""
+
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def __call__(
+        self, message: Warning | str, category: type[Warning], *args: Any, **kwargs: Any
+    ) -> None:
+        if str(message) not in self._said:
+            self._said.add(str(message))
+            kind = "notice" if issubclass(category, Notice) else "warning"
+            click.echo(f"{kind}: {printable(str(message))}", err=True)

@@ -1,0 +1,60 @@
+"""What we raise and warn about, and the wording that our messages share."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Sequence
+
+MOST_MISTAKES_SHOWN = 20
+
+
+class DLBError(Exception):
+    """A failure that its message explains in full, so that it needs no traceback."""
+
+
+class InputError(DLBError, ValueError):
+    """A file, a name or a parameter is wrong."""
+
+
+class PluginError(DLBError):
+    """A plugin cannot be loaded, or does not keep the contract of its kind."""
+
+
+class Notice(UserWarning):
+    """Something that a user should know, though the work goes on."""
+
+
+def notice(message: str) -> None:
+    """Warn with a `Notice`. The command line prints it to standard error."""
+    warnings.warn(message, Notice, stacklevel=2)
+
+
+def refuse(origin: str, mistakes: Sequence[str]) -> None:
+    """Raise one `InputError` for all the mistakes in a file, if there are any."""
+    if not mistakes:
+        return
+    lines = [f"{origin}: {mistake}" for mistake in mistakes[:MOST_MISTAKES_SHOWN]]
+    if len(mistakes) > MOST_MISTAKES_SHOWN:
+        lines.append(f"{origin}: and {len(mistakes) - MOST_MISTAKES_SHOWN} more mistakes")
+    raise InputError("\n".join(lines))
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence with the names nearest to a wrong one, or else all that there are."""
+    names = sorted(known)
+    nearest = difflib.get_close_matches(name.lower(), names, n=3)
+    if nearest:
+        return f"Did you mean {' or '.join(map(repr, nearest))}?"
+    return f"Choose from: {listed(names, most=30)}." if names else "There are none."
+
+
+def listed(names: Iterable[str], most: int = 10) -> str:
+    """Names with commas between them, cut short if there are many."""
+    items = list(names)
+    rest = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
+
+
+def quoted(value: object) -> str:
+    """A user's value as a message shows it."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,94 @@
+"""Writing files whole or not at all, and never over someone else's."""
+
+import hashlib
+import json
+import os
+import uuid
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from dlb_plugins.errors import InputError
+
+MANIFEST = ".dlb-files.json"
+
+
+def write_atomically(path: Path, content: bytes | str) -> None:
+    """Replace a file in one step, so that a crash leaves the old one or the new."""
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with temporary.open("wb") as file:
+                file.write(_as_bytes(content))
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def not_ours(path: Path) -> InputError:
+    return InputError(
+        f"{path}: exists, and is not a file that we wrote, or has been changed since. "
+        "Choose another place, or replace it with --force"
+    )
+
+
+class OutputFolder:
+    """A folder whose manifest remembers, by their digests, the files that we wrote in it."""
+
+    def __init__(self, path: Path, *, replace: bool = False) -> None:
+        self.path, self._replace = path, replace
+        nearest = next(
+            each for each in (path.absolute(), *path.absolute().parents) if each.exists()
+        )
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+            raise InputError(f"{path}: is not a folder that can be written")
+
+    def check(self, names: Iterable[str]) -> None:
+        """Refuse now, before any long work, if one of these files is not ours to replace."""
+        ours = self._manifest()
+        for name in names:
+            if (self.path / name).exists() and not self._replace and not self._is_ours(name, ours):
+                raise not_ours(self.path / name)
+
+    def write(self, files: Mapping[str, bytes | str]) -> None:
+        """Write these files, and remove those of ours that an earlier call wrote and this does not."""
+        self.check(files)
+        earlier = self._manifest()
+        new = {name: [_digest(_as_bytes(content))] for name, content in files.items()}
+        self._remember({name: earlier.get(name, []) + new.get(name, []) for name in earlier | new})
+        for name, content in files.items():
+            write_atomically(self.path / name, content)
+        for name in earlier.keys() - new.keys():
+            if self.path.resolve() in (self.path / name).resolve().parents and self._is_ours(
+                name, earlier
+            ):
+                (self.path / name).unlink()
+        self._remember(new)
+
+    def _is_ours(self, name: str, manifest: Mapping[str, list[str]]) -> bool:
+        path = self.path / name
+        return name in manifest and path.is_file() and _digest(path.read_bytes()) in manifest[name]
+
+    def _manifest(self) -> dict[str, list[str]]:
+        try:
+            files = json.loads((self.path / MANIFEST).read_bytes())["files"]
+            return {name: list(digests) for name, digests in files.items()}
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            return {}
+
+    def _remember(self, files: Mapping[str, list[str]]) -> None:
+        write_atomically(
+            self.path / MANIFEST, json.dumps({"version": 1, "files": files}, sort_keys=True)
+        )
+
+
+def _as_bytes(content: bytes | str) -> bytes:
+    return content.encode(errors="replace") if isinstance(content, str) else content
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,0 +1,105 @@
+"""Text files as people save them."""
+
+import codecs
+from pathlib import Path
+
+from dlb_plugins.errors import InputError, notice
+
+MOST_BYTES = 64 * 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = [
+    f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1257, 1255, 1256, 932, 949, 950)
+] + ["gb18030"]
+
+
+def read_bytes(path: Path, most_bytes: int = MOST_BYTES) -> bytes:
+    try:
+        if (size := path.stat().st_size) > most_bytes:
+            raise InputError(
+                f"{path}: has {size / 2**20:,.0f} MB, and the limit is {most_bytes // 2**20} MB"
+            )
+        with path.open("rb") as file:
+            return file.read(most_bytes)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def read_text(path: Path, *, has_names: bool = True, most_bytes: int = MOST_BYTES) -> str:
+    """A file's text, in any usual encoding and with `\\n` for each line end.
+
+    A code page is not marked in a file, so where the text `has_names`, a notice says which we took.
+    """
+    data = read_bytes(path, most_bytes)
+    encoding = next(
+        (name for mark, name in _MARKS if data.startswith(mark)), None
+    ) or _unmarked_utf16(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"{path}: is cut off, or is not {encoding} at byte {error.start}"
+            ) from None
+        text = _in_code_page(path, data) if has_names else data.decode("latin-1")
+    if "\0" in text:
+        raise InputError(
+            f"{path}: is not a text file. If it is a workbook, its name must end in .xlsx"
+        )
+    text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip("\x1a")
+    if not text.strip():
+        raise InputError(f"{path}: is empty")
+    return text
+
+
+def printable(text: str) -> str:
+    """Text without control characters, which a terminal would obey and a font cannot draw."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    even, odd = data[:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
+
+
+def _in_code_page(path: Path, data: bytes) -> str:
+    encoding = _likeliest_code_page(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path}: byte {error.start} is in no encoding we know. Save it as UTF-8"
+        ) from None
+    if "\0" not in text:
+        notice(
+            f"{path}: is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8"
+        )
+    return text
+
+
+def _likeliest_code_page(data: bytes) -> str:
+    import charset_normalizer
+
+    sample = (
+        b" ".join([line for line in data[: 2**20].splitlines() if not line.isascii()][:500]) or data
+    )
+    # A few accents among ASCII letters are too little for statistics, and mean a Western page.
+    words = "".join(
+        c if c.isalpha() or not c.isascii() else " " for c in sample.decode("cp1252", "replace")
+    )
+    foreign = [word for word in words.split() if not word.isascii()]
+    if all(
+        len(word) == 1 or (word.isalpha() and sum(map(str.isascii, word)) * 3 >= len(word))
+        for word in foreign
+    ):
+        return "cp1252"
+    best = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0).best()
+    return best.encoding if best else "cp1252"

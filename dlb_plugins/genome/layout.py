@@ -1,0 +1,98 @@
+"""Where each segment lies in a genome: order, active, options, tail."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dlb_plugins.arrays import Flags, Ints, ints
+from dlb_plugins.errors import InputError
+
+SIDE, BREAK = "side", "break"
+
+
+@dataclass(frozen=True)
+class Option:
+    """A choice that the search makes. A gene holds the position of one of `values`.
+
+    A `sparse` option is off at its first value, and is switched on only sparingly.
+    """
+
+    name: str
+    values: Sequence[str] = ("no", "yes")
+    sparse: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", tuple(self.values))
+        if not self.values:
+            raise InputError(f"the option {self.name!r} needs at least one value")
+
+
+class Genes(NamedTuple):
+    """A layout for compiled code. A segment's field is its first column, or -1 if it is absent."""
+
+    n_tasks: int
+    active: int
+    options: int
+    tail: int
+    side: int
+    breaks: int
+    size: Ints
+    sparse: Flags
+
+
+class Layout:
+    """The segments of one problem's genomes, which are rows of integers.
+
+    `order` is a permutation of the tasks' numbers. `active` and each option have one gene for
+    each task, in the order of the tasks' numbers. `tail` genes belong to no task.
+    """
+
+    def __init__(
+        self,
+        n_tasks: int,
+        *,
+        active: bool = False,
+        options: Sequence[Option] = (),
+        tail: Sequence[Option] = (),
+    ) -> None:
+        self.n_tasks = n_tasks
+        self.options = tuple(options)
+        self.tail = tuple(tail)
+        per_task = [Option("active")] * active + list(options)
+        self.segments = {"order": slice(0, n_tasks)}
+        """The columns of each segment that is present, by name."""
+        for row, option in enumerate(per_task, start=1):
+            if option.name in self.segments or option.name == "tail":
+                raise InputError(f"two segments of the genome are named {option.name!r}")
+            self.segments[option.name] = slice(row * n_tasks, (row + 1) * n_tasks)
+        first_tail = n_tasks * (1 + len(per_task))
+        self.n_genes = first_tail + len(tail)
+        if tail:
+            self.segments["tail"] = slice(first_tail, self.n_genes)
+
+        columns = [option for option in per_task for _ in range(n_tasks)] + list(tail)
+        self.sizes = ints([n_tasks] * n_tasks + [len(option.values) for option in columns])
+        """How many values each gene can take."""
+        self.genes = Genes(
+            n_tasks=n_tasks,
+            active=self.start("active"),
+            options=n_tasks * (1 + active),
+            tail=first_tail,
+            side=self.start(SIDE),
+            breaks=self.start(BREAK),
+            size=self.sizes,
+            sparse=np.array([False] * n_tasks + [option.sparse for option in columns]),
+        )
+
+    def start(self, segment: str) -> int:
+        """The first column of a segment, or -1 if the genome has none of that name."""
+        return int(self.segments[segment].start) if segment in self.segments else -1
+
+    def performed(self, genome: Ints) -> Ints:
+        """The numbers of the active tasks of one genome, in its order."""
+        order = genome[: self.n_tasks]
+        if "active" not in self.segments:
+            return order
+        return np.asarray(order[genome[self.segments["active"]][order] == 1])

@@ -1,0 +1,39 @@
+"""The contract of a quality indicator."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from dlb_plugins.arrays import Floats
+
+REFERENCE_POINT = 1.1
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """What all runs on one instance are measured against. Objectives are minimised.
+
+    `front` is the reference front, normalised so that its best value of each objective is 0 and
+    its worst is 1. A score is `ideal + span * normalised`. `rivals` are the normalised fronts of
+    the other algorithms' runs with the same seed.
+    """
+
+    front: Floats
+    ideal: Floats
+    span: Floats
+    rivals: Sequence[Floats] = ()
+    reference_point: float = REFERENCE_POINT
+
+
+class Indicator:
+    """Measures one run's front."""
+
+    maximise: ClassVar[bool] = False
+
+    def applies_to(self, n_objectives: int) -> bool:
+        """Whether it means anything for that many objectives."""
+        return True
+
+    def measure(self, front: Floats, yardstick: Yardstick) -> float:
+        """The value for a normalised front of at least one row."""
+        raise NotImplementedError

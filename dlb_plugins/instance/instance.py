@@ -1,0 +1,151 @@
+"""An instance: products and the line on which to take them apart."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pydantic import PrivateAttr, ValidationError, ValidationInfo, model_validator
+
+from dlb_plugins.errors import DLBError, InputError, quoted, refuse
+from dlb_plugins.instance import values as v
+from dlb_plugins.instance.mistakes import Mistake, Place, describe, from_pydantic
+from dlb_plugins.instance.reachability import unreachable_tasks
+from dlb_plugins.instance.records import Line, Product, Record, Setup, Worker
+from dlb_plugins.instance.references import broken_references
+
+FORMAT_VERSION = 1
+MOST_TASKS = 100_000
+
+
+class Instance(Record):
+    """Immutable, and validated once. Make one with `read` or `Instance.from_dict`."""
+
+    name: v.Text = ""
+    source: v.Text = ""
+    problem: v.Name | None = None
+    line: Line = Line.model_construct()
+    robots: v.Names = ()
+    workers: tuple[Worker, ...] = ()
+    products: tuple[Product, ...]
+    setups: tuple[Setup, ...] = ()
+
+    _origin: str = PrivateAttr("instance")
+
+    @classmethod
+    def from_dict(
+        cls,
+        document: Mapping[str, Any],
+        origin: str = "instance",
+        places: Mapping[Place, str] | None = None,
+        found: Sequence[str] = (),
+    ) -> "Instance":
+        """Validate a document in the JSON format.
+
+        Messages name `origin` as the file. A reader of another format passes `places`, which
+        says where things stand in its file: `{("products", 0, "tasks", 3): "row 5"}`. The
+        mistakes that it has `found` itself are reported with the others.
+        """
+        check_version(document, FORMAT_VERSION, origin)
+        _check_size(document, origin)
+        fields = {key: item for key, item in document.items() if key != "version"}
+        mistakes: list[Mistake] = []
+        try:
+            instance = cls.model_validate(fields, context=mistakes)
+        except ValidationError as error:
+            mistakes += from_pydantic(error)
+            mistakes += _references_despite_bad_values(fields)
+        refuse(origin, [*found, *(describe(each, document, places or {}) for each in mistakes)])
+        instance._origin = origin
+        return instance
+
+    @model_validator(mode="after")
+    def _check_structure(self, info: ValidationInfo) -> "Instance":
+        mistakes = list(broken_references(self.products, self.setups, self.workers))
+        if not mistakes:
+            for number, product in enumerate(self.products):
+                mistakes += unreachable_tasks(product, ("products", number))
+        if isinstance(info.context, list):
+            info.context.extend(mistakes)
+        elif mistakes:
+            refuse(self.origin, [describe(each, self.to_dict(), {}) for each in mistakes])
+        return self
+
+    @property
+    def origin(self) -> str:
+        """The file or built-in name that the instance came from, for messages."""
+        return self._origin
+
+    def with_line(self, **fields: Any) -> "Instance":
+        """A copy with other `line` fields. A field given as `None` stays as it is."""
+        changes = {name: item for name, item in fields.items() if item is not None}
+        if not changes:
+            return self
+        try:
+            line = Line.model_validate({**self.line.to_dict(), **changes})
+        except ValidationError as error:
+            causes = [f"{place[0]} {cause}" for place, cause in from_pydantic(error)]
+            raise InputError("\n".join(causes)) from None
+        return self.model_copy(update={"line": line})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance in the JSON format."""
+        return {"version": FORMAT_VERSION, **super().to_dict()}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self.__dict__ == other.__dict__
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))
+
+    def __repr__(self) -> str:
+        tasks = sum(len(product.tasks) for product in self.products)
+        return f"<Instance {self.name!r}: {tasks} tasks in {len(self.products)} product(s)>"
+
+    __str__ = __repr__
+
+
+def check_version(document: object, latest: int, origin: str) -> None:
+    """Refuse what is not an object, or has a format version that this release cannot read."""
+    if not isinstance(document, Mapping):
+        raise InputError(f"{origin}: must hold an object, not {quoted(document)}")
+    version = document.get("version", 1)
+    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+        raise InputError(f"{origin}: version must be a whole number, not {quoted(version)}")
+    if version > latest:
+        raise InputError(
+            f"{origin}: has format version {version}, and this release reads up to version "
+            f"{latest}. Upgrade dlb-plugins."
+        )
+
+
+def check_task_count(count: int, origin: str) -> None:
+    """Refuse more tasks than the stated limit."""
+    if count > MOST_TASKS:
+        raise InputError(f"{origin}: has {count:,} tasks, and the limit is {MOST_TASKS:,}")
+
+
+def _check_size(document: Mapping[str, Any], origin: str) -> None:
+    products = document.get("products")
+    if isinstance(products, list | tuple):
+        lists = [each.get("tasks") for each in products if isinstance(each, Mapping)]
+        check_task_count(sum(len(each) for each in lists if isinstance(each, list | tuple)), origin)
+
+
+def _references_despite_bad_values(fields: Mapping[str, Any]) -> list[Mistake]:
+    """Check ids and cycles without the numbers, so that one reading reports both kinds."""
+    structure = ("id", "after", "after_any", "splits", "into", "blocked_by")
+    mistakes: list[Mistake] = []
+    try:
+        products = [
+            {
+                "name": product["name"],
+                "tasks": [
+                    {"time": 0, **{key: task.get(key) for key in structure}}
+                    for task in product["tasks"]
+                ],
+            }
+            for product in fields["products"]
+        ]
+        Instance.model_validate({"products": products}, context=mistakes)
+    except (ValidationError, DLBError, KeyError, TypeError, AttributeError):
+        return []  # the structure itself is damaged, which has been reported
+    return mistakes

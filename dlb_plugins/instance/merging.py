@@ -1,0 +1,37 @@
+"""Several instances as one, whose line takes all their products apart."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dlb_plugins.errors import InputError, quoted
+from dlb_plugins.instance.instance import Instance
+
+
+def merge(instances: Sequence[Instance]) -> Instance:
+    """A setting that two of them state must agree."""
+    if len(instances) == 1:
+        return instances[0]
+    origin = " + ".join(each.origin for each in instances)
+    merged: dict[str, Any] = {"line": {}, "products": [], "setups": [], "robots": [], "workers": []}
+    for instance in instances:
+        for key, value in instance.to_dict().items():
+            if key == "line":
+                for field, setting in value.items():
+                    _agree(merged["line"], field, setting, origin)
+            elif key in ("products", "setups"):
+                merged[key] += value
+            elif key in ("robots", "workers"):
+                merged[key] += [each for each in value if each not in merged[key]]
+            elif key not in ("name", "source"):
+                _agree(merged, key, value, origin)
+    merged["name"] = "+".join(each.name for each in instances)
+    merged["source"] = " ".join(dict.fromkeys(each.source for each in instances if each.source))
+    return Instance.from_dict(merged, origin)
+
+
+def _agree(settings: dict[str, Any], field: str, value: Any, origin: str) -> None:
+    if settings.setdefault(field, value) != value:
+        hint = ". Choose one with --cycle-time" if field == "cycle_time" else ""
+        raise InputError(
+            f"{origin}: {field} is {quoted(settings[field])} in one and {quoted(value)} in another{hint}"
+        )

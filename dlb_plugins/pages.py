@@ -1,0 +1,23 @@
+"""Self-contained HTML pages, in which all that is filled in stays text."""
+
+from typing import Any
+
+import jinja2
+
+from dlb_plugins.wording import number
+
+
+def render_page(package: str, template: str, **values: Any) -> str:
+    """Render a template from a package's `templates` folder. It may extend our `base.html`."""
+    loader = jinja2.ChoiceLoader(
+        [jinja2.PackageLoader(package), jinja2.PackageLoader("dlb_plugins")]
+    )
+    environment = jinja2.Environment(
+        loader=loader,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = number
+    return environment.get_template(template).render(**values)

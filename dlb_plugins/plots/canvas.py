@@ -1,0 +1,69 @@
+"""What all figures share: a new axis, text that stays text, and saving."""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterator
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dlb_plugins.files.text import printable
+
+INK, ACCENT, MUTED = "#1c2430", "#1f5fa8", "#8a93a0"
+
+
+def axis_or_new(ax: Axes | None, size: tuple[float, float]) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def new_axis(size: tuple[float, float]) -> Axes:
+    """An axis that pyplot does not know of, for a figure that is only saved."""
+    return Figure(figsize=size, layout="constrained").subplots()
+
+
+def literal(text: str, most: int = 200) -> str:
+    """Text that matplotlib will not read as mathematics, cut short in the middle if it is long."""
+    if len(text) > most:
+        text = text[: most // 2] + "…" + text[len(text) - (most - 1) // 2 :]
+    return printable(text).replace("$", r"\$")
+
+
+def inches_of(ax: Axes) -> tuple[float, float]:
+    box, figure = ax.get_position(), ax.figure
+    return box.width * figure.bbox.width / figure.dpi, box.height * figure.bbox.height / figure.dpi
+
+
+def figure_bytes(ax: Axes, kind: str) -> bytes:
+    """The axis's figure as `svg` or `pdf`, the same on every run."""
+    content, figure = io.BytesIO(), ax.get_figure(root=True)
+    assert figure is not None
+    metadata = (
+        {"CreationDate": None}
+        if kind == "pdf"
+        else dict.fromkeys(("Date", "Creator", "Format", "Type"))
+    )
+    with (
+        mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "dlb", "pdf.fonttype": 42}),
+        _any_script(),
+    ):
+        figure.savefig(content, format=kind, metadata=metadata)
+    return content.getvalue()
+
+
+def inline_svg(ax: Axes) -> str:
+    """The axis's figure as an element of a page."""
+    svg = figure_bytes(ax, "svg").decode()
+    return svg[svg.index("<svg") :]
+
+
+@contextlib.contextmanager
+def _any_script() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser has fonts of its own
+        yield

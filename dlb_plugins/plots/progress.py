@@ -1,0 +1,52 @@
+"""The picture of a search's progress."""
+
+import moocore
+import numpy as np
+from matplotlib.axes import Axes
+
+from dlb_plugins.errors import InputError
+from dlb_plugins.indicator import REFERENCE_POINT
+from dlb_plugins.plots.canvas import ACCENT, axis_or_new, literal
+from dlb_plugins.result import Result
+from dlb_plugins.search.archive import normalise
+from dlb_plugins.wording import objective_label
+
+SIZE = (7.0, 3.2)
+
+
+def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
+    """The best value against evaluations, or with several objectives the hypervolume."""
+    moments = [each for each in result.history if each.front]
+    if not moments:
+        raise InputError(
+            "the result has no history to draw: it was read from a file, or has no plan"
+        )
+    ax = axis_or_new(ax, SIZE)
+    if len(result.objectives) == 1:
+        values = [moment.front[0][0] for moment in moments]
+        label = literal(objective_label(result.objectives[0], bool(result.maximised)))
+    else:
+        signs = [-1 if name in result.maximised else 1 for name in result.objectives]
+        points = normalise(np.vstack([moment.front for moment in moments]) * signs)
+        fronts = np.split(points, np.cumsum([len(moment.front) for moment in moments])[:-1])
+        volumes = [
+            moocore.hypervolume(front, ref=[REFERENCE_POINT] * len(signs)) for front in fronts
+        ]
+        values, label = (
+            [volume / volumes[-1] for volume in volumes],
+            "share of the final hypervolume",
+        )
+    ax.plot(
+        [moment.evaluations for moment in moments],
+        values,
+        color=ACCENT,
+        marker="o",
+        ms=4,
+        drawstyle="steps-post",
+    )
+    ax.set(xlabel="evaluations", ylabel=label)
+    ax.set_xlim(left=0)
+    ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.locator_params(axis="x", nbins=6, integer=True)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax

@@ -1,0 +1,43 @@
+"""`read`: a file or a built-in name in, a validated instance out."""
+
+import os
+from pathlib import Path
+
+from dlb_plugins.errors import InputError, listed, suggest
+from dlb_plugins.instance.instance import Instance
+from dlb_plugins.registry.discovery import find, plugins
+
+
+def read(
+    source: str | os.PathLike[str],
+    *,
+    cycle_time: float | None = None,
+    confidence: float | None = None,
+    reader: str | None = None,
+) -> Instance:
+    """Read a file or a built-in instance. `cycle_time` and `confidence` override its own.
+
+    A file goes to the reader that is named like its suffix, unless `reader` names another.
+    """
+    path, name = Path(source), os.fspath(source)
+    built_in = {each.name for each in plugins("instances")}
+    if os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
+        instance: Instance = find("readers", reader or _reader_for(path)).load()(path)
+    elif name.partition("@")[0] in built_in:
+        instance = find("instances", name).load()()
+    elif os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"{name}: is a folder, not a file")
+    elif path.suffix or len(path.parts) > 1:
+        raise InputError(f"{name}: there is no such file")
+    else:
+        raise InputError(f"{name}: no such file or built-in instance. {suggest(name, built_in)}")
+    return instance.with_line(cycle_time=cycle_time, confidence=confidence)
+
+
+def _reader_for(path: Path) -> str:
+    known = sorted({each.name for each in plugins("readers")})
+    suffix = path.suffix.lower().removeprefix(".")
+    if suffix not in known:
+        endings = listed((f".{name}" for name in known), most=20)
+        raise InputError(f"{path}: no reader takes a file with this ending. We read {endings}")
+    return suffix

@@ -1,0 +1,39 @@
+"""The kinds of plugin. Each has the entry-point group `dlb_plugins.<kind>`."""
+
+import importlib
+from typing import Any
+
+from dlb_plugins.errors import InputError, suggest
+
+# The class that a plugin must be or make. The other kinds are functions.
+_BASES = {
+    "problems": "dlb_plugins.model.problem:LineProblem",
+    "samplers": "pymoo.core.sampling:Sampling",
+    "crossovers": "pymoo.core.crossover:Crossover",
+    "mutations": "pymoo.core.mutation:Mutation",
+    "selections": "pymoo.core.selection:Selection",
+    "survivals": "pymoo.core.survival:Survival",
+    "algorithms": "pymoo.core.algorithm:Algorithm",
+    "indicators": "dlb_plugins.indicator:Indicator",
+}
+KINDS = (*_BASES, "readers", "instances", "studies", "commands")
+OPERATOR_KINDS = ("samplers", "crossovers", "mutations", "selections", "survivals")
+
+
+def kind_named(name: str) -> str:
+    """A kind, from its plural or its singular."""
+    for kind in KINDS:
+        if name in (kind, singular(kind)):
+            return kind
+    raise InputError(f"there is no kind of plugin {name!r}. {suggest(name, KINDS)}")
+
+
+def singular(kind: str) -> str:
+    return "study" if kind == "studies" else kind.removesuffix("s")
+
+
+def base_class(kind: str) -> Any:
+    if kind not in _BASES:
+        return None
+    module, name = _BASES[kind].split(":")
+    return getattr(importlib.import_module(module), name)

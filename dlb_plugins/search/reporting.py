@@ -1,0 +1,68 @@
+"""From a run's ledger to what it reports: plans scored afresh by the plain scorer."""
+
+import numpy as np
+
+from dlb_plugins.arrays import Floats
+from dlb_plugins.errors import PluginError, notice
+from dlb_plugins.model.problem import LineProblem
+from dlb_plugins.model.rules import InvalidPlanError
+from dlb_plugins.plan import Plan
+from dlb_plugins.result import Snapshot
+from dlb_plugins.search.archive import Archive, non_dominated, normalise, thin
+
+PROBES = 64
+
+
+def final_plans(problem: LineProblem, archive: Archive) -> tuple[Plan, ...]:
+    genomes = archive.genomes[thin(archive.scores, archive.size)]
+    try:
+        found = [*problem.ledger.offered, *map(problem.lay_out, genomes)]
+        plans = [problem.score(plan) for plan in found]
+    except InvalidPlanError as error:
+        raise PluginError(
+            f"the search took a plan for valid that {type(problem).__name__}'s plain scorer "
+            f"rejects: {error}"
+        ) from error
+    scores = _scores(problem, plans)
+    return tuple(plans[k] for k in sorted(non_dominated(scores), key=lambda k: tuple(scores[k])))
+
+
+def shortfall(problem: LineProblem) -> str | None:
+    """The rules that the least invalid plan breaks."""
+    if problem.ledger.closest is None:
+        return None
+    broken = problem.violations(problem.lay_out(problem.ledger.closest[1]))
+    return "; ".join(violation.message for violation in broken[:3])
+
+
+def history(
+    problem: LineProblem, plans: tuple[Plan, ...], size: int, searched: float
+) -> tuple[Snapshot, ...]:
+    ledger = problem.ledger
+    moments = [*ledger.history, (ledger.evaluations, searched, _scores(problem, plans))]
+    return tuple(
+        Snapshot(evaluations, seconds, (scores[thin(scores, size)] * problem.signs).tolist())
+        for evaluations, seconds, scores in moments
+    )
+
+
+def mention_constant_objectives(problem: LineProblem, plans: tuple[Plan, ...]) -> None:
+    """Compare the plans with random ones, which serves every model alike."""
+    if not plans:
+        return
+    layout, rng = problem.layout, np.random.default_rng(0)
+    genomes = rng.integers(layout.sizes, size=(PROBES, layout.n_genes), dtype=np.int32)
+    genomes[:, : layout.n_tasks] = rng.random((PROBES, layout.n_tasks)).argsort(axis=1)
+    probes, _ = problem.score_genomes(problem.repair(genomes))
+    varies = normalise(np.vstack([probes, _scores(problem, plans)])).any(axis=0)
+    for objective, differs in zip(problem.objectives, varies, strict=True):
+        if not differs:
+            notice(
+                f"the objective {objective.name} is constant on this instance: it is "
+                f"{plans[0].objectives[objective.name]:g} in every plan tried, random ones too"
+            )
+
+
+def _scores(problem: LineProblem, plans: tuple[Plan, ...] | list[Plan]) -> Floats:
+    values = np.array([list(plan.objectives.values()) for plan in plans], dtype=float)
+    return np.asarray(values.reshape(-1, problem.n_obj) * problem.signs)

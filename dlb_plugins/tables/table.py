@@ -1,0 +1,211 @@
+"""A table of records in a sheet: its header, and the rows below that hold a record."""
+
+import difflib
+import math
+import re
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, NamedTuple
+
+from dlb_plugins.errors import PluginError, notice, quoted
+from dlb_plugins.registry.discovery import plugins
+from dlb_plugins.tables import cells
+from dlb_plugins.tables.headers import (
+    COUNTER,
+    EXTRA,
+    FIELD_BY_ALIAS,
+    HEADER_WITHIN,
+    TASK,
+    parse_header,
+    squeeze,
+)
+from dlb_plugins.tables.sheet import Row, Sheet
+
+_UNITS = {"sec": "s", "secs": "s", "seconds": "s", "minutes": "min", "mins": "min"}
+
+
+class Column(NamedTuple):
+    number: int
+    field: str
+    key: str | int | None
+
+
+class Table:
+    """`fields` maps each header's meaning to the field that it fills. `key` names a record."""
+
+    def __init__(
+        self, origin: str, sheet: Sheet, header: Row, fields: Mapping[str, str], key: str
+    ) -> None:
+        self.origin, self.sheet, self.header = origin, sheet, header
+        self.mistakes: list[str] = []
+        self.columns: list[Column] = []
+        self.unknown: dict[int, Any] = {}
+        """The headers that mean nothing to us, by column."""
+        self._claimed: set[int] = set()
+        self.rows = [
+            row for row in sheet.rows if row.number > header.number and row.cells != header.cells
+        ]
+        self._read_header(fields)
+        self._check_widths()
+        self.rows = [row for row in self.rows if self._holds_a_record(row, key)]
+
+    @classmethod
+    def find(
+        cls, origin: str, sheet: Sheet, fields: Mapping[str, str], needed: Collection[str]
+    ) -> "Table | None":
+        """The table below the first row that has the needed fields, of which the first is the key."""
+        for row in sheet.rows[:HEADER_WITHIN]:
+            found = {fields.get(parse_header(cell).field or "") for cell in row.cells}
+            if found.issuperset(needed):
+                return cls(origin, sheet, row, fields, next(iter(needed)))
+        return None
+
+    def column(self, field: str) -> int | None:
+        return next((each.number for each in self.columns if each.field == field), None)
+
+    def claim(self, columns: Collection[int]) -> None:
+        """Leave these columns to another reader."""
+        self._claimed.update(columns)
+        self.unknown = {k: cell for k, cell in self.unknown.items() if k not in columns}
+
+    def complain(self, row: Row, column: int | None, cause: str) -> None:
+        self.mistakes.append(f"{self.sheet.place(row, column)}: {cause}")
+
+    def _read_header(self, fields: Mapping[str, str]) -> None:
+        headers = {
+            k: parse_header(cell) for k, cell in enumerate(self.header.cells) if cell is not None
+        }
+        meanings = {k: header.field for k, header in headers.items()}
+        if fields.get(TASK) == "id":
+            self._settle_id(meanings)
+        taken = set()
+        for k, meaning in meanings.items():
+            field = EXTRA if meaning == EXTRA else fields.get(meaning or "")
+            if field is None:
+                self.unknown[k] = self.header.cells[k]
+            elif (field, headers[k].key) in taken:
+                self.complain(
+                    self.header, k, f"{quoted(self.header.cells[k])} is a second column for {field}"
+                )
+            else:
+                taken.add((field, headers[k].key))
+                self.columns.append(Column(k, field, headers[k].key))
+        timed = [headers[each.number].unit for each in self.columns if each.field in ("time", "sd")]
+        if len(units := {_UNITS.get(unit, unit) for unit in timed} - {""}) > 1:
+            self.complain(
+                self.header, None, f"times are in different units: {', '.join(sorted(units))}"
+            )
+
+    def _settle_id(self, meanings: dict[int, str | None]) -> None:
+        """Beside `ID`, a column `Task` holds names; and so it does beside `No.`, if it holds words."""
+        where = {meaning: k for k, meaning in meanings.items()}
+        if TASK in where and ("id" in where or COUNTER in where):
+            words = not all(
+                re.fullmatch(r"[\d.,]+|\w{1,4}|None|Total", str(row.at(where[TASK])))
+                for row in self.rows
+            )
+            if "id" in where or words:
+                meanings[where.pop(TASK)] = None if "name" in where else "name"
+        if COUNTER in where and ("id" in where or TASK in where):
+            meanings[where[COUNTER]] = None
+
+    def _check_widths(self) -> None:
+        width = len(self.header.cells)
+        is_usual = self.sheet.separator is not None and any(
+            len(row.cells) == width for row in self.rows
+        )
+        for row in self.rows if self.sheet.separator else ():
+            if len(row.cells) > width and (
+                is_usual or any(cell is not None for cell in row.cells[width:])
+            ):
+                cause = f"has {len(row.cells)} cells, but the header has {width}"
+                self.complain(
+                    row,
+                    None,
+                    f"{cause}. Put quotes around a cell that holds {self.sheet.separator!r}",
+                )
+        if self.sheet.unfinished and len(self.rows) > 1 and 1 < len(self.rows[-1].cells) < width:
+            if all(len(row.cells) >= width for row in self.rows[:-1]) and not self._is_total(
+                self.rows[-1]
+            ):
+                self.complain(
+                    self.rows[-1], None, "ends in the middle of the row, so the file seems cut off"
+                )
+
+    def _holds_a_record(self, row: Row, key: str) -> bool:
+        first, column = row.filled[0], self.column(key) or 0
+        is_note = (
+            len(self.columns) > 1
+            and isinstance(first, str)
+            and self._cell(row, "time") is None
+            and (
+                first.startswith("#")
+                or (len(row.filled) == 1 and (":" in first or len(first.split()) > 2))
+            )
+        )
+        if key == "id" and (
+            is_note or self._is_total(row) or (row.at(column) is None and self._is_sum(row))
+        ):
+            notice(f"{self.origin}: {self.sheet.place(row)} is ignored, as a total or a note")
+            return False
+        return True
+
+    def _cell(self, row: Row, field: str) -> Any:
+        column = self.column(field)
+        return None if column is None else row.at(column)
+
+    def _is_total(self, row: Row) -> bool:
+        label = self._cell(row, "id") or row.filled[0]
+        related = any(
+            not cells.is_nothing(self._cell(row, field)) for field in ("splits", "blocked_by")
+        )
+        if not isinstance(label, str) or related or not cells.TOTAL.fullmatch(label):
+            return False
+        return len(label.split()) == 1 or row is self.rows[-1] or self._cell(row, "id") is None
+
+    def _is_sum(self, row: Row) -> bool:
+        times = [self._cell(each, "time") for each in self.rows] if row is self.rows[-1] else []
+        try:
+            *parts, total = map(cells.Numbers(times, self.sheet.separator), times)
+        except ValueError:
+            return False
+        return len(parts) > 1 and math.isclose(sum(parts), total, rel_tol=1e-6)
+
+    def settle_unknown_columns(self, declared: Callable[[], Collection[str]] = tuple) -> None:
+        """Keep a plugin's field, refuse what looks like a misspelling, and ignore the rest aloud."""
+        own = {squeeze(field): field for field in declared()} if self.unknown else {}
+        for k, header in self.unknown.items():
+            name = squeeze(re.sub(r"[(\[].*", "", str(header)))
+            near = difflib.get_close_matches(name, [*FIELD_BY_ALIAS, *own], n=1, cutoff=0.85)
+            meant = (
+                own.get(near[0]) or FIELD_BY_ALIAS[near[0]] if near and near[0] != name else None
+            )
+            if name in own:
+                self.columns.append(Column(k, EXTRA, own[name]))
+            elif (meant and meant not in (TASK, COUNTER, "part", "name")) or "predec" in name:
+                self.complain(
+                    self.header,
+                    k,
+                    f"the column {quoted(header)} is unknown. Did you mean {meant or 'after'!r}?",
+                )
+            else:
+                notice(
+                    f"{self.origin}: {self.sheet.place(self.header, k)}: the column {quoted(header)} is ignored"
+                )
+        headed = {each.number for each in self.columns} | self.unknown.keys() | self._claimed
+        used = {k for row in self.rows for k, cell in enumerate(row.cells) if cell is not None}
+        for k in sorted(used - headed) if not self.mistakes else ():
+            notice(
+                f"{self.origin}: {self.sheet.place(self.header, k)}: the column has no header, and is ignored"
+            )
+        self.unknown = {}
+
+
+def declared_by_models(attribute: str) -> set[str]:
+    """The `task_fields` or `line_fields` of every model that can be loaded."""
+    fields: set[str] = set()
+    for plugin in plugins("problems"):
+        try:
+            fields.update(getattr(plugin.load(), attribute, ()))
+        except PluginError:
+            continue
+    return fields

@@ -1,0 +1,87 @@
+"""What plugins may use beyond `dlb_plugins` itself. The built-in ones use nothing else."""
+
+from dlb_plugins.arguments import check_choice, check_count, check_number, check_probability
+from dlb_plugins.arrays import Flags, Floats, Indices, Ints, Lists, flatten, ints
+from dlb_plugins.compiling import kernel, subkernel
+from dlb_plugins.errors import listed, notice, suggest
+from dlb_plugins.files.documents import read_toml, to_json
+from dlb_plugins.files.output import OutputFolder, write_atomically
+from dlb_plugins.genome.layout import Genes
+from dlb_plugins.genome.sequences import is_active, read_performed, read_signed, write_signed
+from dlb_plugins.genome.structure import Structure
+from dlb_plugins.genome.walk import Walk, can_start, new_walk, perform, restart
+from dlb_plugins.instance.start_rule import Disassembly
+from dlb_plugins.instance.values import DIRECTIONS
+from dlb_plugins.model.schedule import pick
+from dlb_plugins.registry.naming import spec_of
+from dlb_plugins.search.archive import Archive, non_dominated, normalise, thin
+from dlb_plugins.search.operators import apply_crossover, apply_mutation, at_rate
+from dlb_plugins.search.populations import (
+    best_first,
+    clear_labels,
+    genomes_of,
+    labels_of,
+    population_of,
+    rank_and_crowding,
+    scores_of,
+    set_labels,
+    set_scores,
+)
+from dlb_plugins.tolerance import TOLERANCE, close, with_slack
+
+__all__ = [
+    "DIRECTIONS",
+    "TOLERANCE",
+    "Archive",
+    "Disassembly",
+    "Flags",
+    "Floats",
+    "Genes",
+    "Indices",
+    "Ints",
+    "Lists",
+    "OutputFolder",
+    "Structure",
+    "Walk",
+    "apply_crossover",
+    "apply_mutation",
+    "at_rate",
+    "best_first",
+    "can_start",
+    "check_choice",
+    "check_count",
+    "check_number",
+    "check_probability",
+    "clear_labels",
+    "close",
+    "flatten",
+    "genomes_of",
+    "ints",
+    "is_active",
+    "kernel",
+    "labels_of",
+    "listed",
+    "new_walk",
+    "non_dominated",
+    "normalise",
+    "notice",
+    "perform",
+    "pick",
+    "population_of",
+    "rank_and_crowding",
+    "read_performed",
+    "read_signed",
+    "read_toml",
+    "restart",
+    "scores_of",
+    "set_labels",
+    "set_scores",
+    "spec_of",
+    "subkernel",
+    "suggest",
+    "thin",
+    "to_json",
+    "with_slack",
+    "write_atomically",
+    "write_signed",
+]
