@@ -1,0 +1,41 @@
+"""`dlb generate`."""
+
+from pathlib import Path
+
+import click
+
+from dlb_plugins.cli import force_option
+
+
+@click.command("generate")
+@click.option(
+    "--problem", default="straight", show_default=True, metavar="MODEL", help="A built-in model."
+)
+@click.option("--tasks", type=int, default=50, show_default=True, help="Tasks of all products.")
+@click.option("--products", type=int, default=1, show_default=True)
+@click.option("--structure", help="precedence, interference or and-or.  [default: the model's]")
+@click.option("--seed", type=int, default=1, show_default=True)
+@click.option(
+    "--out", type=click.Path(path_type=Path), help="A .json or .xlsx file.  [default: print]"
+)
+@force_option
+def command(
+    problem: str,
+    tasks: int,
+    products: int,
+    structure: str | None,
+    seed: int,
+    out: Path | None,
+    force: bool,
+) -> None:
+    """Make a synthetic instance of a model, of any size."""
+    from dlb_plugins import write
+    from dlb_plugins.toolkit import to_json
+    from dlb_problems.generator.instances import generate
+
+    instance = generate(problem, tasks, products=products, structure=structure, seed=seed)
+    if out is None:
+        click.echo(to_json(instance.to_dict()))
+    else:
+        write(instance, out, replace=force)
+        click.echo(f"Wrote {out}", err=True)

@@ -1,0 +1,106 @@
+"""Whole synthetic instances."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dlb_plugins import InputError, Instance
+from dlb_plugins.toolkit import check_choice, check_count
+from dlb_problems.generator import numbers, structures
+from dlb_problems.generator.structures import Document
+
+STRUCTURES = ("precedence", "interference", "and-or")
+USUAL_STRUCTURE = {
+    "straight": "precedence",
+    "u-shaped": "precedence",
+    "u-stability": "interference",
+    "robotic": "and-or",
+    "hazard-profit": "and-or",
+    "parallel": "and-or",
+}
+CYCLE_TIME = 50
+MOST_TASKS = 100_000
+MOST_DISTINCT_STATIONS = 30
+
+
+def generate(
+    problem: str = "straight",
+    tasks: int = 50,
+    *,
+    products: int = 1,
+    structure: str | None = None,
+    seed: int = 1,
+) -> Instance:
+    """A seeded, solvable instance of a built-in model, with `tasks` shared among `products`."""
+    check_choice("problem", problem, USUAL_STRUCTURE)
+    structure = check_choice("structure", structure or USUAL_STRUCTURE[problem], STRUCTURES)
+    check_count("tasks", tasks, most=MOST_TASKS)
+    if check_count("products", products, most=MOST_DISTINCT_STATIONS) > tasks:
+        raise InputError(f"{products} products need at least {products} tasks")
+    rng = np.random.default_rng(check_count("seed", seed, least=0))
+    draw = {
+        "precedence": structures.precedence_diagram,
+        "interference": structures.interference,
+        "and-or": structures.and_or_graph,
+    }[structure]
+    drawn = [
+        {"name": f"product {k + 1}", **draw(tasks // products + (k < tasks % products), rng)}
+        for k in range(products)
+    ]
+    for product in drawn:
+        numbers.add_times(product, rng)
+    name = f"{problem}-{tasks}-seed-{seed}"
+    source = f"Synthetic: generated with {structure} structure and seed {seed}."
+    return Instance.from_dict({"name": name, "source": source, **equip(problem, drawn, rng)}, name)
+
+
+def equip(problem: str, products: list[Document], rng: np.random.Generator) -> Document:
+    """Give timed products the numbers of a model, and a line whose limits bind."""
+    full_plans = [numbers.one_full_plan(product, rng) for product in products]
+    work = sum(task["time"] for plan in full_plans for task in plan)
+    document: Document = {"problem": problem, "products": products}
+    line = document["line"] = {"cycle_time": CYCLE_TIME}
+    for product in products:
+        if problem in ("straight", "u-shaped"):
+            numbers.add_requirements(product, rng)
+        elif problem != "u-stability":
+            numbers.add_values(product, rng)
+
+    if problem.startswith("u-"):
+        line["confidence"] = 0.9
+    elif problem == "robotic":
+        for product in products:
+            numbers.add_robots(product, rng)
+        line |= {"station_cost": 1.5, "station_energy": 2.5}
+        line["max_failure_cost"] = _binding_failure_cost(full_plans)
+        document["robots"] = list(numbers.ROBOTS)
+        document["setups"] = numbers.draw_setups(products, rng, robotic=True)
+    elif problem == "hazard-profit":
+        n_stations = min(
+            max(math.ceil(work / CYCLE_TIME), len(products), 2), MOST_DISTINCT_STATIONS
+        )
+        for product in products:
+            numbers.add_stations(product, rng, n_stations)
+        line["stations"] = n_stations
+        line["cycle_time"] = max(math.ceil(0.8 * work / n_stations), 25)
+        line["station_cost"] = [numbers.draw(rng, 10, 30, 0) for _ in range(n_stations)]
+        document["setups"] = numbers.draw_setups(products, rng, robotic=False)
+    elif problem == "parallel":
+        n_stations = min(max(round(work / 100), 3), MOST_DISTINCT_STATIONS)
+        for product in products:
+            numbers.add_skills(product, rng)
+        document["line"] = {"stations": n_stations}
+        document["workers"] = numbers.draw_workers(rng, n_stations)
+    return document
+
+
+def _binding_failure_cost(full_plans: Sequence[list[Document]]) -> int:
+    """Less than a full plan risks, and more than the first task of each product can."""
+
+    def risk(task: Document) -> float:
+        return float(task["failure"]["arm"] * task["cost_rate"]["arm"] * task["time"]["arm"])
+
+    typical = sum(risk(task) for plan in full_plans for task in plan)
+    start = sum(2 * risk(plan[0]) + 2 for plan in full_plans)
+    return math.ceil(max(0.7 * typical, start))
