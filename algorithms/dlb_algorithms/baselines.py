@@ -1,0 +1,79 @@
+"""The generational baselines, by default with the operators and rates of PIMBO's peers."""
+
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.sampling import Sampling
+from pymoo.core.selection import Selection
+from pymoo.core.survival import Survival
+
+from dlb_algorithms.evolution import Evolution
+
+
+class NSGA2(Evolution):
+    """NSGA-II: Pareto ranks and crowding distance. Deb et al. (2002)."""
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        sampler: Sampling | str = "random",
+        selection: Selection | str = "tournament",
+        crossover: Crossover | str = "position-based",
+        mutation: Mutation | str = "pbm",
+        survival: Survival | str = "rank-crowding",
+        eliminate_duplicates: bool = True,
+    ) -> None:
+        super().__init__(
+            pop_size, sampler, selection, crossover, mutation, survival, eliminate_duplicates
+        )
+
+
+class NSGA3(Evolution):
+    """NSGA-III: Pareto ranks and reference directions, with pymoo's niching. Deb and Jain (2014)."""
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        sampler: Sampling | str = "random",
+        selection: Selection | str = "tournament:by=validity",
+        crossover: Crossover | str = "position-based",
+        mutation: Mutation | str = "pbm",
+        survival: Survival | str = "reference-direction",
+        eliminate_duplicates: bool = True,
+    ) -> None:
+        super().__init__(
+            pop_size, sampler, selection, crossover, mutation, survival, eliminate_duplicates
+        )
+
+
+class SPEA2(Evolution):
+    """SPEA2: strength and density, with pymoo's survival. Zitzler et al. (2001)."""
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        sampler: Sampling | str = "random",
+        selection: Selection | str = "tournament",
+        crossover: Crossover | str = "position-based",
+        mutation: Mutation | str = "pbm",
+        eliminate_duplicates: bool = True,
+    ) -> None:
+        super().__init__(
+            pop_size, sampler, selection, crossover, mutation, "strength", eliminate_duplicates
+        )
+
+
+class SMSEMOA(Evolution):
+    """SMS-EMOA: hypervolume contributions, with pymoo's survival. Beume et al. (2007)."""
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        sampler: Sampling | str = "random",
+        selection: Selection | str = "tournament",
+        crossover: Crossover | str = "position-based",
+        mutation: Mutation | str = "pbm",
+        eliminate_duplicates: bool = True,
+    ) -> None:
+        super().__init__(
+            pop_size, sampler, selection, crossover, mutation, "hypervolume", eliminate_duplicates
+        )

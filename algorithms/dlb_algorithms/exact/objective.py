@@ -1,0 +1,43 @@
+"""The objective of the CP-SAT model."""
+
+from typing import Any
+
+from ortools.sat.python.cp_model import LinearExpr
+
+from dlb_algorithms.exact.scaling import rounded_down, scale_for
+from dlb_algorithms.exact.variables import Variables
+from dlb_plugins.toolkit import pick
+
+
+def add_objective(v: Variables) -> tuple[Any, float]:
+    """Returns what is minimised, and its scale. Rounding never makes a plan look worse."""
+    is_stations = v.problem.objectives[0].name == "stations"
+    terms = [(is_open, 1.0) for is_open in v.is_open] if is_stations else _losses(v)
+    amounts = [round(amount, 11) for _, amount in terms]  # sums of decimals carry binary noise
+    scale = scale_for(amounts, sum(map(abs, amounts)), 1e15)
+    total = LinearExpr.weighted_sum(
+        [each for each, _ in terms], [rounded_down(a * scale) for a in amounts]
+    )
+    v.model.minimize(total)
+    return total, scale
+
+
+def _losses(v: Variables) -> list[tuple[Any, float]]:
+    problem, terms = v.problem, []
+    for station, is_open in enumerate(v.is_open):
+        v.keep_going()
+        index = station + 1
+        terms.append((is_open, pick(problem.instance.line.station_cost, None, index)))
+        for task, chosen in v.at_station[station]:
+            step = problem.step(task, index, {}, None)
+            cost = step.of(step.task.cost) + step.of(step.task.penalty) + step.time_cost
+            terms.append((chosen, cost - step.product.revenue(step.task)))
+        for pair, due in v.setups_at[station]:
+            setup = problem.setup_between[pair]
+            terms.append((due, pick(setup.cost_rate, None, index) * pick(setup.time, None, index)))
+    for staff in v.staffed:
+        terms += [
+            (each, worker.cost)
+            for each, worker in zip(staff, problem.instance.workers, strict=True)
+        ]
+    return terms

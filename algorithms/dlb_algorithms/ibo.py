@@ -1,0 +1,61 @@
+"""IBO."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
+from pymoo.core.sampling import Sampling
+from pymoo.core.selection import Selection
+from pymoo.core.survival import Survival
+
+from dlb_algorithms.evolution import Evolution
+from dlb_operators import Clusters, RandomSampler
+from dlb_plugins.toolkit import check_probability, clear_labels, genomes_of, population_of
+
+
+class IBO(Evolution):
+    """The improved brain-storm optimiser of Zhao et al. (2024), section 3, as published.
+
+    With probability `mutation_share` (p1) a thought mutates one parent, and otherwise it crosses
+    two. Once an iteration, a random plan challenges a random centre.
+    """
+
+    mutation_rate = 1.0
+
+    def __init__(
+        self,
+        pop_size: int = 10,
+        sampler: Sampling | str = "random",
+        selection: Selection | str = "brainstorm",
+        crossover: Crossover | str = "multi-point",
+        mutation: Mutation | str = "insert",
+        survival: Survival | str = "similarity-clustering",
+        mutation_share: float = 0.8,
+    ) -> None:
+        super().__init__(pop_size, sampler, selection, crossover, mutation, survival, False)
+        self.mutation_share = check_probability("mutation_share", mutation_share)
+
+    def _infill(self) -> Population:
+        rng = self.random_state
+        genomes = [self.sample(1, RandomSampler())]
+        parents = [rng.choice(Clusters.of(self.pop).centres, size=1)]
+        if n_mutants := rng.binomial(self.pop_size, self.mutation_share):
+            parents.append(self.select(n_mutants, 1)[:, 0])
+            genomes.append(self.mutate(genomes_of(self.pop[parents[-1]])))
+        if n_matings := self.pop_size - n_mutants:
+            matings = self.select(n_matings, self.crossover.n_parents)
+            for k, siblings in enumerate(self.cross(matings)):
+                parents.append(matings[:, k % matings.shape[1]])
+                genomes.append(siblings)
+        children = population_of(np.vstack(genomes))
+        for child, parent in zip(
+            children.tolist(), self.pop[np.concatenate(parents)].tolist(), strict=True
+        ):
+            child.data["parent"] = parent
+        return children[: self.affordable(len(children))]
+
+    def _advance(self, infills: Population, **kwargs: Any) -> None:
+        super()._advance(infills)
+        clear_labels(infills, ["parent"])  # or every ancestor would stay in memory

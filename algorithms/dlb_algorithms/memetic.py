@@ -1,0 +1,175 @@
+"""Our own solver."""
+
+import math
+from typing import Any
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
+from pymoo.core.sampling import Sampling
+
+from dlb_algorithms.evolution import Breeding
+from dlb_algorithms.walkers import Walkers
+from dlb_operators import RandomSampler
+from dlb_plugins import LineProblem, create
+from dlb_plugins.toolkit import (
+    Archive,
+    Floats,
+    Ints,
+    apply_crossover,
+    apply_mutation,
+    check_count,
+    close,
+    genomes_of,
+    population_of,
+    scores_of,
+    set_scores,
+)
+
+STEPS_IN_A_GENERATION = 12
+GENES_IN_A_BATCH = 400_000
+# The sampler's work for each task of each evaluation, when stations are all, some or none of the aim.
+SAMPLER_ALLOWANCE = {"all": 60.0, "some": 5.0, "none": 0.0}
+
+
+class Memetic(Breeding):
+    """Beam search, annealing walks and local search around the front. The best that we have.
+
+    `sampler` builds lines, and is asked again while it has work to do. `pop_size` walkers anneal
+    with `mutation`. Plans of the front are mutated, crossed and given to `polish`. With a single
+    objective it stops when a bound proves its plan optimal.
+    """
+
+    mutation_rate = 1.0
+    default_budget = {"evaluations": 400_000, "seconds": 30}  # noqa: RUF012
+
+    def __init__(
+        self,
+        pop_size: int = 128,
+        sampler: Sampling | str = "beam",
+        crossover: Crossover | str = "ppx",
+        mutation: Mutation | str = "neighbour",
+        polish: Mutation | str = "optimal-cut",
+    ) -> None:
+        super().__init__(check_count("pop_size", pop_size), sampler, crossover, mutation)
+        self.polish = create("mutations", polish)
+
+    def best_genome(self) -> Ints | None:
+        """The valid genome that is best on the first objective so far, if there is one."""
+        front = self._front
+        return front.genomes[front.scores[:, 0].argmin()].copy() if len(front) else None
+
+    def _setup(self, problem: LineProblem, **kwargs: Any) -> None:
+        names = [each.name for each in problem.objectives]
+        self._bound = problem.objectives[0].ideal if len(names) == 1 else None
+        if names == ["stations"]:
+            self._bound = problem.stations_bound()
+        packs = (
+            "all"
+            if names == ["stations"]
+            else "some"
+            if {"stations", "balance"} & set(names)
+            else "none"
+        )
+        self._allowance = SAMPLER_ALLOWANCE[packs] * len(problem.tasks)
+        self._front = Archive(problem.n_var, problem.n_obj)
+        self._sampler_work = 0
+        # A small budget, or a long genome, is better spent on fewer and longer walks.
+        budget = min(problem.ledger.max_evaluations, self.affordable(2**62))
+        self._n_walkers = int(
+            min(self.pop_size, max(budget / 500, 4), max(GENES_IN_A_BATCH / 2 / problem.n_var, 4))
+        )
+
+    def _initialize_infill(self) -> Population:
+        return population_of(self._ask_sampler(self.affordable(2 * self._n_walkers)))
+
+    def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
+        genomes, (scores, violation) = genomes_of(infills), scores_of(infills)
+        self._front.add(genomes, scores, violation)
+        rows = np.arange(self._n_walkers) % len(genomes)
+        self._walkers = Walkers(genomes[rows], scores[rows], violation[rows])
+
+    def _ask_sampler(self, count: int) -> Ints:
+        work = self.problem.ledger.work
+        before = work.total()
+        genomes = self.sample(count)
+        self._sampler_work += work.total() - before
+        self._sampler_is_busy = work.total() > before
+        return genomes
+
+    def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
+        """Evaluates as it goes, as making an `Individual` would cost more than an evaluation."""
+        for _ in range(STEPS_IN_A_GENERATION):
+            if self._is_optimal() or not self.affordable(1):
+                return
+            if (
+                self._sampler_is_busy
+                and self._sampler_work < self._allowance * self.evaluator.n_eval
+            ):
+                self._evaluate(self._ask_sampler(1))
+            else:
+                self._restart_walkers()
+                self._step()
+
+    def _evaluate(self, genomes: Ints) -> tuple[Floats, Floats]:
+        genomes = genomes[: self.affordable(len(genomes))]
+        scores, violation = self.problem.evaluate_genomes(genomes, self.random_state)
+        self.evaluator.n_eval += len(genomes)
+        self._front.add(genomes, scores, violation)
+        return scores, violation
+
+    def _step(self) -> None:
+        rng, walkers, n = self.random_state, self._walkers, self._n_walkers
+        known = (
+            self._front.genomes
+            if len(self._front)
+            else walkers.genomes[[walkers.violation.argmin()]]
+        )
+        n_picked = n if len(known) > 1 else math.ceil(n / 4)
+        picked = known[rng.integers(len(known), size=n_picked)]
+        if rng.random() < 0.15:
+            pool = known if len(known) > 1 and rng.random() < 0.7 else walkers.genomes
+            mates = pool[rng.integers(len(pool), size=(self.crossover.n_parents - 1, n_picked))]
+            parents = np.concatenate([picked[None], mates])
+            picked = apply_crossover(self.crossover, self.problem, parents, rng, algorithm=self)[0]
+        if rng.random() < 0.15:
+            polished = apply_mutation(self.polish, self.problem, picked, rng, algorithm=self)
+            batch = np.vstack([self.mutate(walkers.genomes), polished])
+        else:
+            batch = self.mutate(np.vstack([walkers.genomes, picked]))
+        scores, violation = self._evaluate(batch)
+        if len(scores) >= n:
+            walkers.step(batch[:n], scores[:n], violation[:n], rng)
+
+    def _restart_walkers(self) -> None:
+        rng, walkers, front = self.random_state, self._walkers, self._front
+        finished = walkers.finished()
+        if len(finished) < self._n_walkers / 10:
+            return
+        walkers.rescale(front.scores if len(front) else walkers.scores)
+        walkers.renew(finished, rng)
+        fate = rng.random(len(finished))
+        if len(front):
+            returning = finished[fate < (0.7 if self.problem.n_obj > 1 else 0.3)]
+            rows = walkers.best_start(returning, front.scores)
+            walkers.place(returning, front.genomes[rows], front.scores[rows], 0.0)
+        if len(fresh := finished[fate > 0.9][: max(self.affordable(len(finished)) - 1, 0)]):
+            genomes = self.sample(len(fresh), RandomSampler())
+            walkers.place(fresh, genomes, *self._evaluate(genomes))
+
+    def _is_optimal(self) -> bool:
+        if self._bound is None or not len(self._front):
+            return False
+        return close(self._front.scores[0, 0] * self.problem.signs[0], self._bound)
+
+    def _set_optimum(self) -> None:
+        front, walkers, constrained = self._front, self._walkers, self.problem.has_constraints()
+        self.pop = self.opt = population_of(front.genomes if len(front) else walkers.genomes)
+        if len(front):
+            set_scores(self.opt, front.scores.copy(), np.zeros(len(front)), constrained)
+        else:
+            set_scores(self.opt, walkers.scores.copy(), walkers.violation.copy(), constrained)
+        if self._is_optimal() and self.problem.simulate(front.genomes, self.random_state) is None:
+            self.problem.ledger.conclude("optimal", self._bound)
+            self.termination.terminate()

@@ -1,0 +1,88 @@
+"""The energy accounts of chemical reaction optimisation (Lam and Li 2010)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(eq=False, slots=True)
+class Molecule:
+    member: Any
+    potential: float
+    kinetic: float = 0.0
+    least_potential: float = np.inf
+    idle_hits: int = 0
+    """Hits since its potential last fell to a new low."""
+
+    def __post_init__(self) -> None:
+        self.least_potential = self.potential
+
+    @property
+    def energy(self) -> float:
+        return self.potential + self.kinetic
+
+    def become(self, other: "Molecule", kinetic: float) -> None:
+        self.member, self.potential, self.kinetic = other.member, other.potential, kinetic
+        if self.potential < self.least_potential:
+            self.least_potential, self.idle_hits = self.potential, 0
+
+
+class Reactor:
+    """Each reaction returns the molecules that remain. None changes `total_energy`."""
+
+    def __init__(
+        self, molecules: list[Molecule], loss_rate: float, rng: np.random.Generator
+    ) -> None:
+        self.molecules = molecules
+        self.buffer = 0.0
+        self._loss_rate = loss_rate
+        self._random = rng.random
+
+    @property
+    def total_energy(self) -> float:
+        return self.buffer + sum(molecule.energy for molecule in self.molecules)
+
+    def on_wall(self, before: list[Molecule], after: list[Molecule]) -> list[Molecule]:
+        if (surplus := _surplus(before, after)) >= 0:
+            kept = surplus * (self._loss_rate + (1 - self._loss_rate) * self._random())
+            before[0].become(after[0], kept)
+            self.buffer += surplus - kept
+        return before
+
+    def decomposition(self, before: list[Molecule], after: list[Molecule]) -> list[Molecule]:
+        surplus = _surplus(before, after)
+        loan = 0.0 if surplus >= 0 else self.buffer * self._random() * self._random()
+        if surplus + loan < 0:
+            before[0].idle_hits = 0  # or it would try nothing else for as long as the buffer is low
+            return before
+        self.buffer -= loan
+        after[0].kinetic, after[1].kinetic = self._shared(surplus + loan)
+        return after
+
+    def collision(self, before: list[Molecule], after: list[Molecule]) -> list[Molecule]:
+        if (surplus := _surplus(before, after)) >= 0:
+            for old, new, kinetic in zip(before, after, self._shared(surplus), strict=True):
+                old.become(new, kinetic)
+        return before
+
+    def synthesis(self, before: list[Molecule], after: list[Molecule]) -> list[Molecule]:
+        if (surplus := _surplus(before, after)) < 0:
+            return before
+        after[0].kinetic = surplus
+        return after
+
+    def _shared(self, energy: float) -> tuple[float, float]:
+        first = energy * self._random()
+        return first, energy - first
+
+
+def _surplus(before: list[Molecule], after: list[Molecule]) -> float:
+    """Count the hit, and return the energy that is left if the reaction takes place."""
+    surplus = 0.0
+    for molecule in before:
+        molecule.idle_hits += 1
+        surplus += molecule.energy
+    for molecule in after:
+        surplus -= molecule.potential
+    return surplus

@@ -1,0 +1,85 @@
+from .bridges.deap_adapters import DeapCrossover, DeapMutation, DeapSelection, DeapSurvival
+from .bridges.deap_operators import DeapOX, DeapPMX, DeapShuffle, DeapSPEA2
+from .bridges.random_keys import RandomKeyCrossover, RandomKeyMutation, RandomKeyProblem
+from .bridges.real_valued import RandomKeyPM, RandomKeySBX
+from .crossovers.collision import Collision
+from .crossovers.multi_point import MultiPoint
+from .crossovers.position_based import PositionBased
+from .crossovers.ppx import PPX
+from .crossovers.synthesis import Synthesis
+from .crossovers.tsco import TSCO
+from .directions import spread_directions
+from .elite import Elite
+from .fallback import mix_uniformly, redraw_one_gene
+from .mutations.decomposition import Decomposition
+from .mutations.insert import Insert
+from .mutations.local_search import LocalSearch
+from .mutations.neighbour import Neighbour
+from .mutations.on_wall import OnWall
+from .mutations.optimal_cut import OptimalCut
+from .mutations.pbm import PBM
+from .mutations.tsmo import TSMO
+from .samplers.beam import BeamSampler
+from .samplers.mcti import MCTI
+from .samplers.random import RandomSampler
+from .selections.brainstorm import Brainstorm
+from .selections.pareto_brainstorm import ParetoBrainstorm
+from .selections.random import RandomSelection
+from .selections.tournament import Tournament
+from .standing import Clusters
+from .survivals.gcdc import GCDC
+from .survivals.hypervolume import HypervolumeContribution
+from .survivals.pareto_clustering import ParetoClustering
+from .survivals.rank_crowding import RankCrowding
+from .survivals.reference_direction import ReferenceDirection
+from .survivals.similarity_clustering import SimilarityClustering
+from .survivals.strength import Strength
+
+__all__ = [
+    "GCDC",
+    "MCTI",
+    "PBM",
+    "PPX",
+    "TSCO",
+    "TSMO",
+    "BeamSampler",
+    "Brainstorm",
+    "Clusters",
+    "Collision",
+    "DeapCrossover",
+    "DeapMutation",
+    "DeapOX",
+    "DeapPMX",
+    "DeapSPEA2",
+    "DeapSelection",
+    "DeapShuffle",
+    "DeapSurvival",
+    "Decomposition",
+    "Elite",
+    "HypervolumeContribution",
+    "Insert",
+    "LocalSearch",
+    "MultiPoint",
+    "Neighbour",
+    "OnWall",
+    "OptimalCut",
+    "ParetoBrainstorm",
+    "ParetoClustering",
+    "PositionBased",
+    "RandomKeyCrossover",
+    "RandomKeyMutation",
+    "RandomKeyPM",
+    "RandomKeyProblem",
+    "RandomKeySBX",
+    "RandomSampler",
+    "RandomSelection",
+    "RankCrowding",
+    "ReferenceDirection",
+    "SimilarityClustering",
+    "Strength",
+    "Synthesis",
+    "Tournament",
+    "mix_uniformly",
+    "redraw_one_gene",
+    "spread_directions",
+]

@@ -1,0 +1,122 @@
+"""Adapters that turn DEAP's functions into operators."""
+
+import contextlib
+import random
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from deap import base
+from pymoo.core.population import Population
+from pymoo.core.selection import Selection
+
+from dlb_operators.fallback import mix_uniformly, redraw_one_gene
+from dlb_operators.survivals.scaled import ScaledSurvival
+from dlb_plugins import LineCrossover, LineMutation, LineProblem
+from dlb_plugins.toolkit import Floats, Indices, Ints, normalise, scores_of
+
+
+class DeapCrossover(LineCrossover):
+    """A DEAP crossover of permutations, on the order. `arguments` are passed on to it."""
+
+    def __init__(
+        self, function: Callable[..., Any], prob: float | None = None, **arguments: Any
+    ) -> None:
+        super().__init__(prob)
+        self.function, self.arguments = function, arguments
+
+    def cross(
+        self, problem: LineProblem, fathers: Ints, mothers: Ints, rng: np.random.Generator
+    ) -> Ints:
+        children, n, matings = fathers.copy(), problem.layout.n_tasks, len(fathers) // 2
+        with seeded_globals(rng):
+            for row in range(matings if n > 1 else 0):
+                pair = self.function(
+                    fathers[row, :n].tolist(), mothers[row, :n].tolist(), **self.arguments
+                )
+                children[row, :n], children[matings + row, :n] = pair
+        mix_uniformly(problem, children, mothers, rng)
+        return children
+
+
+class DeapMutation(LineMutation):
+    """A DEAP mutation of permutations, on the order. `arguments` are passed on to it."""
+
+    def __init__(
+        self, function: Callable[..., Any], prob: float | None = None, **arguments: Any
+    ) -> None:
+        super().__init__(prob)
+        self.function, self.arguments = function, arguments
+
+    def mutate(self, problem: LineProblem, genomes: Ints, rng: np.random.Generator) -> None:
+        n = problem.layout.n_tasks
+        with seeded_globals(rng):
+            for genome in genomes if n > 1 else ():
+                (genome[:n],) = self.function(genome[:n].tolist(), **self.arguments)
+        redraw_one_gene(problem, genomes, rng)
+
+
+class DeapSelection(Selection):
+    """A DEAP selection that picks parents. It sees invalid members as worse than all valid ones."""
+
+    def __init__(self, function: Callable[..., Any], **arguments: Any) -> None:
+        super().__init__()
+        self.function, self.arguments = function, arguments
+
+    def _do(
+        self, problem: Any, pop: Any, n_select: int, n_parents: int, *args: Any, **kwargs: Any
+    ) -> Indices:
+        scores, violation = scores_of(pop)
+        points = np.where(violation[:, None] > 0, 2 + violation[:, None], normalise(scores))
+        individuals, wanted = _individuals(points), n_select * n_parents
+        picked: list[int] = []
+        with seeded_globals(kwargs["random_state"]):
+            for first in range(0, wanted, len(pop)):  # some give each member only once
+                count = min(wanted - first, len(pop))
+                picked += [each[0] for each in self.function(individuals, count, **self.arguments)][
+                    :count
+                ]
+        return np.resize(picked, (n_select, n_parents))
+
+
+class DeapSurvival(ScaledSurvival):
+    """A DEAP selection that picks the survivors among valid members."""
+
+    def __init__(self, function: Callable[..., Any], **arguments: Any) -> None:
+        super().__init__()
+        self.function, self.arguments = function, arguments
+
+    def choose(
+        self, problem: Any, valid: Population, scores: Floats, places: int, rng: np.random.Generator
+    ) -> Indices:
+        if places == len(valid):
+            return np.arange(places)
+        with seeded_globals(rng):
+            chosen = self.function(_individuals(normalise(scores)), places, **self.arguments)
+        return np.array([each[0] for each in chosen], dtype=np.intp)
+
+
+@contextlib.contextmanager
+def seeded_globals(rng: np.random.Generator) -> Iterator[None]:
+    """Seed the global generators that DEAP draws from, and put the user's state back after."""
+    states = random.getstate(), np.random.get_state()  # noqa: NPY002
+    seed = int(rng.integers(2**32))
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])  # noqa: NPY002
+
+
+class _Individual(list[int]):
+    fitness: Any
+
+
+def _individuals(points: Floats) -> list[_Individual]:
+    fitness = type("Fitness", (base.Fitness,), {"weights": (-1.0,) * points.shape[1]})
+    individuals = [_Individual([row]) for row in range(len(points))]
+    for individual, point in zip(individuals, points.tolist(), strict=True):
+        individual.fitness = fitness(point)
+    return individuals

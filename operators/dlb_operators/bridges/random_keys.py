@@ -1,0 +1,98 @@
+"""Random keys: genomes as real vectors, for real-valued algorithms and operators."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+
+from dlb_plugins import LineMutation, LineProblem, Plan
+from dlb_plugins.toolkit import Floats, Ints, check_probability
+
+SHARE_INACTIVE = 0.25
+PENALTY = 1e12
+
+
+class RandomKeyProblem(Problem):
+    """A line model over the unit cube: tasks go in the order of their keys, and a key picks a value.
+
+    With `penalise`, a violation worsens every objective, for algorithms that take no constraints.
+    """
+
+    def __init__(self, line: LineProblem, penalise: bool = False) -> None:
+        constraints = 0 if penalise else line.n_ieq_constr
+        super().__init__(
+            n_var=line.n_var,
+            n_obj=line.n_obj,
+            n_ieq_constr=constraints,
+            xl=0.0,
+            xu=1.0,
+            vtype=float,
+            requires_kwargs=True,
+        )
+        self.line, self.penalise = line, penalise
+        layout = line.layout
+        # The share of its range in which a key means the first value. The others share the rest.
+        self._first = 1 / layout.sizes
+        self._first[layout.genes.sparse] = 1 - min(0.1, 1 / max(layout.genes.sparse.sum(), 1))
+        self._first[layout.segments.get("active", slice(0))] = SHARE_INACTIVE
+        self._width = np.maximum(1 - self._first, 1e-12) / np.maximum(layout.sizes - 1, 1)
+
+    def genomes(self, keys: ArrayLike) -> Ints:
+        """The repaired genome of each row of keys, or of a single one."""
+        keys, n = np.nan_to_num(np.asarray(keys, dtype=float)), self.line.layout.n_tasks
+        values = np.where(
+            keys < self._first, 0, 1 + (np.clip(keys, 0, 1) - self._first) // self._width
+        )
+        values[..., :n] = np.argsort(keys[..., :n], axis=-1, kind="stable")
+        return self.line.repair(np.minimum(values, self.line.layout.sizes - 1))
+
+    def keys(self, genomes: Ints, rng: np.random.Generator) -> Floats:
+        """Random keys that stand for these genomes."""
+        n, jitter = self.line.layout.n_tasks, rng.uniform(0.01, 0.99, genomes.shape)
+        keys = np.where(
+            genomes == 0, jitter * self._first, self._first + (genomes - 1 + jitter) * self._width
+        )
+        keys[..., :n] = (np.argsort(genomes[..., :n], axis=-1) + jitter[..., :n]) / n
+        return keys
+
+    def decode(self, keys: ArrayLike) -> Plan:
+        """The plan of one row of keys."""
+        return self.line.decode(self.genomes(keys))
+
+    def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        scores, excess = self.line.evaluate(self.genomes(x), return_values_of=["F", "G"], **kwargs)
+        out["F"] = scores + self.penalise * PENALTY * excess.sum(axis=1, keepdims=True)
+        if self.n_ieq_constr:
+            out["G"] = excess
+
+
+class RandomKeyCrossover(Crossover):
+    """Any real-valued pymoo crossover, applied to the parents' keys."""
+
+    def __init__(self, crossover: Crossover, prob: float | None = None) -> None:
+        self.takes_algorithm_rate = prob is None
+        rate = 1.0 if prob is None else check_probability("prob", prob)
+        super().__init__(crossover.n_parents, crossover.n_offsprings, prob=rate)
+        self._crossover = crossover
+
+    def _do(self, problem: LineProblem, X: Any, *args: Any, **kwargs: Any) -> Ints:
+        cube = RandomKeyProblem(problem)
+        keys = self._crossover._do(cube, cube.keys(X, kwargs["random_state"]), **kwargs)
+        return cube.genomes(keys.reshape(-1, problem.n_var)).reshape(keys.shape)
+
+
+class RandomKeyMutation(LineMutation):
+    """Any real-valued pymoo mutation, applied to a genome's keys."""
+
+    def __init__(self, mutation: Mutation, prob: float | None = None) -> None:
+        super().__init__(prob)
+        self._mutation = mutation
+
+    def mutate(self, problem: LineProblem, genomes: Ints, rng: np.random.Generator) -> None:
+        cube = RandomKeyProblem(problem)
+        genomes[:] = cube.genomes(
+            self._mutation._do(cube, cube.keys(genomes, rng), random_state=rng)
+        )

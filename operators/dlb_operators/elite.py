@@ -1,0 +1,32 @@
+"""An algorithm's own archive of members."""
+
+import moocore
+import numpy as np
+from pymoo.core.population import Population
+
+from dlb_plugins.toolkit import Floats, thin
+
+
+class Elite:
+    """The non-dominated members seen so far, at most `size`; while none is valid, the least violating.
+
+    Of two with the same objectives it keeps the newer, so that a search can cross a plateau.
+    """
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.members = Population.empty()
+        self.scores = np.empty((0, 0))
+        self.violation = np.empty(0)
+
+    def update(self, members: Population, scores: Floats, violation: Floats) -> None:
+        """Offer members, with their objectives and violations."""
+        if len(self.members):
+            members = Population.merge(members, self.members)
+            scores = np.vstack([scores, self.scores])
+            violation = np.concatenate([violation, self.violation])
+        kept = np.flatnonzero(violation <= max(violation.min(), 0))
+        kept = kept[moocore.is_nondominated(scores[kept])]
+        if len(kept) > self.size:  # with room to spare, as thinning costs more than an update
+            kept = kept[thin(scores[kept], max(self.size * 3 // 4, 1))]
+        self.members, self.scores, self.violation = members[kept], scores[kept], violation[kept]

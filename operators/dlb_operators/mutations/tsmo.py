@@ -1,0 +1,36 @@
+"""INSGAII's two-stage mutation."""
+
+import numpy as np
+
+from dlb_operators.edits import below, move
+from dlb_operators.fallback import redraw_one_gene
+from dlb_operators.signs import free_places, load_signed, may_change_side, new_signed
+from dlb_plugins import LineMutation, LineProblem
+from dlb_plugins.toolkit import Genes, Ints, Structure, kernel, write_signed
+
+
+class TSMO(LineMutation):
+    """May flip one task's side, then moves it between its predecessors and its successors.
+
+    Xu et al. (2023, INSGAII), section 3.4.3. On a straight line the first stage does nothing.
+    """
+
+    def mutate(self, problem: LineProblem, genomes: Ints, rng: np.random.Generator) -> None:
+        flip_and_move(problem.layout.genes, problem.structure, genomes, rng)
+        redraw_one_gene(problem, genomes, rng, but_sides=True)
+
+
+@kernel
+def flip_and_move(
+    genes: Genes, structure: Structure, genomes: Ints, rng: np.random.Generator
+) -> None:
+    signed, place = new_signed(genes.n_tasks), np.empty(genes.n_tasks, np.int32)
+    for row in range(len(genomes)):
+        count = load_signed(genes, genomes[row], signed)
+        source = below(rng, count)
+        task = signed.tasks[source]
+        if genes.side >= 0 and may_change_side(structure, signed, task) and rng.random() < 0.5:
+            signed.side[task] = 1 - signed.side[task]
+        first, last = free_places(structure, signed, count, task, place)
+        move(signed.tasks, source, first + below(rng, last - first + 1))
+        write_signed(genes, genomes[row], signed.tasks, count, signed.side, signed.removal)

@@ -1,0 +1,62 @@
+"""PIMBO's survival."""
+
+from typing import Any, Literal
+
+import numpy as np
+from pymoo.core.population import Population
+from pymoo.core.survival import Survival
+
+from dlb_operators.elite import Elite
+from dlb_operators.survivals.base import newcomers
+from dlb_plugins.toolkit import (
+    best_first,
+    check_choice,
+    check_count,
+    rank_and_crowding,
+    scores_of,
+    set_labels,
+)
+
+
+class ParetoClustering(Survival):
+    """Keeps the best of the population and an archive by rank and crowding; ranks are clusters.
+
+    Xu et al. (2023, PIMBO), sections 3.6, 3.7 and 3.9. As published, a dominated child never
+    survives. With `pool=offspring` every child competes.
+    """
+
+    def __init__(
+        self, pool: Literal["archive", "offspring"] = "archive", archive_size: int = 600
+    ) -> None:
+        super().__init__(filter_infeasible=False)
+        self.pool = check_choice("pool", pool, ("archive", "offspring"))
+        self.archive_size = check_count("archive_size", archive_size)
+        self._elite = Elite(archive_size)
+        self._problem: Any = None
+
+    def _do(
+        self, problem: Any, pop: Population, *args: Any, n_survive: int, **kwargs: Any
+    ) -> Population:
+        if problem is not self._problem:
+            self._elite, self._problem = Elite(self.archive_size), problem
+        scores, violation = scores_of(pop)
+        is_new, elite = newcomers(pop, kwargs.get("algorithm")), self._elite
+        offered = np.flatnonzero(is_new if len(elite.members) and is_new.any() else ~is_new)
+        elite.update(pop[offered], scores[offered], violation[offered])
+
+        everyone = self.pool == "offspring" or (~is_new).sum() < n_survive
+        stay = np.flatnonzero(~is_new | everyone)
+        present = {member.X.tobytes() for member in pop[stay].tolist()}
+        join = [
+            k
+            for k, member in enumerate(elite.members.tolist())
+            if member.X.tobytes() not in present
+        ]
+        rank, crowding = rank_and_crowding(
+            np.vstack([scores[stay], elite.scores[join]]),
+            np.concatenate([violation[stay], elite.violation[join]]),
+        )
+        kept = best_first(rank, crowding, kwargs["random_state"])[:n_survive]
+        survivors = Population.merge(pop[stay], elite.members[join])[kept]
+        set_labels(survivors, rank=rank[kept], crowding=crowding[kept], cluster=rank[kept])
+        return survivors
