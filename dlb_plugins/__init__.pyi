@@ -12,7 +12,7 @@ from .reading import read
 from .registry.building import create
 from .registry.discovery import Plugin, plugins, register
 from .result import Result
-from .search.operators import LineCrossover, LineMutation, LineRepair
+from .search.operators import LineCrossover, LineDuplicates, LineMutation, LineRepair
 from .solving import build_problem, solve
 from .writing import write
 
@@ -26,6 +26,7 @@ __all__ = [
     "Layout",
     "Line",
     "LineCrossover",
+    "LineDuplicates",
     "LineMutation",
     "LineProblem",
     "LineRepair",

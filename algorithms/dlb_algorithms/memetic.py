@@ -27,8 +27,8 @@ from dlb_plugins.toolkit import (
     set_scores,
 )
 
-STEPS_IN_A_GENERATION = 12
-GENES_IN_A_BATCH = 400_000
+STEPS_IN_A_GENERATION = 30
+GENES_IN_A_BATCH = 60_000
 # The sampler's work for each task of each evaluation, when stations are all, some or none of the aim.
 SAMPLER_ALLOWANCE = {"all": 60.0, "some": 5.0, "none": 0.0}
 

@@ -43,6 +43,8 @@ def repair_genomes(genes: Genes, structure: Structure, genomes: Ints) -> None:
 def _repair(genes: Genes, structure: Structure, walk: Walk, s: _Scratch, genome: Ints) -> None:
     n = genes.n_tasks
     _bring_into_range(genes, s.marked, genome)
+    if not structure.has_alternatives and _obeys_precedence(genes, structure, s.marked, genome):
+        return
     while True:
         restart(structure, walk)
         for task in range(n):
@@ -62,10 +64,32 @@ def _repair(genes: Genes, structure: Structure, walk: Walk, s: _Scratch, genome:
 
 
 @subkernel
+def _obeys_precedence(genes: Genes, structure: Structure, done: Flags, genome: Ints) -> bool:
+    """Most genomes need no repair, and under plain precedence that is quick to see."""
+    start, inputs = structure.inputs
+    if structure.one_of_each_product:
+        return False
+    for task in range(genes.n_tasks):
+        done[task] = False
+    any_done = False
+    for place in range(genes.n_tasks):
+        task = genome[place]
+        if genes.active < 0 or genome[genes.active + task] == 1:
+            for edge in range(start[task], start[task + 1]):
+                if not done[inputs[edge]]:
+                    return False
+            done[task] = any_done = True
+        elif structure.required[task]:
+            return False
+    return any_done
+
+
+@subkernel
 def _bring_into_range(genes: Genes, seen: Flags, genome: Ints) -> None:
     n = genes.n_tasks
-    for column in range(n, len(genome)):
-        genome[column] = min(max(genome[column], 0), genes.size[column] - 1)
+    values, sizes = genome[n:], genes.size[n:]  # counted from 0, the loop is vectorised
+    for k in range(len(values)):
+        values[k] = min(max(values[k], 0), sizes[k] - 1)
     for task in range(n):
         seen[task] = False
     is_permutation = True

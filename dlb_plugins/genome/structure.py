@@ -35,6 +35,8 @@ class Structure(NamedTuple):
     product: Ints
     required: Flags
     leads_to_required: Flags
+    has_alternatives: bool
+    """Whether there is more to the start rule than plain precedence."""
     perform_all: bool
     one_of_each_product: bool
 
@@ -61,6 +63,7 @@ def flatten_structure(products: Sequence[Product], needs: Needs, scope: Scope) -
         product=ints(k for k, product in enumerate(products) for _ in product.tasks),
         required=required,
         leads_to_required=leads_to_required,
+        has_alternatives=any(needs.is_choice) or bool(needs.rivals),
         perform_all=scope is Scope.ALL,
         one_of_each_product=scope is Scope.ANY,
     )

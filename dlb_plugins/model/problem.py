@@ -193,8 +193,12 @@ class LineProblem(Problem):
             given if given.dtype.kind in "iub" else np.rint(np.nan_to_num(given.astype(float)))
         )
         repaired = np.array(rounded, dtype=np.int32, order="C")
-        repair_genomes(self.layout.genes, self.structure, repaired.reshape(-1, self.n_var))
+        self.repair_in_place(repaired.reshape(-1, self.n_var))
         return repaired
+
+    def repair_in_place(self, genomes: Ints) -> None:
+        """Repair the rows of a contiguous array of 32-bit integers."""
+        repair_genomes(self.layout.genes, self.structure, genomes)
 
     def score_genomes(self, repaired: Ints) -> tuple[Floats, Floats]:
         """Exact, minimised objectives and violations. This does not count as evaluating."""

@@ -82,8 +82,9 @@ def _covers(first: Floats, second: Floats) -> bool:
 
 @subkernel
 def _copy(genomes: Ints, scores: Floats, row: int, genome: Ints, score: Floats) -> None:
+    target = genomes[row]
     for k in range(len(genome)):
-        genomes[row, k] = genome[k]
+        target[k] = genome[k]
     for k in range(len(score)):
         scores[row, k] = score[k]
 

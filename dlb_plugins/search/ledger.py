@@ -1,5 +1,6 @@
 """A run's accounts: its budget, its clock, its archive and its other work."""
 
+import bisect
 import contextlib
 import math
 import time
@@ -122,7 +123,7 @@ class Ledger:
             raise SearchOver
 
     def _note_front(self, archive: Archive) -> None:
-        reached = sum(self.progress >= share for share in CHECKPOINTS)
+        reached = bisect.bisect(CHECKPOINTS, self.progress)
         if reached > self._checkpoint:
             self._checkpoint = reached
             self.history.append((self.evaluations, self.seconds, archive.scores.copy()))

@@ -5,13 +5,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 from pymoo.core.crossover import Crossover
+from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 from pymoo.core.variable import Real, get
 
 from dlb_plugins.arguments import check_probability
-from dlb_plugins.arrays import Ints
+from dlb_plugins.arrays import Flags, Ints
 from dlb_plugins.errors import PluginError
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.search.populations import genomes_of, population_of
@@ -79,6 +80,21 @@ class LineRepair(Repair):
         return pop
 
 
+class LineDuplicates(DuplicateElimination):
+    """For `eliminate_duplicates` of pymoo's own algorithms: hashing, not a matrix of distances."""
+
+    def _do(self, pop: Population, other: Population | None, is_duplicate: Flags) -> Flags:
+        seen = (
+            set()
+            if other is None
+            else {row.tobytes() for row in genomes_of(other).astype(np.int32)}
+        )
+        for k, genome in enumerate(genomes_of(pop).astype(np.int32)):
+            is_duplicate[k] = (key := genome.tobytes()) in seen
+            seen.add(key)
+        return is_duplicate
+
+
 def at_rate(operator: Operator, rate: float) -> Operator:
     """The operator as an algorithm with this rate uses it."""
     if not getattr(operator, "takes_algorithm_rate", False):
@@ -109,16 +125,22 @@ def apply_crossover(
 def apply_mutation(
     mutation: Mutation, problem: LineProblem, genomes: Ints, rng: np.random.Generator, **kwargs: Any
 ) -> Ints:
-    """Repaired genomes, of which those that the mutation's `prob` picks are mutated."""
+    """A copy of repaired genomes, with those that `prob` picks mutated and repaired again."""
     if type(mutation).do is not Mutation.do or not _is_plain(mutation):
         mutants = mutation(problem, population_of(genomes), random_state=rng, **kwargs)
         return problem.repair(genomes_of(mutants))
-    genomes = genomes.copy()
     picked = rng.random(len(genomes)) < get(mutation.prob)
-    if picked.any():
-        given = genomes[picked]
-        mutants = mutation._do(problem, given, random_state=rng, **kwargs)
-        genomes[picked] = problem.repair(_shaped(mutants, given.shape, mutation))
+    mutants = genomes[picked]
+    if len(mutants) and type(mutation)._do is LineMutation._do:  # it would only repair them again
+        mutation.mutate(problem, mutants, rng)
+        problem.repair_in_place(mutants)
+    elif len(mutants):
+        changed = mutation._do(problem, mutants, random_state=rng, **kwargs)
+        mutants = problem.repair(_shaped(changed, mutants.shape, mutation))
+    if picked.all():
+        return mutants
+    genomes = genomes.copy()
+    genomes[picked] = mutants
     return genomes
 
 
@@ -136,7 +158,10 @@ def _cross_arrays(
     if picked.any():
         crossed = crossover._do(problem, parents[:, picked], random_state=rng, **kwargs)
         shape = (len(children), int(picked.sum()), problem.n_var)
-        children[:, picked] = np.rint(_shaped(crossed, shape, crossover))
+        children = children.astype(
+            np.result_type(children, _shaped(crossed, shape, crossover)), copy=False
+        )
+        children[:, picked] = crossed
     return children
 
 

@@ -35,7 +35,7 @@ class OptimalCut(Neighbour):
             return
         if self._cached is None or self._cached[0] is not problem:
             self._cached = problem, workload_of(problem)
-        genomes[:] = problem.repair(genomes)
+        problem.repair_in_place(genomes)
         _cut(genes, self._cached[1], genomes, problem.setups == "always")
 
 

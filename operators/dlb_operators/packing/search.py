@@ -25,7 +25,7 @@ class StationSearch:
         self._workload = workload_of(problem)
         # A straight line is a U-line too, and sometimes the easier one to find.
         self._ends = (BOTH, FRONT, BOTH, BACK) if problem.u_shaped else (FRONT, BACK, NARROWER)
-        self._has_alternatives = bool(problem.structure.is_choice.any() or problem.needs.rivals)
+        self._has_alternatives = problem.structure.has_alternatives
         self._pass: BeamPass | None = None
 
     def step(self, rng: np.random.Generator) -> int:

@@ -41,7 +41,7 @@ class MCTI(Sampling):
         rng, structure = kwargs["random_state"], problem.structure
         genomes = random_genomes(problem, n_samples, rng)
         # Only with plain precedence is it known beforehand which tasks can come last.
-        signed = problem.u_shaped and not structure.is_choice.any() and not problem.needs.rivals
+        signed = problem.u_shaped and not structure.has_alternatives
         depth = min(self.depth, problem.layout.n_tasks)
         _sample(problem.layout.genes, structure, genomes, self.simulations, depth, signed, rng)
         problem.ledger.tally("roll-outs", self.simulations * len(problem.instance.products))

@@ -1,0 +1,107 @@
+"""The baselines that a researcher writes today: pymoo's NSGA-II over plain Python."""
+
+import heapq
+import math
+import random
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.mutation.inversion import InversionMutation
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
+from pymoo.optimize import minimize
+
+
+class PlainLine(ElementwiseProblem):
+    """A permutation gives the tasks' priorities, and each station is filled in turn."""
+
+    def __init__(self, instance):
+        tasks = instance.products[0].tasks
+        number = {task.id: k for k, task in enumerate(tasks)}
+        self.times = [task.time for task in tasks]
+        self.waits_for = [len(task.after) for task in tasks]
+        self.followers = [[] for _ in tasks]
+        for k, task in enumerate(tasks):
+            for other in task.after:
+                self.followers[number[other]].append(k)
+        self.cycle_time = instance.line.cycle_time
+        super().__init__(n_var=len(tasks), n_obj=2, xl=0, xu=len(tasks) - 1, vtype=int)
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        priority, waiting = x.tolist(), self.waits_for.copy()
+        ready = sorted((priority[task], task) for task, count in enumerate(waiting) if not count)
+        loads = [0.0]
+        while ready:
+            _, task = heapq.heappop(ready)
+            if loads[-1] + self.times[task] > self.cycle_time:
+                loads.append(0.0)
+            loads[-1] += self.times[task]
+            for follower in self.followers[task]:
+                waiting[follower] -= 1
+                if not waiting[follower]:
+                    heapq.heappush(ready, (priority[follower], follower))
+        out["F"] = [len(loads), sum((self.cycle_time - load) ** 2 for load in loads)]
+
+
+def run_plain(instance, seconds, seed):
+    """Returns the fewest stations, and evaluations a second."""
+    algorithm = NSGA2(
+        pop_size=100,
+        sampling=PermutationRandomSampling(),
+        crossover=OrderCrossover(),
+        mutation=InversionMutation(),
+        eliminate_duplicates=True,
+    )
+    result = minimize(PlainLine(instance), algorithm, ("time", seconds), seed=seed)
+    return int(
+        np.atleast_2d(result.F)[:, 0].min()
+    ), result.algorithm.evaluator.n_eval / result.exec_time
+
+
+class PlainRobotic(ElementwiseProblem):
+    """The PIMBO paper's Monte Carlo evaluation (section 3.5) in plain Python, on our genomes."""
+
+    def __init__(self, line, samples=10):
+        self.line, self.samples, self.random = line, samples, random.Random(1)
+        super().__init__(
+            n_var=line.n_var, n_obj=3, n_ieq_constr=1, xl=line.xl, xu=line.xu, vtype=int
+        )
+
+    def __getattr__(self, name):  # our operators read the layout and the repair
+        if name == "line" or name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(self.line, name)
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        schedule = self.line.schedule(self.line.lay_out(x))
+        line, n_open = schedule.line, len(schedule.loads)
+        revenue = sum(step.product.revenue(step.task) for step in schedule.steps)
+        work = []
+        for step in schedule.steps:
+            replaced = step.setup and step.setup.failure is not None
+            failure = step.of(step.setup.failure if replaced else step.task.failure)
+            for each in filter(None, (step.task, step.setup)):
+                work.append(
+                    [failure, *map(step.of, (each.time, each.sd, each.cost_rate, each.energy_rate))]
+                )
+        cost = energy = busy = 0.0
+        failures = [0.0] * self.samples
+        for sample in range(self.samples):
+            for failure, mean, sd, cost_rate, energy_rate in work:
+                time = self.random.gauss(mean, sd)
+                cost, energy, busy = (
+                    cost + cost_rate * time,
+                    energy + energy_rate * time,
+                    busy + time,
+                )
+                failures[sample] += failure * cost_rate * time
+        out["F"] = [
+            cost / self.samples + line.station_cost * n_open - revenue,
+            energy / self.samples + line.station_energy * n_open,
+            -busy / self.samples / (line.cycle_time * n_open),
+        ]
+        out["G"] = (
+            sorted(failures)[math.floor(line.failure_confidence * self.samples) - 1]
+            - line.max_failure_cost
+        )
