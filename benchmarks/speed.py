@@ -17,8 +17,8 @@ from dlb_problems import generate
 ROUNDS = 3
 
 
-def ours(instance, algorithm, seconds, problem=None):
-    result = dlb.solve(instance, problem, algorithm, seconds=seconds)
+def ours(instance, algorithm, seconds, problem=None, archive_size=200):
+    result = dlb.solve(instance, problem, algorithm, seconds=seconds, archive_size=archive_size)
     return result.evaluations / result.seconds
 
 
@@ -99,7 +99,10 @@ def growth(seconds):
         small, large = (dlb.build_problem(generate(model, tasks)) for tasks in (1000, 10_000))
         for algorithm in ("pimbo", "memetic:sampler=random"):
             rates = medians(
-                {p: lambda p=p, a=algorithm: ours(p, f"{a}", seconds) for p in (small, large)}
+                {
+                    p: lambda p=p, a=algorithm: ours(p, a, seconds, archive_size=10)
+                    for p in (small, large)
+                }
             )
             rows.append(
                 [

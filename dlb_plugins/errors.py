@@ -1,6 +1,7 @@
 """What we raise and warn about, and the wording that our messages share."""
 
 import difflib
+import traceback
 import warnings
 from collections.abc import Iterable, Sequence
 
@@ -26,6 +27,15 @@ class Notice(UserWarning):
 def notice(message: str) -> None:
     """Warn with a `Notice`. The command line prints it to standard error."""
     warnings.warn(message, Notice, stacklevel=2)
+
+
+def explain(error: BaseException) -> str:
+    """Our own errors speak for themselves. Any other gets its type and where it was raised."""
+    if isinstance(error, DLBError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    where = f" (in {frames[-1].name}, {frames[-1].filename}:{frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{where}"
 
 
 def refuse(origin: str, mistakes: Sequence[str]) -> None:

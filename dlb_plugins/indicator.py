@@ -13,8 +13,9 @@ REFERENCE_POINT = 1.1
 class Yardstick:
     """What all runs on one instance are measured against. Objectives are minimised.
 
-    `front` is the reference front, normalised so that its best value of each objective is 0 and
-    its worst is 1. A score is `ideal + span * normalised`. `rivals` are the normalised fronts of
+    Objectives are normalised from the best value in any run's front, 0, to the worst, 1: a score
+    is `ideal + span * normalised`. `front` is the reference front.
+    `rivals` are the normalised fronts of
     the other algorithms' runs with the same seed.
     """
 

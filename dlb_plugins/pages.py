@@ -2,13 +2,13 @@
 
 from typing import Any
 
-import jinja2
-
 from dlb_plugins.wording import number
 
 
 def render_page(package: str, template: str, **values: Any) -> str:
     """Render a template from a package's `templates` folder. It may extend our `base.html`."""
+    import jinja2
+
     loader = jinja2.ChoiceLoader(
         [jinja2.PackageLoader(package), jinja2.PackageLoader("dlb_plugins")]
     )

@@ -9,7 +9,7 @@ from dlb_plugins.errors import InputError, quoted
 ENTRY, EXIT = "entry", "exit"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Assignment:
     """A task at a station, with its model's `choices` for it, such as `robot` or `side`."""
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dlb_plugins.errors import InputError, listed, suggest
 from dlb_plugins.instance.instance import Instance
-from dlb_plugins.registry.discovery import find, plugins
+from dlb_plugins.registry.discovery import find_plugin, plugins
 
 
 def read(
@@ -22,9 +22,9 @@ def read(
     path, name = Path(source), os.fspath(source)
     built_in = {each.name for each in plugins("instances")}
     if os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
-        instance: Instance = find("readers", reader or _reader_for(path)).load()(path)
+        instance: Instance = find_plugin("readers", reader or _reader_for(path)).load()(path)
     elif name.partition("@")[0] in built_in:
-        instance = find("instances", name).load()()
+        instance = find_plugin("instances", name).load()()
     elif os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{name}: is a folder, not a file")
     elif path.suffix or len(path.parts) > 1:

@@ -3,22 +3,29 @@
 from dlb_plugins.arguments import check_choice, check_count, check_number, check_probability
 from dlb_plugins.arrays import Flags, Floats, Indices, Ints, Lists, flatten, ints
 from dlb_plugins.compiling import kernel, subkernel
-from dlb_plugins.errors import listed, notice, suggest
-from dlb_plugins.files.documents import read_toml, to_json
+from dlb_plugins.errors import explain, listed, notice, suggest
+from dlb_plugins.files.documents import read_json, read_toml, to_json
 from dlb_plugins.files.output import OutputFolder, write_atomically
+from dlb_plugins.files.text import printable
 from dlb_plugins.genome.layout import Genes
 from dlb_plugins.genome.sequences import is_active, read_performed, read_signed, write_signed
 from dlb_plugins.genome.structure import Structure
 from dlb_plugins.genome.walk import Walk, can_start, new_walk, perform, restart
+from dlb_plugins.instance.instance import check_version
 from dlb_plugins.instance.start_rule import Disassembly
 from dlb_plugins.instance.values import DIRECTIONS
 from dlb_plugins.model.schedule import pick
+from dlb_plugins.pages import render_page
+from dlb_plugins.registry.discovery import find_plugin
 from dlb_plugins.registry.naming import spec_of
+from dlb_plugins.registry.spec import Spec
 from dlb_plugins.search.archive import Archive, non_dominated, normalise, thin
+from dlb_plugins.search.global_generators import seeded_globals
 from dlb_plugins.search.operators import apply_crossover, apply_mutation, at_rate
 from dlb_plugins.search.populations import (
     best_first,
     clear_labels,
+    digests_of,
     genomes_of,
     labels_of,
     population_of,
@@ -28,6 +35,7 @@ from dlb_plugins.search.populations import (
     set_scores,
 )
 from dlb_plugins.tolerance import TOLERANCE, close, with_slack
+from dlb_plugins.wording import counted, number, objective_label
 
 __all__ = [
     "DIRECTIONS",
@@ -41,6 +49,7 @@ __all__ = [
     "Ints",
     "Lists",
     "OutputFolder",
+    "Spec",
     "Structure",
     "Walk",
     "apply_crossover",
@@ -52,8 +61,13 @@ __all__ = [
     "check_count",
     "check_number",
     "check_probability",
+    "check_version",
     "clear_labels",
     "close",
+    "counted",
+    "digests_of",
+    "explain",
+    "find_plugin",
     "flatten",
     "genomes_of",
     "ints",
@@ -65,15 +79,21 @@ __all__ = [
     "non_dominated",
     "normalise",
     "notice",
+    "number",
+    "objective_label",
     "perform",
     "pick",
     "population_of",
+    "printable",
     "rank_and_crowding",
+    "read_json",
     "read_performed",
     "read_signed",
     "read_toml",
+    "render_page",
     "restart",
     "scores_of",
+    "seeded_globals",
     "set_labels",
     "set_scores",
     "spec_of",

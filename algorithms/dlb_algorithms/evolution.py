@@ -1,5 +1,6 @@
 """An evolutionary algorithm as five slots."""
 
+import zlib
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from dlb_plugins.toolkit import (
     apply_mutation,
     at_rate,
     clear_labels,
+    digests_of,
     genomes_of,
     labels_of,
     population_of,
@@ -27,6 +29,7 @@ from dlb_plugins.toolkit import (
 )
 
 MOST_MATING_ROUNDS = 4
+STANDING = ("rank", "crowding", "cluster")
 
 
 class Breeding(PopulationSearch):
@@ -48,7 +51,7 @@ class Breeding(PopulationSearch):
 
     def cross(self, matings: Indices) -> Ints:
         """Children `[child, mating, gene]`, for a row of members' positions for each mating."""
-        parents = genomes_of(self.pop)[matings.T]
+        parents = genomes_of(self.pop).take(matings.T, axis=0)
         return apply_crossover(
             self.crossover, self.problem, parents, self.random_state, algorithm=self
         )
@@ -102,7 +105,7 @@ class Evolution(Breeding):
 
     def survive(self, candidates: Population) -> None:
         """Make the survivors the population, each with a `rank` and a `crowding`."""
-        clear_labels(candidates, ("rank", "crowding", "cluster"))
+        clear_labels(self.pop, STANDING)
         self.pop = self.survival.do(
             self.problem,
             candidates,
@@ -134,12 +137,12 @@ class Evolution(Breeding):
 
     def _breed_new(self, count: int) -> Ints:
         """Children unlike any member or sibling, as far as a small instance has such."""
-        seen = {member.X.tobytes() for member in self.pop.tolist()}
+        seen = set(digests_of(self.pop))
         new: list[Ints] = []
         for _ in range(MOST_MATING_ROUNDS):
             children = self.breed(count if not new else min(count, 3 * (count - len(new))))
             for child in children:
-                if (key := child.tobytes()) not in seen:
+                if (key := zlib.crc32(child.tobytes())) not in seen:
                     seen.add(key)
                     new.append(child)
             if len(new) >= count:

@@ -65,17 +65,22 @@ class PopulationSearch(Algorithm):
         )
         return self.problem.repair(genomes_of(drawn))
 
-    def best_genome(self) -> Ints | None:
-        """The valid genome that is best on the first objective so far, if there is one."""
-        elite = self._elite
-        if not len(elite.members) or elite.violation[0] > 0:
-            return None
-        return np.asarray(elite.members[elite.scores[:, 0].argmin()].X)
-
     def _initialize_infill(self) -> Population:
         return population_of(self.sample(self.affordable(self.pop_size)))
 
+    def infill(self) -> Population | None:
+        """As pymoo's, without its cost for each member."""
+        if not self.is_initialized:
+            return super().infill()
+        infills = self._infill()
+        for member in () if infills is None else infills.tolist():
+            member.data["n_gen"] = member.data["n_iter"] = self.n_iter
+        return infills
+
     def _set_optimum(self) -> None:
+        if self.problem.ledger.archive is not None:  # `solve` keeps the front itself
+            self.opt = self.pop
+            return
         self._elite.update(self.off, *scores_of(self.off))
         self.opt = self._elite.members
 

@@ -12,7 +12,7 @@ from dlb_plugins.cli.options import json_option
 from dlb_plugins.errors import InputError, PluginError
 from dlb_plugins.files.documents import to_json
 from dlb_plugins.files.text import printable
-from dlb_plugins.registry.discovery import Plugin, find, plugins
+from dlb_plugins.registry.discovery import Plugin, find_plugin, plugins
 from dlb_plugins.registry.kinds import KINDS, base_class, kind_named
 from dlb_plugins.registry.parameters import NO_DEFAULT, parameters_of
 
@@ -40,7 +40,7 @@ def command(kind: str | None, name: str | None, as_json: bool) -> None:
 
 def _chosen(kind: str | None, name: str | None) -> tuple[list[Plugin], bool]:
     if kind is not None and name is not None:
-        return [find(kind, name)], True
+        return [find_plugin(kind, name)], True
     try:
         return plugins(kind), False
     except InputError:

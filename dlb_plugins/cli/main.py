@@ -10,9 +10,9 @@ from typing import Any, NoReturn
 
 import click
 
-from dlb_plugins.errors import DLBError, Notice, PluginError
+from dlb_plugins.errors import DLBError, Notice, PluginError, explain
 from dlb_plugins.files.text import printable
-from dlb_plugins.registry.discovery import find, plugins
+from dlb_plugins.registry.discovery import find_plugin, plugins
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
 
@@ -22,7 +22,7 @@ class _Commands(click.Group):
         return sorted({each.name for each in plugins("commands")})
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        plugin = find("commands", cmd_name)
+        plugin = find_plugin("commands", cmd_name)
         command = plugin.load()
         if not isinstance(command, click.Command):
             raise PluginError(
@@ -76,15 +76,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
                 click.echo(f"error: {printable(line)}", err=True)
             status = BAD_INPUT if isinstance(error, DLBError) else FAILURE
     sys.exit(status or 0)
-
-
-def explain(error: BaseException) -> str:
-    """Our own errors speak for themselves. Any other gets its type and where it was raised."""
-    if isinstance(error, DLBError):
-        return str(error)
-    frames = traceback.extract_tb(error.__traceback__)
-    where = f" (in {frames[-1].name}, {frames[-1].filename}:{frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{where}"
 
 
 class _Notices:

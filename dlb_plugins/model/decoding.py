@@ -50,13 +50,15 @@ def _signed_sequence(problem: "LineProblem", genome: Ints) -> Iterator[tuple[int
     layout, genes = problem.layout, genome.tolist()
     removal = layout.performed(genome).tolist()
     kept = set(problem.trim(removal, genome))
-    columns = [(option, layout.start(option.name)) for option in problem.task_options]
+    starts = [layout.start(option.name) for option in problem.task_options]
     remaining = deque(removal)
     for chooser in removal:
         leaving = problem.u_shaped and genes[layout.genes.side + chooser] == 1
         number = remaining.pop() if leaving else remaining.popleft()
         if number in kept:
-            choices = {option.name: option.values[genes[at + number]] for option, at in columns}
+            choices = (
+                problem.choices(number, [genes[at + number] for at in starts]) if starts else {}
+            )
             if problem.u_shaped:
                 choices[SIDE] = EXIT if leaving else ENTRY
             yield number, choices
@@ -93,5 +95,6 @@ def genome_of(problem: "LineProblem", plan: Plan) -> Ints:
             put(BREAK, number(task), place == 0)
             put(SIDE, next(choosers), place >= len(entering))
             for option in problem.task_options:
-                put(option.name, number(task), option.values.index(task.choices[option.name]))
+                values = problem.values_for(problem.tasks[number(task)][1], option)
+                put(option.name, number(task), values.index(task.choices[option.name]))
     return genome

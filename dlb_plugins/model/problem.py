@@ -130,6 +130,10 @@ class LineProblem(Problem):
         """The choices that a plan makes for each task, besides its station and side."""
         return [Option("robot", self.instance.robots)] if self.varies_by == "robot" else []
 
+    def values_for(self, task: Task, option: Option) -> Sequence[str]:
+        """The values of an option that one task may take."""
+        return option.values
+
     def state_layout(self, options: Sequence[Option] = (), tail: Sequence[Option] = ()) -> Layout:
         """The genome. A model with a decoder of its own passes on the genes that it adds."""
         free = self.decoding == "free"
@@ -237,6 +241,14 @@ class LineProblem(Problem):
             genome[self.layout.genes.tail + k] = k + 1 not in used
         return genome
 
+    def choices(self, number: int, genes: Iterable[int]) -> dict[str, str]:
+        """What a task's genes, one for each of `task_options`, stand for."""
+        chosen: dict[str, str] = {}
+        for option, gene in zip(self.task_options, genes, strict=True):
+            values = self.values_for(self.tasks[number][1], option)
+            chosen[option.name] = values[gene % len(values)]
+        return chosen
+
     def closed_stations(self, genome: Ints) -> set[int]:
         """The indices of the stations that a genome leaves closed."""
         closed = genome[self.layout.genes.tail :][: self.closable_stations()]
@@ -293,7 +305,11 @@ class LineProblem(Problem):
             setup = self.setup_between.get((last.number, number))
         product, task = self.tasks[number]
         time, sd = self.duration(task, choices, station)
-        return Step(number, product, task, station, choices, setup, time, sd)
+        busy, variance = time, sd * sd
+        if setup is not None:
+            busy += pick(setup.time, choices.get("robot"), station)
+            variance += pick(setup.sd, choices.get("robot"), station) ** 2
+        return Step(number, product, task, station, choices, setup, time, sd, busy, variance)
 
     def _violations(self, schedule: Schedule) -> list[Violation]:
         return [*common_violations(self, schedule), *self.own_violations(schedule)]
@@ -353,6 +369,6 @@ class LineProblem(Problem):
 
 _RULE_HOOKS = {
     *("known_objectives", "measure", "own_violations", "duration", "state_options", "state_scope"),
-    *("state_layout", "trim", "lay_out", "u_shaped", "setups", "varies_by"),
+    *("state_layout", "values_for", "trim", "lay_out", "u_shaped", "setups", "varies_by"),
 }
 _SHORTCUTS = {"measure_genomes", "simulate", "can_violate", "stations_bound"}

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from dlb_plugins.errors import DLBError, listed, quoted
+from dlb_plugins.genome.layout import SIDE
 from dlb_plugins.genome.structure import Scope
 from dlb_plugins.instance.start_rule import Disassembly
 from dlb_plugins.model.schedule import Schedule
-from dlb_plugins.plan import Plan
+from dlb_plugins.plan import ENTRY, EXIT, Assignment, Plan
 from dlb_plugins.tolerance import with_slack
 
 if TYPE_CHECKING:
@@ -36,7 +37,6 @@ def malformations(problem: "LineProblem", plan: Plan) -> Iterator[Violation]:
     """What keeps a plan from being read as a schedule at all."""
     if not plan.stations:
         yield Violation("the plan has no station")
-    options = problem.plan_options
     previous = 0
     for station in plan.stations:
         where = f"station {station.index}"
@@ -46,19 +46,21 @@ def malformations(problem: "LineProblem", plan: Plan) -> Iterator[Violation]:
         if not station.tasks:
             yield Violation(f"{where} has no task")
         for each in station.tasks:
-            if (each.product, each.task) not in problem.numbers:
-                yield Violation(f"{where}: there is no task {each.product}:{each.task}")
-            if each.choices.get("side", "entry") != "entry" and not problem.u_shaped:
-                yield Violation(f"{where}: only a U-line has an exit side")
-            for option in options:
-                if (chosen := each.choices.get(option.name)) not in option.values:
-                    has = (
-                        f"no {option.name}" if chosen is None else f"{option.name} {quoted(chosen)}"
-                    )
-                    yield Violation(
-                        f"{where}: task {each.product}:{each.task} has {has}; "
-                        f"choose from {listed(option.values)}"
-                    )
+            yield from (Violation(f"{where}: {cause}") for cause in _misnamed(problem, each))
+
+
+def _misnamed(problem: "LineProblem", each: Assignment) -> Iterator[str]:
+    if (each.product, each.task) not in problem.numbers:
+        yield f"there is no task {each.product}:{each.task}"
+        return
+    task = problem.tasks[problem.numbers[each.product, each.task]][1]
+    allowed = {option.name: problem.values_for(task, option) for option in problem.task_options}
+    if problem.u_shaped or SIDE in each.choices:
+        allowed[SIDE] = (ENTRY, EXIT) if problem.u_shaped else (ENTRY,)
+    for name, values in allowed.items():
+        if (chosen := each.choices.get(name)) not in values:
+            has = f"no {name}" if chosen is None else f"{name} {quoted(chosen)}"
+            yield f"task {each.product}:{each.task} has {has}; choose from {listed(values)}"
 
 
 def common_violations(problem: "LineProblem", schedule: Schedule) -> Iterator[Violation]:

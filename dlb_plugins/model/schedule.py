@@ -12,7 +12,7 @@ from dlb_plugins.plan import Plan
 
 def pick(quantity: Quantity, robot: str | None, station: int) -> float:
     """The number that a field holds for a robot, or for a station (counted from 1)."""
-    if isinstance(quantity, float | int):
+    if isinstance(quantity, (float, int)):
         return quantity
     if isinstance(quantity, tuple):
         return quantity[min(station, len(quantity)) - 1]  # a plan past the limit is still graded
@@ -30,25 +30,21 @@ class Step(NamedTuple):
     setup: Setup | None
     time: float
     sd: float
+    busy: float
+    """The mean time of task and setup."""
+    variance: float
+    """The variance of the time of task and setup."""
 
     def of(self, quantity: Quantity) -> float:
         """A field's number for this step's robot or station: `step.of(step.task.cost)`."""
+        if type(quantity) is float:
+            return quantity
         return pick(quantity, self.choices.get("robot"), self.station)
 
     @property
     def setup_time(self) -> float:
         """The mean time of the setup, or 0."""
         return self.of(self.setup.time) if self.setup else 0.0
-
-    @property
-    def busy(self) -> float:
-        """The mean time of task and setup."""
-        return self.time + self.setup_time
-
-    @property
-    def variance(self) -> float:
-        """The variance of the time of task and setup."""
-        return self.sd**2 + (self.of(self.setup.sd) ** 2 if self.setup else 0.0)
 
     @property
     def time_cost(self) -> float:

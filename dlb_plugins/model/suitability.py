@@ -95,18 +95,13 @@ def tasks_that_cannot_fit(problem: "LineProblem") -> Iterator[str]:
 def oversized_tasks(problem: "LineProblem") -> dict[int, float]:
     """The least load of each task that fits no station with any of its options."""
     limit = with_slack(problem.instance.line.cycle_time)
-    names = [option.name for option in problem.task_options]
-    combinations = itertools.product(*(option.values for option in problem.task_options))
-    ways = [
-        (station, dict(zip(names, values, strict=True)))
-        for values in combinations
-        for station in range(1, max(problem.distinct_stations, 1) + 1)
-    ]
+    mixes = itertools.product(*(range(len(option.values)) for option in problem.task_options))
+    ways = list(itertools.product(range(1, max(problem.distinct_stations, 1) + 1), mixes))
     oversized = {}
     for number in range(len(problem.tasks)):
         least = float("inf")
-        for station, choices in ways:
-            step = problem.step(number, station, choices, None)
+        for station, genes in ways:
+            step = problem.step(number, station, problem.choices(number, genes), None)
             least = min(least, load_of([step], problem.safety_factor))
             if least <= limit:
                 break

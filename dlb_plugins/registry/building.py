@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dlb_plugins.errors import DLBError, InputError, PluginError, suggest
-from dlb_plugins.registry.discovery import Plugin, find, plugins
+from dlb_plugins.registry.discovery import Plugin, find_plugin, plugins
 from dlb_plugins.registry.kinds import OPERATOR_KINDS, base_class, kind_named, singular
 from dlb_plugins.registry.parameters import NO_DEFAULT, Parameter, parameters_of
 from dlb_plugins.registry.spec import Spec
@@ -35,7 +35,7 @@ def find_among(kinds: Sequence[str], name: str) -> Plugin:
     plain = name.partition("@")[0]
     for kind in kinds:
         if any(each.name == plain for each in plugins(kind)):
-            return find(kind, name)
+            return find_plugin(kind, name)
     hint = suggest(plain, {each.name for kind in kinds for each in plugins(kind)})
     raise InputError(f"there is no {' or '.join(map(singular, kinds))} {plain!r}. {hint}")
 

@@ -74,7 +74,15 @@ def plugins(kind: str | None = None) -> list[Plugin]:
     return sorted(wanted, key=lambda each: (kinds.index(each.kind), _natural(each.name)))
 
 
-def find(kind: str, name: str) -> Plugin:
+def plugins_of(distribution: str) -> list[Plugin]:
+    found = [each for each in plugins() if each.distribution == canonical(distribution)]
+    if not found:
+        hint = suggest(distribution, {each.distribution for each in plugins()})
+        raise InputError(f"no installed distribution {distribution!r} has plugins for us. {hint}")
+    return found
+
+
+def find_plugin(kind: str, name: str) -> Plugin:
     """The one plugin that `name` or `name@distribution` means."""
     kind = kind_named(kind)
     plain, _, distribution = name.partition("@")

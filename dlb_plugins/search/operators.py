@@ -153,20 +153,25 @@ def _cross_arrays(
     crossover: Crossover, problem: LineProblem, parents: Ints, rng: np.random.Generator, kwargs: Any
 ) -> Ints:
     """What `Crossover.do` does, without making an `Individual` for each parent."""
-    children = parents[np.arange(crossover.n_offsprings) % len(parents)]
     picked = rng.random(parents.shape[1]) < get(crossover.prob)
-    if picked.any():
-        crossed = crossover._do(problem, parents[:, picked], random_state=rng, **kwargs)
-        shape = (len(children), int(picked.sum()), problem.n_var)
-        children = children.astype(
-            np.result_type(children, _shaped(crossed, shape, crossover)), copy=False
+    shape = (crossover.n_offsprings, int(picked.sum()), problem.n_var)
+    if picked.all():
+        return _shaped(
+            crossover._do(problem, parents, random_state=rng, **kwargs), shape, crossover
         )
-        children[:, picked] = crossed
+    children = parents[np.arange(crossover.n_offsprings) % len(parents)]
+    if picked.any():
+        crossed = crossover._do(
+            problem, parents.compress(picked, axis=1), random_state=rng, **kwargs
+        )
+        children[:, picked] = problem.repair(
+            _shaped(crossed, shape, crossover).reshape(-1, shape[2])
+        ).reshape(shape)
     return children
 
 
-def _shaped(genomes: Any, shape: tuple[int, ...], operator: object) -> Any:
+def _shaped(genomes: Any, shape: tuple[int, ...], operator: object) -> Ints:
     if np.shape(genomes) != shape:
         name = type(operator).__name__
         raise PluginError(f"{name}._do must return the shape {shape}, not {np.shape(genomes)}")
-    return genomes
+    return np.asarray(genomes)

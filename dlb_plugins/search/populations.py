@@ -1,5 +1,6 @@
 """pymoo populations made from and read into whole arrays, without pymoo's cost for each member."""
 
+import zlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -37,23 +38,33 @@ def set_scores(
 ) -> None:
     """Mark members as evaluated."""
     for member, score, amount in zip(population.tolist(), scores, violation[:, None], strict=True):
-        member.F, member.CV = score, amount
+        member._F, member._CV, member.evaluated = score, amount, {"F", "G", "H"}
         if constrained:
-            member.G = amount
-        member.evaluated.update("FGH")
+            member._G = amount
 
 
 def genomes_of(population: Population) -> Ints:
     """Each member's `X`, in the shape of the population."""
-    genomes = np.array([member.X for member in population.ravel().tolist()])
+    genomes = np.concatenate([member._X for member in population.ravel().tolist()])
     return genomes.reshape(*population.shape, -1)
 
 
 def scores_of(population: Population) -> tuple[Floats, Floats]:
     """Each member's objectives, and its constraint violation."""
     members = population.tolist()
-    scores = np.array([member.F for member in members], dtype=float)
-    return scores, np.array([member.CV[0] for member in members], dtype=float)
+    scores = np.concatenate([member._F for member in members], dtype=float)
+    violation = np.concatenate(
+        [member.CV if member._CV is None else member._CV for member in members], dtype=float
+    )
+    return scores.reshape(len(members), -1), violation
+
+
+def digests_of(population: Population) -> list[int]:
+    """The CRC of each member's `X`, which the member remembers."""
+    return [
+        member.data.get("digest") or member.data.setdefault("digest", zlib.crc32(member._X.tobytes()))
+        for member in population.tolist()
+    ]
 
 
 def labels_of(population: Population, name: str) -> Floats | None:

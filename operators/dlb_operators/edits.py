@@ -38,10 +38,13 @@ def move(sequence: Ints, source: int, target: int) -> None:
 
 
 @subkernel
-def inherit(genes: Genes, child: Ints, parent: Ints, task: int) -> None:
-    """Copy a task's active and option genes."""
-    for column in range(genes.n_tasks + task, genes.tail, genes.n_tasks):
-        child[column] = parent[column]
+def inherit(genes: Genes, child: Ints, parent: Ints, tasks: Flags) -> None:
+    """Copy the active and option genes of the flagged tasks."""
+    n = genes.n_tasks
+    for first in range(n, genes.tail, n):
+        own, given = child[first : first + n], parent[first : first + n]
+        for task in range(n):
+            own[task] = given[task] if tasks[task] else own[task]
 
 
 @subkernel

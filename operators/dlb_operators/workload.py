@@ -28,14 +28,11 @@ class Workload(NamedTuple):
 
 def workload_of(problem: LineProblem) -> Workload:
     options, pairs = problem.task_options, sorted(problem.setup_between)
-    mixes = [
-        dict(zip((option.name for option in options), values, strict=True))
-        for values in itertools.product(*(option.values for option in options))
-    ]
+    mixes = list(itertools.product(*(range(len(option.values)) for option in options)))
     n = len(problem.tasks)
     time, variance = np.zeros((2, n + len(pairs) + 1, len(mixes)))
-    for column, choices in enumerate(mixes):
-        steps = [problem.step(task, 1, choices, None) for task in range(n)]
+    for column, genes in enumerate(mixes):
+        steps = [problem.step(task, 1, problem.choices(task, genes), None) for task in range(n)]
         time[:n, column] = [step.time for step in steps]
         variance[:n, column] = [step.variance for step in steps]
         for row, pair in enumerate(pairs, start=n):

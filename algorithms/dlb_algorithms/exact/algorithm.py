@@ -10,7 +10,6 @@ from pymoo.core.population import Population
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from dlb_algorithms.memetic import Memetic
-from dlb_algorithms.random_search import RandomSearch
 from dlb_plugins import InputError, LineProblem, Plan, PluginError
 from dlb_plugins.toolkit import check_count, check_number, close, population_of, set_scores, spec_of
 from dlb_problems import HazardProfitLine, ParallelLine, StraightLine, UShapedLine
@@ -100,7 +99,7 @@ class Exact(Algorithm):
             ledger.max_evaluations,
             getattr(self.termination, "n_max_evals", None) or math.inf,
         )
-        search = Memetic() if self.warm_start else RandomSearch()
+        search = Memetic() if self.warm_start else Memetic(sampler="random")
         search.setup(problem, termination=MaximumFunctionCallTermination(limit), seed=self.seed)
         with ledger.time_share(HEURISTIC_SHARE):
             while search.has_next():

@@ -1,8 +1,6 @@
 """Adapters that turn DEAP's functions into operators."""
 
-import contextlib
-import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,7 @@ from pymoo.core.selection import Selection
 from dlb_operators.fallback import mix_uniformly, redraw_one_gene
 from dlb_operators.survivals.scaled import ScaledSurvival
 from dlb_plugins import LineCrossover, LineMutation, LineProblem
-from dlb_plugins.toolkit import Floats, Indices, Ints, normalise, scores_of
+from dlb_plugins.toolkit import Floats, Indices, Ints, normalise, scores_of, seeded_globals
 
 
 class DeapCrossover(LineCrossover):
@@ -94,20 +92,6 @@ class DeapSurvival(ScaledSurvival):
         with seeded_globals(rng):
             chosen = self.function(_individuals(normalise(scores)), places, **self.arguments)
         return np.array([each[0] for each in chosen], dtype=np.intp)
-
-
-@contextlib.contextmanager
-def seeded_globals(rng: np.random.Generator) -> Iterator[None]:
-    """Seed the global generators that DEAP draws from, and put the user's state back after."""
-    states = random.getstate(), np.random.get_state()  # noqa: NPY002
-    seed = int(rng.integers(2**32))
-    random.seed(seed)
-    np.random.seed(seed)  # noqa: NPY002
-    try:
-        yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])  # noqa: NPY002
 
 
 class _Individual(list[int]):

@@ -17,7 +17,7 @@ class PositionBased(LineCrossover):
     def cross(
         self, problem: LineProblem, fathers: Ints, mothers: Ints, rng: np.random.Generator
     ) -> Ints:
-        kept = rng.random((len(fathers), problem.layout.n_tasks)) < 0.5
+        kept = rng.integers(2, size=(len(fathers), problem.layout.n_tasks), dtype=np.bool_)
         return cross_keeping(problem.layout.genes, fathers, mothers, kept, rng)
 
 
@@ -26,15 +26,18 @@ def cross_keeping(
     genes: Genes, fathers: Ints, mothers: Ints, kept: Flags, rng: np.random.Generator
 ) -> Ints:
     """`kept` is by task."""
-    children = fathers.copy()
+    n, children = genes.n_tasks, fathers.copy()
+    filling = np.empty(n + 1, np.int32)
     for row in range(len(children)):
-        child, mother, in_mother = children[row], mothers[row], 0
-        for place in range(genes.n_tasks):
-            if not kept[row, child[place]]:
-                while kept[row, mother[in_mother]]:
-                    in_mother += 1
-                child[place] = mother[in_mother]
-                inherit(genes, child, mother, child[place])
-                in_mother += 1
+        child, mother, hers, count = children[row], mothers[row], ~kept[row], 0
+        for place in range(n):  # without branches, which would be a coin toss each
+            filling[count] = mother[place]
+            count += hers[mother[place]]
+        count = 0
+        for place in range(n):
+            task = child[place]
+            child[place] = filling[count] if hers[task] else task
+            count += hers[task]
+        inherit(genes, child, mother, hers)
         mix(child, mother, genes.tail, len(child), rng)
     return children

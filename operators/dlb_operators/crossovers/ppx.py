@@ -19,7 +19,7 @@ class PPX(LineCrossover):
     def cross(
         self, problem: LineProblem, fathers: Ints, mothers: Ints, rng: np.random.Generator
     ) -> Ints:
-        masks = rng.random((len(fathers), problem.layout.n_tasks)) < 0.5
+        masks = rng.integers(2, size=(len(fathers), problem.layout.n_tasks), dtype=np.bool_)
         return cross_by_masks(problem.layout.genes, fathers, mothers, masks, rng)
 
 
@@ -27,19 +27,21 @@ class PPX(LineCrossover):
 def cross_by_masks(
     genes: Genes, fathers: Ints, mothers: Ints, from_mother: Flags, rng: np.random.Generator
 ) -> Ints:
-    children = fathers.copy()
+    n, children = genes.n_tasks, fathers.copy()
+    used, hers = np.empty(n, np.bool_), np.empty(n, np.bool_)
+    orders, cursor = np.empty((2, n), np.int32), np.empty(2, np.int64)
     for row in range(len(children)):
-        child, father, mother = children[row], fathers[row], mothers[row]
-        used = np.zeros(genes.n_tasks, np.bool_)
-        in_father = in_mother = 0
-        for place in range(genes.n_tasks):
-            while used[father[in_father]]:
-                in_father += 1
-            while used[mother[in_mother]]:
-                in_mother += 1
-            task = mother[in_mother] if from_mother[row, place] else father[in_father]
-            child[place], used[task] = task, True
-            if from_mother[row, place]:
-                inherit(genes, child, mother, task)
+        child, mother = children[row], mothers[row]
+        for place in range(n):
+            orders[0, place], orders[1, place], used[place] = child[place], mother[place], False
+        cursor[:] = 0
+        for place in range(n):
+            parent = 1 if from_mother[row, place] else 0
+            leftmost = cursor[parent]
+            while used[orders[parent, leftmost]]:
+                leftmost += 1
+            task, cursor[parent] = orders[parent, leftmost], leftmost + 1
+            child[place], used[task], hers[task] = task, True, parent == 1
+        inherit(genes, child, mother, hers)
         mix(child, mother, genes.tail, len(child), rng)
     return children

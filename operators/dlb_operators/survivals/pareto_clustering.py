@@ -12,6 +12,7 @@ from dlb_plugins.toolkit import (
     best_first,
     check_choice,
     check_count,
+    digests_of,
     rank_and_crowding,
     scores_of,
     set_labels,
@@ -46,12 +47,8 @@ class ParetoClustering(Survival):
 
         everyone = self.pool == "offspring" or (~is_new).sum() < n_survive
         stay = np.flatnonzero(~is_new | everyone)
-        present = {member.X.tobytes() for member in pop[stay].tolist()}
-        join = [
-            k
-            for k, member in enumerate(elite.members.tolist())
-            if member.X.tobytes() not in present
-        ]
+        present = set(digests_of(pop[stay]))
+        join = np.flatnonzero([digest not in present for digest in digests_of(elite.members)])
         rank, crowding = rank_and_crowding(
             np.vstack([scores[stay], elite.scores[join]]),
             np.concatenate([violation[stay], elite.violation[join]]),

@@ -1,0 +1,219 @@
+"""The report's figures. Algorithms differ in marker and dash as well as in colour."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from dlb_comparisons.findings import Findings
+from dlb_comparisons.measuring import Measured
+from dlb_comparisons.significance import Ranking
+from dlb_plugins import Indicator
+from dlb_plugins.plots import literal, new_axis, parallel_axes
+from dlb_plugins.toolkit import Floats, objective_label
+
+Histories = Callable[[str, str, int], Sequence[Any]]
+"""A run's moments, from its instance's label, its algorithm's and its seed."""
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000", "#56b4e9")
+MARKERS = "os^Dv<P*X"
+DASHES = ("-", "--", "-.", ":")
+MOST_SEEDS_IN_A_CURVE = 30
+WIDTH = 5.2
+
+
+def _style(k: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[k % len(COLOURS)],
+        "marker": MARKERS[k % len(MARKERS)],
+        "ls": DASHES[k % len(DASHES)],
+    }
+
+
+def _axis_with_legend(labels: Sequence[str], lines: bool) -> Axes:
+    columns = 3 if max(map(len, labels)) <= 14 else 2 if max(map(len, labels)) <= 32 else 1
+    ax = new_axis((WIDTH, 3.3 + 0.19 * -(-len(labels) // columns)))
+    handles = [
+        Line2D([], [], **_style(k) | ({} if lines else {"ls": ""}), ms=5, mfc="none")
+        for k in range(len(labels))
+    ]
+    ax.figure.legend(
+        handles,
+        [literal(f" {label}", 70) for label in labels],
+        loc="outside lower center",
+        ncols=columns,
+        fontsize=8,
+        frameon=False,
+    )
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def fronts(findings: Findings, case: Measured) -> Axes:
+    """Each algorithm's median run."""
+    middle = np.argsort(findings.merit(case), axis=1, kind="stable")[:, findings.study.runs // 2]
+    shown = [
+        runs[seed].front.reshape(-1, len(case.objectives))
+        for runs, seed in zip(case.runs, middle, strict=True)
+    ]
+    names = [literal(objective_label(each.name, each.maximise)) for each in case.objectives]
+    ax = _axis_with_legend(findings.labels, lines=len(names) > 3)
+    if len(names) > 3 and sum(map(len, shown)):
+        heights = parallel_axes(
+            ax, np.vstack(shown), names, [each.maximise for each in case.objectives]
+        )
+        for k, rows in enumerate(np.split(heights, np.cumsum([len(each) for each in shown])[:-1])):
+            broken = np.column_stack([rows, np.full(len(rows), np.nan)])  # one line, with gaps
+            ax.plot(
+                np.tile(np.arange(len(names) + 1), len(rows)),
+                broken.ravel(),
+                **_style(k) | {"marker": ""},
+                lw=0.6,
+                alpha=0.5,
+            )
+        return ax
+    for k, front in enumerate(shown):
+        style = _style(k)
+        size = (
+            22 if len(names) != 3 else 5 + 45 * (1 - case.normalised(front)[:, 2].clip(0, 1)) ** 2
+        )
+        ax.scatter(
+            front[:, 0],
+            front[:, 1],
+            s=size,
+            marker=style["marker"],
+            facecolors="none",
+            edgecolors=style["color"],
+            linewidths=0.7,
+        )
+    ax.set(xlabel=names[0], ylabel=names[1])
+    if len(names) == 3:
+        ax.set_title(f"larger marks are better in {names[2]}", size=9)
+    return ax
+
+
+def convergence(findings: Findings, case: Measured, histories: Histories) -> Axes:
+    """The median run at each moment, within the quartiles."""
+    by_seconds, ax = case.case.evaluations is None, _axis_with_legend(findings.labels, lines=True)
+    grid = np.linspace(0, case.case.evaluations or case.case.seconds or 1, 101)[1:]
+    name = next((n for n in case.values if n != "coverage"), case.headline)
+    for k, label in enumerate(findings.labels):
+        moments = [
+            histories(case.case.label, label, seed)
+            for seed in findings.study.seeds[:MOST_SEEDS_IN_A_CURVE]
+        ]
+        curves = np.array(
+            [_curve(case, findings.indicators[name], each, grid, by_seconds) for each in moments]
+        )
+        known = np.flatnonzero((~np.isnan(curves)).mean(axis=0) > 0.5)
+        if len(known):
+            low, median, high = np.nanpercentile(curves[:, known], [25, 50, 75], axis=0)
+            ax.fill_between(grid[known], low, high, color=_style(k)["color"], alpha=0.12, lw=0)
+            ax.plot(
+                grid[known],
+                median,
+                **_style(k),
+                markevery=(3 * k % len(known), 20),
+                ms=5,
+                mfc="none",
+                lw=1.2,
+            )
+    ax.set(xlabel="seconds" if by_seconds else "evaluations", ylabel=literal(name))
+    ax.set_xlim(left=0)
+    return ax
+
+
+def _curve(
+    case: Measured, indicator: Indicator, moments: Sequence[Any], grid: Floats, by_seconds: bool
+) -> Floats:
+    assert case.yardstick is not None
+    found = [(moment[int(by_seconds)], moment[2]) for moment in moments if moment[2]]
+    if not found:
+        return np.full(len(grid), np.nan)
+    values = [indicator.measure(case.normalised(front), case.yardstick) for _, front in found]
+    return np.asarray(np.interp(grid, [at for at, _ in found], values, left=np.nan))
+
+
+def box_plot(findings: Findings, case: Measured) -> Axes:
+    labels, name = findings.labels, case.headline
+    ax = new_axis((WIDTH, 0.9 + 0.36 * len(labels)))
+    drawn = ax.boxplot(
+        case.values[name].T,
+        orientation="horizontal",
+        patch_artist=True,
+        widths=0.6,
+        medianprops={"color": "black"},
+        flierprops={"markersize": 3},
+    )
+    for k, box in enumerate(drawn["boxes"]):
+        box.set(facecolor=_style(k)["color"] + "55")
+    ax.set_yticks(range(1, len(labels) + 1), [_two_lines(label) for label in labels], size=8)
+    ax.invert_yaxis()
+    ax.locator_params(axis="x", nbins=5)
+    ax.set_xlabel(
+        literal(f"{name} ({'more' if findings.indicators[name].maximise else 'less'} is better)")
+    )
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _two_lines(label: str) -> str:
+    name, colon, settings = label.partition(":")
+    return (
+        f"{literal(name, 34)}:\n{literal(settings, 34)}"
+        if colon and len(label) > 22
+        else literal(label, 34)
+    )
+
+
+def critical_difference(labels: Sequence[str], ranking: Ranking) -> Axes:
+    """Demšar's diagram: a bar joins algorithms whose mean ranks do not differ significantly."""
+    order, n, distance = (
+        np.argsort(ranking.mean_ranks, kind="stable"),
+        len(labels),
+        ranking.critical_difference or 0,
+    )
+    ranks = ranking.mean_ranks[order]
+    reach = [int(np.searchsorted(ranks, rank + distance, side="right")) - 1 for rank in ranks]
+    cliques = [
+        (k, end)
+        for k, (before, end) in enumerate(itertools.pairwise([-1, *reach]))
+        if end > max(before, k)
+    ]
+    top, half = 0.5 + 0.35 * len(cliques), (n + 1) // 2
+    ax = new_axis((9, 1.3 + 0.38 * (top + half)))
+    for bar, (first, last) in enumerate(cliques):
+        ax.plot(
+            [ranks[first] - 0.02, ranks[last] + 0.02],
+            [0.4 + 0.35 * bar] * 2,
+            color="black",
+            lw=3.5,
+            clip_on=False,
+        )
+    for place, k in enumerate(order):
+        left = place < half
+        edge, level = (1, top + place + 0.3) if left else (n, top + n - 1 - place + 0.3)
+        ax.plot(
+            [ranks[place], ranks[place], edge],
+            [0, level, level],
+            color=_style(k)["color"],
+            lw=1,
+            clip_on=False,
+        )
+        ax.annotate(
+            f"{_two_lines(labels[k])} ({ranks[place]:.2f})",
+            (edge, level),
+            (-4 if left else 4, 0),
+            textcoords="offset points",
+            ha="right" if left else "left",
+            va="center",
+            size=9,
+        )
+    ax.set(xlim=(1, n), ylim=(top + half, 0), yticks=[], xticks=range(1, n + 1, n // 20 + 1))
+    ax.xaxis.tick_top()
+    ax.set_title(f"mean rank (critical difference {distance:.2f})", size=10)
+    ax.spines[["left", "right", "bottom"]].set_visible(False)
+    return ax

@@ -1,0 +1,129 @@
+"""A study's folder: one file for each run, which is there whole or not at all.
+
+A run's file is gzip of three lines of JSON: its summary, its history, and its result with all
+plans. A report reads only as far as it needs.
+"""
+
+import contextlib
+import gzip
+import itertools
+import json
+import os
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import filelock
+import numpy as np
+
+from dlb_plugins import InputError, Result
+from dlb_plugins.toolkit import Floats, check_version, notice, write_atomically
+
+FORMAT_VERSION = 1
+SUFFIX = ".jsonl.gz"
+
+
+class Run(NamedTuple):
+    """`front` has a row of objective values for each plan. A failed run has an `error`."""
+
+    front: Floats
+    evaluations: int
+    seconds: float
+    work: dict[str, int]
+    status: str | None
+    error: str | None
+    versions: dict[str, str]
+
+
+def pack(result: Result, versions: dict[str, str]) -> bytes:
+    summary = {
+        "front": [list(plan.objectives.values()) for plan in result.plans],
+        **{field: getattr(result, field) for field in ("evaluations", "seconds", "work", "status")},
+        "versions": versions,
+    }
+    return _packed(summary, result.history, result.to_dict())
+
+
+def pack_failure(cause: str) -> bytes:
+    return _packed({"error": cause})
+
+
+def _packed(summary: dict[str, Any], *rest: Any) -> bytes:
+    lines = (
+        json.dumps(each, separators=(",", ":"))
+        for each in ({"version": FORMAT_VERSION, **summary}, *rest)
+    )
+    return gzip.compress("\n".join(lines).encode(), compresslevel=3, mtime=0)
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        """One command at a time. The lock goes with its process, however that ends."""
+        (self._folder / "runs").mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(self._folder / ".lock")
+        try:
+            lock.acquire(timeout=0)
+        except filelock.Timeout:
+            notice(f"{self._folder}: another command is using this folder. Waiting for it to end")
+            lock.acquire()
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def save(self, key: str, packed: bytes) -> None:
+        write_atomically(self._path(key), packed)
+
+    def load(self, key: str) -> Run | None:
+        """A stored run, or `None` if it must be made."""
+        path = self._path(key)
+        if not path.exists():
+            return None
+        try:
+            summary = _line(path, 0)
+            _check_whole(path)
+            check_version(summary, FORMAT_VERSION, str(path))
+            if "error" in summary:
+                return Run(np.empty((0, 0)), 0, 0.0, {}, None, summary["error"], {})
+            fields = (summary[name] for name in ("evaluations", "seconds", "work", "status"))
+            return Run(np.array(summary["front"], dtype=float), *fields, None, summary["versions"])  # type: ignore[call-arg]
+        except InputError:
+            raise
+        except (OSError, EOFError, ValueError, KeyError, zlib.error):
+            notice(f"{path}: is damaged, so the run is made again")
+            return None
+
+    def history(self, key: str) -> list[Any]:
+        """Moments of evaluations, seconds and front."""
+        return list(_line(self._path(key), 1) or ())
+
+    def _path(self, key: str) -> Path:
+        return self._folder / "runs" / f"{key}{SUFFIX}"
+
+
+def _line(path: Path, number: int) -> Any:
+    with gzip.open(path) as file:
+        line = next(itertools.islice(file, number, None), None)
+    if line is None and number == 0:
+        raise EOFError
+    return None if line is None else json.loads(line)
+
+
+def _check_whole(path: Path) -> None:
+    """Reading to the end checks gzip's sum."""
+    with gzip.open(path) as file:
+        while file.read(2**20):
+            pass
+
+
+def stored_results(folder: str | os.PathLike[str]) -> Iterator[Result]:
+    """Every result in a study's folder, with its plans: also those of earlier settings."""
+    for path in sorted(Path(folder, "runs").glob(f"*{SUFFIX}")):
+        check_version(_line(path, 0), FORMAT_VERSION, str(path))
+        if (document := _line(path, 2)) is not None:
+            yield Result.from_dict(document, str(path))

@@ -1,0 +1,82 @@
+"""The process in which runs are made. It reads jobs from standard input, one after another."""
+
+import dataclasses
+import functools
+import gc
+import os
+import pickle
+import platform
+import queue
+import sys
+import threading
+import warnings
+from importlib import metadata
+from typing import Any
+
+from dlb_comparisons.running.store import pack, pack_failure
+from dlb_plugins import DLBError, LineProblem, Notice, Result, plugins, register, solve
+from dlb_plugins.toolkit import explain
+
+_problems: dict[str, LineProblem] = {}
+
+
+def serve() -> None:
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a plugin prints is no answer
+    warnings.simplefilter("ignore", Notice)  # the study has given them once
+    messages: queue.Queue[bytes] = queue.Queue()
+    threading.Thread(target=_listen, args=(messages,), daemon=True).start()
+    while True:
+        pickle.dump(_answer(messages.get()), answers)
+        answers.flush()
+        if not gc.get_freeze_count():
+            gc.collect()
+            gc.freeze()  # or collecting would walk numba's objects on some run's clock
+
+
+def _listen(messages: "queue.Queue[bytes]") -> None:
+    """The pipe closes when the study ends or is killed, and no run is worth finishing then."""
+    try:
+        while True:
+            messages.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _answer(message: bytes) -> tuple[bytes, str | None]:
+    """A packed run, or the cause of its failure."""
+    try:
+        order = pickle.loads(message)
+        return pack(_run(order), _versions()), None
+    except BaseException as error:  # a plugin may even call sys.exit
+        return pack_failure(explain(error)), explain(error)
+
+
+def _run(order: dict[str, Any]) -> Result:
+    for kind, name, value in order["registered"]:
+        register(kind, name, value)
+    if order["case_key"] not in _problems:
+        _problems.clear()
+        _problems[order["case_key"]] = pickle.loads(order["case"]).build()
+    try:
+        result = solve(
+            _problems[order["case_key"]], algorithm=order["algorithm"], **order["settings"]
+        )
+    except DLBError:
+        if not order["is_reference"]:
+            raise
+        return Result((), status="refused")  # then gaps are from the best known
+    return dataclasses.replace(result, model=None)
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    versions = {
+        name: metadata.version(name) for name in ("pymoo", "numpy", "numba", "moocore", "scipy")
+    }
+    versions |= {each.distribution: each.version for each in plugins() if each.version}
+    return {"python": platform.python_version(), **versions}
+
+
+if __name__ == "__main__":
+    serve()

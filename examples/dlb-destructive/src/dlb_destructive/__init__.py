@@ -1,0 +1,1 @@
+"""A U-line with a destructive mode, for dlb-plugins."""
