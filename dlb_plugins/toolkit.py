@@ -16,6 +16,7 @@ from dlb_plugins.instance.start_rule import Disassembly
 from dlb_plugins.instance.values import DIRECTIONS
 from dlb_plugins.model.schedule import pick
 from dlb_plugins.pages import render_page
+from dlb_plugins.registry.building import fill_slot
 from dlb_plugins.registry.discovery import find_plugin
 from dlb_plugins.registry.naming import spec_of
 from dlb_plugins.registry.spec import Spec
@@ -67,6 +68,7 @@ __all__ = [
     "counted",
     "digests_of",
     "explain",
+    "fill_slot",
     "find_plugin",
     "flatten",
     "genomes_of",

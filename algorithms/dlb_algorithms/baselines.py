@@ -6,6 +6,7 @@ from pymoo.core.sampling import Sampling
 from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
+import dlb_operators
 from dlb_algorithms.evolution import Evolution
 
 
@@ -58,7 +59,13 @@ class SPEA2(Evolution):
         eliminate_duplicates: bool = True,
     ) -> None:
         super().__init__(
-            pop_size, sampler, selection, crossover, mutation, "strength", eliminate_duplicates
+            pop_size,
+            sampler,
+            selection,
+            crossover,
+            mutation,
+            dlb_operators.Strength(),
+            eliminate_duplicates,
         )
 
 
@@ -75,5 +82,11 @@ class SMSEMOA(Evolution):
         eliminate_duplicates: bool = True,
     ) -> None:
         super().__init__(
-            pop_size, sampler, selection, crossover, mutation, "hypervolume", eliminate_duplicates
+            pop_size,
+            sampler,
+            selection,
+            crossover,
+            mutation,
+            dlb_operators.HypervolumeContribution(),
+            eliminate_duplicates,
         )

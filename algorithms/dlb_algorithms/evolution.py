@@ -12,7 +12,6 @@ from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
 from dlb_algorithms.population_search import PopulationSearch
-from dlb_plugins import create
 from dlb_plugins.toolkit import (
     Indices,
     Ints,
@@ -21,6 +20,7 @@ from dlb_plugins.toolkit import (
     at_rate,
     clear_labels,
     digests_of,
+    fill_slot,
     genomes_of,
     labels_of,
     population_of,
@@ -46,8 +46,8 @@ class Breeding(PopulationSearch):
         mutation: Mutation | str,
     ) -> None:
         super().__init__(pop_size, sampler)
-        self.crossover = at_rate(create("crossovers", crossover), self.crossover_rate)
-        self.mutation = at_rate(create("mutations", mutation), self.mutation_rate)
+        self.crossover = at_rate(fill_slot("crossovers", crossover, self), self.crossover_rate)
+        self.mutation = at_rate(fill_slot("mutations", mutation, self), self.mutation_rate)
 
     def cross(self, matings: Indices) -> Ints:
         """Children `[child, mating, gene]`, for a row of members' positions for each mating."""
@@ -77,8 +77,8 @@ class Evolution(Breeding):
         eliminate_duplicates: bool = True,
     ) -> None:
         super().__init__(pop_size, sampler, crossover, mutation)
-        self.selection = create("selections", selection)
-        self.survival = create("survivals", survival)
+        self.selection = fill_slot("selections", selection, self)
+        self.survival = fill_slot("survivals", survival, self)
         self.eliminate_duplicates = eliminate_duplicates
 
     def select(self, n_matings: int, n_parents: int) -> Indices:

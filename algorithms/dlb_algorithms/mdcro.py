@@ -10,7 +10,6 @@ from pymoo.core.sampling import Sampling
 
 from dlb_algorithms.population_search import PopulationSearch
 from dlb_algorithms.reactor import Molecule, Reactor
-from dlb_plugins import create
 from dlb_plugins.toolkit import (
     Ints,
     apply_crossover,
@@ -18,6 +17,7 @@ from dlb_plugins.toolkit import (
     check_count,
     check_number,
     check_probability,
+    fill_slot,
     genomes_of,
     population_of,
     scores_of,
@@ -31,7 +31,7 @@ class MDCRO(PopulationSearch):
     """The discrete chemical reaction optimiser of Guo et al. (2024), section 3.
 
     Each reaction's slot takes any crossover or mutation. Potential energy weighs the objectives
-    equally, scaled so that the first population spans 0 to 100. The paper gives no
+    equally, each scaled to span 100 in the first population. The paper gives no
     `initial_kinetic` or `decompose_after`. Molecules number from half to twice `pop_size`.
     """
 
@@ -51,8 +51,14 @@ class MDCRO(PopulationSearch):
     ) -> None:
         super().__init__(pop_size, sampler)
         kinds = ("crossovers", "mutations")
-        self.synthesis, self.collision = create(kinds, synthesis), create(kinds, collision)
-        self.on_wall, self.decomposition = create(kinds, on_wall), create(kinds, decomposition)
+        self.synthesis, self.collision = (
+            fill_slot(kinds, synthesis, self),
+            fill_slot(kinds, collision, self),
+        )
+        self.on_wall, self.decomposition = (
+            fill_slot(kinds, on_wall, self),
+            fill_slot(kinds, decomposition, self),
+        )
         self.collision_rate = check_probability("collision_rate", collision_rate)
         self.synthesis_threshold = check_number("synthesis_threshold", synthesis_threshold)
         self.loss_rate = check_probability("loss_rate", loss_rate)
@@ -60,47 +66,52 @@ class MDCRO(PopulationSearch):
         self.decompose_after = check_count("decompose_after", decompose_after)
 
     def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
-        scores, _ = scores_of(infills)
-        span = np.ptp(scores, axis=0)
+        scores, violation = scores_of(infills)
+        known = scores[violation <= 0] if (violation <= 0).sum() > 1 else scores
         # Fixed for the run: on a scale that moved, energy could not be conserved.
-        self._least, self._span = scores.min(axis=0), np.where(span > 0, span, 1.0)
+        span = np.ptp(known, axis=0)
+        self._weights = POTENTIAL_RANGE / len(span) / np.where(span > 0, span, 1.0)
+        self._floor, self._ceiling = (known @ self._weights).min(), (known @ self._weights).max()
         self.reactor = Reactor(self._molecules(infills), self.loss_rate, self.random_state)
         for molecule in self.reactor.molecules:
             molecule.kinetic = self.initial_kinetic
 
     def _molecules(self, members: Population) -> list[Molecule]:
         scores, violation = scores_of(members)
-        level = ((scores - self._least) / self._span).mean(axis=1) + (violation > 0) + violation
-        return list(map(Molecule, members.tolist(), (POTENTIAL_RANGE * level).tolist()))
+        level = scores @ self._weights
+        # Invalid plans lie above the valid. Not far above, as that energy would all turn into heat.
+        penalised = np.maximum(level, self._ceiling) + 0.1 * POTENTIAL_RANGE * np.log1p(violation)
+        potential = np.where(violation > 0, penalised, level) - self._floor
+        return list(map(Molecule, members.tolist(), potential.tolist()))
 
     def _infill(self) -> Population:
         """Each molecule takes part in one reaction, and all their products are one batch."""
         self._reactions: dict[str, list[list[int]]] = {name: [] for name in PRODUCTS}
         self._resting = self.random_state.permutation(len(self.pop)).tolist()
-        count, budget = len(self.pop), self.affordable(2 * len(self.pop))
-        for collides in (self.random_state.random(count) < self.collision_rate).tolist():
+        size, budget = len(self.pop), self.affordable(2 * len(self.pop))
+        for collides in (self.random_state.random(size) < self.collision_rate).tolist():
             if not self._resting or not budget:
                 break
             reactants = [self._resting.pop()]
             if collides and self._resting and budget > 1:
                 reactants.append(self._resting.pop())
-            name = self._reaction_of([self.reactor.molecules[k] for k in reactants], count, budget)
+            name = self._reaction_of([self.reactor.molecules[k] for k in reactants], budget)
             self._reactions[name].append(reactants)
-            count, budget = count + PRODUCTS[name] - len(reactants), budget - PRODUCTS[name]
+            budget -= PRODUCTS[name]
         genomes = genomes_of(self.pop)
         products = [
             self._react(name, genomes, each) for name, each in self._reactions.items() if each
         ]
         return population_of(np.vstack(products))
 
-    def _reaction_of(self, molecules: list[Molecule], count: int, budget: int) -> str:
+    def _reaction_of(self, molecules: list[Molecule], budget: int) -> str:
         if len(molecules) == 1:
-            stale = molecules[0].idle_hits > self.decompose_after
-            return (
-                "decomposition" if stale and count < 2 * self.pop_size and budget > 1 else "on_wall"
-            )
-        slow = max(molecules[0].kinetic, molecules[1].kinetic) <= self.synthesis_threshold
-        return "synthesis" if slow and 2 * count > self.pop_size else "collision"
+            has_room = len(self.pop) + len(self._reactions["decomposition"]) < 2 * self.pop_size
+            is_stale = molecules[0].idle_hits > self.decompose_after
+            return "decomposition" if is_stale and has_room and budget > 1 else "on_wall"
+        can_spare = len(self.pop) - len(self._reactions["synthesis"]) > self.pop_size / 2
+        are_slow = max(molecules[0].kinetic, molecules[1].kinetic) <= self.synthesis_threshold
+        return "synthesis" if are_slow and can_spare else "collision"
 
     def _react(self, name: str, genomes: Ints, reactions: list[list[int]]) -> Ints:
         """The products of reactions of one kind, those of one reaction together."""

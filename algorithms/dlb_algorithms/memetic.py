@@ -12,7 +12,7 @@ from pymoo.core.sampling import Sampling
 from dlb_algorithms.evolution import Breeding
 from dlb_algorithms.walkers import Walkers
 from dlb_operators import RandomSampler
-from dlb_plugins import LineProblem, create
+from dlb_plugins import LineProblem
 from dlb_plugins.toolkit import (
     Archive,
     Floats,
@@ -21,6 +21,7 @@ from dlb_plugins.toolkit import (
     apply_mutation,
     check_count,
     close,
+    fill_slot,
     genomes_of,
     population_of,
     scores_of,
@@ -28,7 +29,8 @@ from dlb_plugins.toolkit import (
 )
 
 STEPS_IN_A_GENERATION = 30
-GENES_IN_A_BATCH = 60_000
+BATCH = 256
+GENES_IN_A_BATCH = 100_000
 # The sampler's work for each task of each evaluation, when stations are all, some or none of the aim.
 SAMPLER_ALLOWANCE = {"all": 60.0, "some": 5.0, "none": 0.0}
 
@@ -46,14 +48,14 @@ class Memetic(Breeding):
 
     def __init__(
         self,
-        pop_size: int = 128,
+        pop_size: int = 24,
         sampler: Sampling | str = "beam",
         crossover: Crossover | str = "ppx",
         mutation: Mutation | str = "neighbour",
         polish: Mutation | str = "optimal-cut",
     ) -> None:
         super().__init__(check_count("pop_size", pop_size), sampler, crossover, mutation)
-        self.polish = create("mutations", polish)
+        self.polish = fill_slot("mutations", polish, self)
 
     def best_genome(self) -> Ints | None:
         """The valid genome that is best on the first objective so far, if there is one."""
@@ -77,12 +79,14 @@ class Memetic(Breeding):
         self._sampler_work = 0
         # A small budget, or a long genome, is better spent on fewer and longer walks.
         budget = min(problem.ledger.max_evaluations, self.affordable(2**62))
-        self._n_walkers = int(
-            min(self.pop_size, max(budget / 500, 4), max(GENES_IN_A_BATCH / 2 / problem.n_var, 4))
-        )
+        batch = min(BATCH, max(budget / 250, 8), max(GENES_IN_A_BATCH / problem.n_var, 8))
+        self._n_picked = int(batch * (0.5 if problem.n_obj > 1 else 0.1)) + 1
+        self._n_walkers = min(self.pop_size, math.ceil(batch / 8))
+        self._tries = math.ceil((batch - self._n_picked) / self._n_walkers)
+        self._polish_share = 0.8 if problem.distinct_stations else 0.15
 
     def _initialize_infill(self) -> Population:
-        return population_of(self._ask_sampler(self.affordable(2 * self._n_walkers)))
+        return population_of(self._ask_sampler(self.affordable(self._n_walkers * self._tries)))
 
     def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
         genomes, (scores, violation) = genomes_of(infills), scores_of(infills)
@@ -120,24 +124,21 @@ class Memetic(Breeding):
         return scores, violation
 
     def _step(self) -> None:
-        rng, walkers, n = self.random_state, self._walkers, self._n_walkers
+        rng, walkers, n = self.random_state, self._walkers, self._n_walkers * self._tries
         known = (
             self._front.genomes
             if len(self._front)
             else walkers.genomes[[walkers.violation.argmin()]]
         )
-        n_picked = n if len(known) > 1 else math.ceil(n / 4)
-        picked = known[rng.integers(len(known), size=n_picked)]
+        picked = known[rng.integers(len(known), size=self._n_picked)]
         if rng.random() < 0.15:
             pool = known if len(known) > 1 and rng.random() < 0.7 else walkers.genomes
-            mates = pool[rng.integers(len(pool), size=(self.crossover.n_parents - 1, n_picked))]
+            mates = pool[rng.integers(len(pool), size=(self.crossover.n_parents - 1, len(picked)))]
             parents = np.concatenate([picked[None], mates])
             picked = apply_crossover(self.crossover, self.problem, parents, rng, algorithm=self)[0]
-        if rng.random() < 0.15:
-            polished = apply_mutation(self.polish, self.problem, picked, rng, algorithm=self)
-            batch = np.vstack([self.mutate(walkers.genomes), polished])
-        else:
-            batch = self.mutate(np.vstack([walkers.genomes, picked]))
+        mutation = self.polish if rng.random() < self._polish_share else self.mutation
+        batch = np.vstack([*[walkers.genomes] * self._tries, picked])
+        batch = apply_mutation(mutation, self.problem, batch, rng, algorithm=self)
         scores, violation = self._evaluate(batch)
         if len(scores) >= n:
             walkers.step(batch[:n], scores[:n], violation[:n], rng)

@@ -10,10 +10,11 @@ from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 
 from dlb_operators import Elite
-from dlb_plugins import InputError, LineProblem, create
+from dlb_plugins import InputError, LineProblem
 from dlb_plugins.toolkit import (
     Ints,
     check_count,
+    fill_slot,
     genomes_of,
     population_of,
     scores_of,
@@ -34,7 +35,7 @@ class PopulationSearch(Algorithm):
     def __init__(self, pop_size: int, sampler: Sampling | str) -> None:
         super().__init__(evaluator=ArrayEvaluator())
         self.pop_size = check_count("pop_size", pop_size, most=MOST_MEMBERS)
-        self.sampler = create("samplers", sampler)
+        self.sampler = fill_slot("samplers", sampler, self)
         self._elite = Elite(OPTIMUM_SIZE)
 
     def setup(

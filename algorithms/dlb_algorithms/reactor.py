@@ -52,12 +52,11 @@ class Reactor:
 
     def decomposition(self, before: list[Molecule], after: list[Molecule]) -> list[Molecule]:
         surplus = _surplus(before, after)
-        loan = 0.0 if surplus >= 0 else self.buffer * self._random() * self._random()
-        if surplus + loan < 0:
-            before[0].idle_hits = 0  # or it would try nothing else for as long as the buffer is low
+        if -surplus > self.buffer * self._random() * self._random():
+            before[0].idle_hits = 0  # or it would try nothing else while the buffer is low
             return before
-        self.buffer -= loan
-        after[0].kinetic, after[1].kinetic = self._shared(surplus + loan)
+        self.buffer += min(surplus, 0)  # it lends just what is lacking: more would only heat
+        after[0].kinetic, after[1].kinetic = self._shared(max(surplus, 0))
         return after
 
     def collision(self, before: list[Molecule], after: list[Molecule]) -> list[Molecule]:

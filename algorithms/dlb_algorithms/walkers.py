@@ -4,12 +4,12 @@ import numpy as np
 
 from dlb_plugins.toolkit import Flags, Floats, Indices, Ints
 
-SHORTEST_LIFE = 60
+SHORTEST_LIFE = 30
 VIOLATION_WEIGHT = 0.3
 
 
 class Walkers:
-    """A walk cools over its life, and then starts afresh. Half of all lives are twice as long."""
+    """A walk cools over its life, and then starts afresh."""
 
     def __init__(self, genomes: Ints, scores: Floats, violation: Floats) -> None:
         self.genomes, self.scores, self.violation = genomes.copy(), scores.copy(), violation.copy()
@@ -35,7 +35,7 @@ class Walkers:
         """Draw their next aims, heat and lives. Lives grow with the run, so it can end at any time."""
         weights = rng.dirichlet(np.full(self.scores.shape[1], 0.5), size=len(walkers))
         self._weights[walkers] = np.maximum(weights, 0.002)
-        self._heat[walkers] = 10 ** rng.uniform(-3.2, -1.2, len(walkers))
+        self._heat[walkers] = 10 ** rng.uniform(-3.1, -1.4, len(walkers))
         longest = np.log2(1 + self._steps / SHORTEST_LIFE)
         self._life[walkers] = SHORTEST_LIFE * 2 ** rng.uniform(0, longest, len(walkers))
         self._age[walkers] = 0
@@ -56,13 +56,27 @@ class Walkers:
     def step(
         self, genomes: Ints, scores: Floats, violation: Floats, rng: np.random.Generator
     ) -> None:
-        """Let each walker accept or refuse its neighbour."""
-        rise = self._level(scores, self._weights) - self._level(self.scores, self._weights)
-        rise += VIOLATION_WEIGHT * (violation - self.violation)
-        rise += 2 * self._heat * ((violation > 0).astype(float) - (self.violation > 0))
-        temperature = self._heat * np.maximum(1 - self._age / self._life, 0) ** 2
-        accepted = rise <= temperature * rng.standard_exponential(len(rise))
-        self.place(accepted, genomes[accepted], scores[accepted], violation[accepted])
+        """Let each walker go to one of its neighbours, or stay. The rows go round the walkers.
+
+        Most neighbours are refused, so trying several at once is nearly as good as trying in turn.
+        """
+        n = len(self.genomes)
+        tried = violation.reshape(-1, n)
+        rise = self._level(scores.reshape(len(tried), n, -1), self._weights) - self._level(
+            self.scores, self._weights
+        )
+        rise += VIOLATION_WEIGHT * (tried - self.violation)
+        rise += 2 * self._heat * ((tried > 0).astype(float) - (self.violation > 0))
+        tie = rise == 0  # should not keep a walker from a neighbour that changes something
+        rise -= (
+            self._heat
+            * np.maximum(1 - self._age / self._life, 0) ** 2
+            * rng.standard_exponential(rise.shape)
+        )
+        rise[tie] = 0
+        accepted = rise.min(axis=0) <= 0
+        rows = (rise.argmin(axis=0) * n + np.arange(n))[accepted]
+        self.place(accepted, genomes[rows], scores[rows], violation[rows])
         self._age += 1
         self._steps += 1
 

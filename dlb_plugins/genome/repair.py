@@ -59,8 +59,15 @@ def _repair(genes: Genes, structure: Structure, walk: Walk, s: _Scratch, genome:
         _write_back(genes, walk, s, genome)
         if structure.perform_all or structure.one_of_each_product:
             return
-        if not _switch_on_required(genes, structure, walk, s, genome, count):
+        if _switch_on_required(genes, structure, walk, s, genome, count):
+            continue
+        if count > 0:
             return
+        restart(structure, walk)  # a plan has at least one task
+        place = 0
+        while not can_start(structure, walk, genome[place]):
+            place += 1
+        genome[genes.active + genome[place]] = 1
 
 
 @subkernel
@@ -179,10 +186,6 @@ def _switch_on_required(
         missing |= structure.required[task] and not walk.done[task]
         s.wanted[task] = structure.leads_to_required[task]
     if not missing:
-        for place in range(n if count == 0 else 0):  # a plan has at least one task
-            if can_start(structure, walk, genome[place]):
-                genome[genes.active + genome[place]] = 1
-                return True
         return False
 
     for node in range(len(s.marked)):

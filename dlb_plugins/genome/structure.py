@@ -46,7 +46,7 @@ def flatten_structure(products: Sequence[Product], needs: Needs, scope: Scope) -
     required = np.array([scope is Scope.REQUIRED and task.required for task in tasks])
     leads_to_required = np.zeros_like(required)
     wanted = needs.ancestors(np.flatnonzero(required).tolist(), through_choices=True)
-    leads_to_required[list(wanted)] = True
+    leads_to_required[list(wanted - _detours(needs, required))] = True
     rivalry = np.full(len(tasks), -1, dtype=np.int32)
     for number, rivals in enumerate(needs.rivals):
         rivalry[rivals] = number
@@ -67,3 +67,19 @@ def flatten_structure(products: Sequence[Product], needs: Needs, scope: Scope) -
         perform_all=scope is Scope.ALL,
         one_of_each_product=scope is Scope.ANY,
     )
+
+
+def _detours(needs: Needs, required: Flags) -> set[int]:
+    """Tasks with a rival that leads to all the required tasks that they do, and to more."""
+    if not (needs.rivals and required.any()):
+        return set()
+    below = [0] * len(needs.inputs)  # bit masks of required tasks
+    for bit, task in enumerate(np.flatnonzero(required).tolist()):
+        for ancestor in needs.ancestors([task], through_choices=True):
+            below[ancestor] |= 1 << bit
+    return {
+        task
+        for rivals in needs.rivals
+        for task in rivals
+        if any(below[task] | below[other] == below[other] != below[task] for other in rivals)
+    }

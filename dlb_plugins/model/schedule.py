@@ -53,6 +53,11 @@ class Step(NamedTuple):
         return self.of(self.task.cost_rate) * self.time + setup
 
     @property
+    def cost(self) -> float:
+        """Cost, penalty and `time_cost`."""
+        return self.of(self.task.cost) + self.of(self.task.penalty) + self.time_cost
+
+    @property
     def energy(self) -> float:
         """What task and setup use at their `energy_rate`."""
         setup = self.of(self.setup.energy_rate) * self.setup_time if self.setup else 0.0
@@ -82,7 +87,7 @@ class Schedule:
 
     def cost(self) -> float:
         """All costs and penalties of tasks, setups and open stations."""
-        tasks = sum(s.of(s.task.cost) + s.of(s.task.penalty) + s.time_cost for s in self.steps)
+        tasks = sum(step.cost for step in self.steps)
         return tasks + sum(pick(self.line.station_cost, None, index) for index in self.loads)
 
     def profit(self) -> float:

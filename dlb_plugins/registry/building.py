@@ -31,6 +31,29 @@ def create(kind: str | Sequence[str], spec: Any, *args: Any, **kwargs: Any) -> A
     return made
 
 
+def fill_slot(kind: str | Sequence[str], value: Any, owner: object) -> Any:
+    """`create`, for a slot of `owner`. No other distribution can take over one of its defaults."""
+    kinds = [kind_named(each) for each in ([kind] if isinstance(kind, str) else kind)]
+    defaults = (each.default for each in parameters_of(type(owner)).values())
+    if isinstance(value, str) and any(isinstance(each, str) and each == value for each in defaults):
+        value = _uncontested(kinds, value, type(owner).__module__)
+    return create(kinds, value)
+
+
+def _uncontested(kinds: Sequence[str], text: str, module: str) -> str:
+    """Of several plugins with a default's name: the module's own distribution's, or else ours."""
+    spec = Spec.parse(text)
+    claims = [each for kind in kinds for each in plugins(kind) if each.name == spec.name]
+    if len(claims) < 2:
+        return text
+    package = module.partition(".")[0]
+    own = [p.distribution for p in plugins() if p.target.replace(":", ".").split(".")[0] == package]
+    for distribution in (*own, "dlb-plugins"):
+        if any(each.distribution == distribution for each in claims):
+            return str(Spec(f"{spec.name}@{distribution}", spec.settings))
+    return text
+
+
 def find_among(kinds: Sequence[str], name: str) -> Plugin:
     plain = name.partition("@")[0]
     for kind in kinds:
@@ -51,7 +74,7 @@ def _from_spec(kinds: Sequence[str], spec: Spec, args: Any, kwargs: Any) -> Any:
         if spec.settings:
             raise InputError(f"{spec.name} is a ready-made object, which takes no parameters")
         return copy.deepcopy(factory)
-    settings = _arguments(spec, parameters_of(factory), kwargs)
+    settings = _arguments(spec, factory, kwargs)
     try:
         return factory(*args, **settings, **kwargs)
     except DLBError as error:
@@ -67,7 +90,8 @@ def _from_spec(kinds: Sequence[str], spec: Spec, args: Any, kwargs: Any) -> Any:
         ) from error
 
 
-def _arguments(spec: Spec, parameters: Mapping[str, Parameter], given: Any) -> dict[str, Any]:
+def _arguments(spec: Spec, factory: Any, given: Any) -> dict[str, Any]:
+    parameters = parameters_of(factory)
     own: dict[str, str] = {}
     nested: dict[str, dict[str, str]] = defaultdict(dict)
     for key, text in spec.settings.items():
@@ -81,7 +105,9 @@ def _arguments(spec: Spec, parameters: Mapping[str, Parameter], given: Any) -> d
     for name, parameter in parameters.items():
         try:
             if parameter.slot_kinds and (name in own or name in nested):
-                arguments[name] = _fill_slot(parameter, own.get(name), nested.get(name, {}))
+                chosen = own.get(name) or _default_spec(parameter, factory)
+                slot = Spec.parse(chosen).with_settings(nested.get(name, {}))
+                arguments[name] = create(parameter.slot_kinds, str(slot))
             elif name in own:
                 arguments[name] = parameter.parse(own[name])
             elif parameter.default is NO_DEFAULT and name not in given:
@@ -100,8 +126,7 @@ def _check_known(owner: str, name: str, parameters: Mapping[str, Parameter]) -> 
     raise InputError(f"{owner} has no parameter {name!r}. {suggest(name, parameters)}")
 
 
-def _fill_slot(slot: Parameter, chosen: str | None, settings: Mapping[str, str]) -> Any:
-    text = slot.default if chosen is None else chosen
-    if not isinstance(text, str):
-        raise InputError(f"name the {slot.name} as well, to set its {', '.join(settings)}")
-    return create(slot.slot_kinds, str(Spec.parse(text).with_settings(settings)))
+def _default_spec(slot: Parameter, factory: Any) -> str:
+    if not isinstance(slot.default, str):
+        raise InputError(f"name the {slot.name} as well, to set its parameters")
+    return _uncontested(slot.slot_kinds, slot.default, factory.__module__)

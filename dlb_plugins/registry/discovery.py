@@ -107,6 +107,7 @@ def canonical(distribution: str) -> str:
     return re.sub(r"[-_.]+", "-", distribution).lower()
 
 
+@functools.cache
 def _natural(name: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(8), name)
 

@@ -62,7 +62,8 @@ def scores_of(population: Population) -> tuple[Floats, Floats]:
 def digests_of(population: Population) -> list[int]:
     """The CRC of each member's `X`, which the member remembers."""
     return [
-        member.data.get("digest") or member.data.setdefault("digest", zlib.crc32(member._X.tobytes()))
+        member.data.get("digest")
+        or member.data.setdefault("digest", zlib.crc32(member._X.tobytes()))
         for member in population.tolist()
     ]
 

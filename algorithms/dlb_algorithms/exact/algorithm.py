@@ -4,7 +4,6 @@ import importlib
 import math
 from typing import Any
 
-import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
@@ -121,7 +120,4 @@ class Exact(Algorithm):
 
 def _most_earned(problem: LineProblem, task: int) -> float:
     steps = [problem.step(task, k + 1, {}, None) for k in range(max(problem.distinct_stations, 1))]
-    costs = [
-        step.of(step.task.cost) + step.of(step.task.penalty) + step.time_cost for step in steps
-    ]
-    return float(np.maximum(steps[0].product.revenue(steps[0].task) - min(costs), 0))
+    return max(0.0, *(step.product.revenue(step.task) - step.cost for step in steps))

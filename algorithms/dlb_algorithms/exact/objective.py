@@ -30,8 +30,7 @@ def _losses(v: Variables) -> list[tuple[Any, float]]:
         terms.append((is_open, pick(problem.instance.line.station_cost, None, index)))
         for task, chosen in v.at_station[station]:
             step = problem.step(task, index, {}, None)
-            cost = step.of(step.task.cost) + step.of(step.task.penalty) + step.time_cost
-            terms.append((chosen, cost - step.product.revenue(step.task)))
+            terms.append((chosen, step.cost - step.product.revenue(step.task)))
         for pair, due in v.setups_at[station]:
             setup = problem.setup_between[pair]
             terms.append((due, pick(setup.cost_rate, None, index) * pick(setup.time, None, index)))

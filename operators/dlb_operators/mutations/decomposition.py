@@ -19,12 +19,12 @@ class Decomposition(LineMutation):
     """
 
     def mutate(self, problem: LineProblem, genomes: Ints, rng: np.random.Generator) -> None:
-        _add_tasks(problem.layout.genes, genomes, rng)
+        add_tasks(problem.layout.genes, genomes, rng)
         redraw_one_gene(problem, genomes, rng)
 
 
 @kernel
-def _add_tasks(genes: Genes, genomes: Ints, rng: np.random.Generator) -> None:
+def add_tasks(genes: Genes, genomes: Ints, rng: np.random.Generator) -> None:
     splice = new_splice(genes.n_tasks)
     for row in range(len(genomes)):
         genome = genomes[row]

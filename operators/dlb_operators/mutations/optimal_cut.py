@@ -2,23 +2,24 @@
 
 import numpy as np
 
+from dlb_operators.cuts.balanced import cut_for_balance
+from dlb_operators.cuts.profitable import Prices, cut_for_profit, prices_of
 from dlb_operators.mutations.neighbour import Neighbour
-from dlb_operators.signs import load_signed, new_signed
-from dlb_operators.workload import Workload, column_of, load_of, setup_of, workload_of
+from dlb_operators.workload import Workload, workload_of
 from dlb_plugins import LineProblem
-from dlb_plugins.toolkit import Genes, Ints, kernel
+from dlb_plugins.toolkit import Ints
 
 
 class OptimalCut(Neighbour):
-    """A `neighbour` move, then the cut into the fewest stations with the least squared idle time.
+    """A `neighbour` move, then the best cut of the order into stations, by dynamic programming.
 
-    The cut is found by dynamic programming. It needs free decoding, a cycle time and stations that
-    are alike; without them, only the move is made.
+    Where stations are alike, that is the fewest with the least squared idle time. Where they
+    differ, it is the most profitable. Without free decoding and a cycle time, only the move is made.
     """
 
     def __init__(self, prob: float | None = None) -> None:
         super().__init__(prob)
-        self._cached: tuple[LineProblem, Workload] | None = None
+        self._known: tuple[LineProblem, Workload, Prices] | None = None
 
     def mutate(self, problem: LineProblem, genomes: Ints, rng: np.random.Generator) -> None:
         super().mutate(problem, genomes, rng)
@@ -27,54 +28,15 @@ class OptimalCut(Neighbour):
     def cut(self, problem: LineProblem, genomes: Ints) -> None:
         """Repair genomes and set their station breaks, in place."""
         genes = problem.layout.genes
-        if (
-            genes.breaks < 0
-            or problem.instance.line.cycle_time is None
-            or problem.distinct_stations
-        ):
+        if genes.breaks < 0 or problem.instance.line.cycle_time is None:
             return
-        if self._cached is None or self._cached[0] is not problem:
-            self._cached = problem, workload_of(problem)
+        if problem.distinct_stations and (problem.task_options or problem.u_shaped):
+            return
+        if self._known is None or self._known[0] is not problem:
+            self._known = problem, workload_of(problem), prices_of(problem)
+        _, workload, prices = self._known
         problem.repair_in_place(genomes)
-        _cut(genes, self._cached[1], genomes, problem.setups == "always")
-
-
-@kernel
-def _cut(genes: Genes, workload: Workload, genomes: Ints, setups_cross_stations: bool) -> None:
-    n, no_setup = genes.n_tasks, len(workload.time) - 1
-    signed, start = new_signed(n), np.zeros(n + 1, np.int32)
-    stations, idleness, work = np.zeros(n + 1, np.int32), np.zeros(n + 1), np.empty((n, 4))
-    for row in range(len(genomes)):
-        genome, tasks = genomes[row], signed.tasks
-        count = load_signed(genes, genome, signed)
-        for k in range(count):
-            column = column_of(workload, genome, tasks[k])
-            setup = setup_of(workload, tasks[k - 1], tasks[k]) if k > 0 else no_setup
-            work[k, 0], work[k, 1] = (
-                workload.time[tasks[k], column],
-                workload.variance[tasks[k], column],
-            )
-            work[k, 2], work[k, 3] = workload.time[setup, column], workload.variance[setup, column]
-            stations[k + 1] = n + 1
-        for first in range(count):
-            busy = variance = 0.0
-            for k in range(first, count):
-                has_setup = k > first or setups_cross_stations
-                busy += work[k, 0] + work[k, 2] * has_setup
-                variance += work[k, 1] + work[k, 3] * has_setup
-                idle = workload.limit - load_of(workload, busy, variance)
-                if idle < 0 and k > first:
-                    break
-                if (stations[first] + 1, idleness[first] + idle**2) < (
-                    stations[k + 1],
-                    idleness[k + 1],
-                ):
-                    stations[k + 1], idleness[k + 1] = (
-                        stations[first] + 1,
-                        idleness[first] + idle**2,
-                    )
-                    start[k + 1] = first
-        genome[genes.breaks : genes.breaks + n] = 0
-        while start[count] > 0:
-            count = start[count]
-            genome[genes.breaks + tasks[count]] = 1
+        if problem.distinct_stations:
+            cut_for_profit(genes, workload, prices, genomes)
+        else:
+            cut_for_balance(genes, workload, genomes, problem.setups == "always")

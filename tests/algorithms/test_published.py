@@ -1,0 +1,89 @@
+import collections
+
+import moocore
+import numpy as np
+import pytest
+from pymoo.optimize import minimize
+
+import dlb_plugins as dlb
+from dlb_algorithms import IBO, MDCRO, NSGA2
+from dlb_algorithms.reactor import Reactor
+from dlb_plugins.toolkit import normalise
+
+
+@pytest.mark.parametrize(
+    "slots",
+    [{}, {"synthesis": "pbm", "collision": "insert", "on_wall": "tsco", "decomposition": "ppx"}],
+)
+def test_mdcro_conserves_energy_through_all_four_reactions(monkeypatch, slots):
+    happened, totals = collections.Counter(), []
+    for name in ("on_wall", "decomposition", "collision", "synthesis"):
+
+        def counting(self, before, after, name=name, react=getattr(Reactor, name)):
+            remaining = react(self, before, after)
+            happened[name] += remaining[0].member is after[0].member
+            return remaining
+
+        monkeypatch.setattr(Reactor, name, counting)
+
+    def audit(algorithm):
+        totals.append(algorithm.reactor.total_energy)
+        assert algorithm.reactor.buffer >= 0
+        assert all(molecule.kinetic >= 0 for molecule in algorithm.reactor.molecules)
+        assert 15 <= len(algorithm.pop) <= 60
+
+    problem = dlb.build_problem(dlb.read("parallel-br"))
+    minimize(
+        problem, MDCRO(30, decompose_after=5, **slots), ("n_eval", 3000), seed=1, callback=audit
+    )
+    assert totals == pytest.approx([totals[0]] * len(totals), rel=1e-9)
+    assert len(+happened) == 4
+
+
+@pytest.mark.parametrize(("share", "count"), [(1, 11), (0, 21)])
+def test_an_ibo_iteration_has_a_thought_for_each_member_and_a_random_one(share, count):
+    algorithm = IBO(mutation_share=share).setup(dlb.build_problem(dlb.read("hazard-3")), seed=1)
+    algorithm.next()
+    assert len(algorithm.ask()) == count
+
+
+def test_after_any_survival_each_member_has_a_fresh_rank_and_crowding():
+    def audit(algorithm):
+        valid = algorithm.pop[algorithm.pop.get("feas")]
+        assert np.array_equal(valid.get("rank"), moocore.pareto_rank(valid.get("F")))
+        assert None not in algorithm.pop.get("crowding").tolist()
+
+    problem = dlb.build_problem(dlb.read("robotic-1"))
+    minimize(problem, NSGA2(20, survival="deap-spea2"), ("n_gen", 6), seed=1, callback=audit)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "instance"),
+    [
+        ("pimbo", "robotic-10"),
+        ("insgaii", "u-appliances"),
+        ("ibo", "hazard-5"),
+        ("mdcro", "parallel-wr"),
+    ],
+)
+def test_each_papers_algorithm_beats_random_search(algorithm, instance):
+    problem = dlb.build_problem(dlb.read(instance))
+    fronts = [
+        np.array(
+            [
+                list(plan.objectives.values())
+                for plan in dlb.solve(problem, algorithm=name, evaluations=10_000, seed=seed).plans
+            ]
+        )
+        for name in (algorithm, "random-search")
+        for seed in range(5)
+    ]
+    points = np.split(
+        normalise(np.vstack(fronts) * problem.signs),
+        np.cumsum([len(front) for front in fronts])[:-1],
+    )
+    quality = [
+        moocore.hypervolume(each, ref=[1.1] * problem.n_obj) if problem.n_obj > 1 else -each[0, 0]
+        for each in points
+    ]
+    assert np.median(quality[:5]) > np.median(quality[5:])

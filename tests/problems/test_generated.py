@@ -1,0 +1,79 @@
+import hashlib
+import json
+
+import pytest
+from support import MODELS, ROOT, names
+
+import dlb_plugins as dlb
+from dlb_problems import generate
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("structure", ["precedence", "interference", "and-or"])
+@pytest.mark.parametrize(("tasks", "products"), [(1, 1), (2, 2), (3, 1), (7, 3), (41, 2)])
+def test_a_generated_instance_has_its_size_and_is_solvable(model, structure, tasks, products):
+    for seed in range(3):
+        instance = generate(model, tasks, products=products, structure=structure, seed=seed)
+        assert (sum(len(p.tasks) for p in instance.products), len(instance.products)) == (
+            tasks,
+            products,
+        )
+        assert dlb.solve(instance, evaluations=100 * tasks, archive_size=5).plans
+
+
+def test_a_seed_repeats_an_instance(dlb_command):
+    printed = dlb_command("generate", "--problem", "robotic", "--tasks", 30, "--seed", 4).out
+    assert (
+        dlb.Instance.from_dict(json.loads(printed))
+        == generate("robotic", 30, seed=4)
+        != generate("robotic", 30, seed=5)
+    )
+
+
+@pytest.mark.parametrize("model", [each for each in MODELS if each != "hazard-profit"])
+def test_objectives_conflict(model, recwarn):
+    assert len(dlb.solve(generate(model, 40), evaluations=10_000).plans) >= 5
+    assert not recwarn.list
+
+
+@pytest.mark.parametrize(
+    ("instance", "loosened"),
+    [
+        (generate("robotic", 40), {"max_failure_cost": 1e6}),
+        (generate("hazard-profit", 40), {"cycle_time": 1e6}),
+        (dlb.read("robotic-1"), {"max_failure_cost": 1e6}),
+        (dlb.read("hazard-4"), {"cycle_time": 1e6}),
+    ],
+)
+def test_constraints_bind(instance, loosened):
+    bound, free = (
+        dlb.solve(each, objectives="profit", evaluations=30_000).plans[0]
+        for each in (instance, instance.with_line(**loosened))
+    )
+    assert bound.objectives["profit"] < free.objectives["profit"]
+
+
+def test_built_in_instances_have_the_papers_sizes():
+    def sizes(name):
+        return [(len(product.tasks), len(product.parts)) for product in dlb.read(name).products]
+
+    assert [sizes(f"hazard-{k}")[0] for k in range(1, 6)] == [
+        (6, 7),
+        (13, 15),
+        (20, 24),
+        (30, 29),
+        (46, 62),
+    ]
+    assert sizes("robotic-10") == [(13, 15), (46, 62), (13, 15), (30, 29)]
+    assert sizes("parallel-fr") == [(10, 15), (30, 29)]
+    assert sum(n for n, _ in sizes("u-appliances")) == 107
+
+
+@pytest.mark.parametrize("name", names("instances"))
+def test_a_built_in_instance_is_labelled_synthetic_and_never_changes(name):
+    released = json.loads((ROOT / "tests/released/instances.json").read_text())
+    document = dlb.read(name).to_dict()
+    assert document.pop("source").startswith("Synthetic")
+    assert (
+        hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest() == released[name]
+    )

@@ -1,0 +1,201 @@
+"""The distribution as others meet it: its public names, its docs, and installed elsewhere."""
+
+import ast
+import importlib
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+from matplotlib import pyplot
+from support import ROOT, csv_rows
+
+import dlb_plugins as dlb
+from dlb_plugins.scaffold import SCAFFOLD_KINDS, scaffold
+from dlb_plugins.testing import check_plugin
+
+PUBLIC = [
+    *(
+        "dlb_plugins",
+        "dlb_plugins.plots",
+        "dlb_plugins.testing",
+        "dlb_plugins.toolkit",
+        "dlb_plugins.cli",
+    ),
+    *("dlb_problems", "dlb_operators", "dlb_algorithms", "dlb_comparisons"),
+]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_plugins_import_only_public_names_of_other_packages():
+    private = []
+    for path in (
+        p
+        for folder in ("problems", "operators", "algorithms", "comparisons", "examples")
+        for p in (ROOT / folder).rglob("*.py")
+    ):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if (
+                isinstance(node, ast.ImportFrom)
+                and node.module.startswith("dlb_")
+                and node.module.split(".")[0] not in path.parts
+            ):
+                offered = (
+                    importlib.import_module(node.module).__all__ if node.module in PUBLIC else []
+                )
+                private += [
+                    (path.name, each.name) for each in node.names if each.name not in offered
+                ]
+    assert private == []
+
+
+@pytest.mark.parametrize("module", PUBLIC)
+def test_the_reference_has_every_public_name(module):
+    reference, loaded = (
+        (ROOT / "docs/api.md").read_text(encoding="utf-8"),
+        importlib.import_module(module),
+    )
+    assert [
+        name
+        for name in loaded.__all__
+        if not re.search(rf"`{name}\b", reference) or getattr(loaded, name) is None
+    ] == []
+
+
+def test_the_docs_have_every_plugin():
+    docs = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    kinds = (
+        "problems",
+        "samplers",
+        "crossovers",
+        "mutations",
+        "selections",
+        "survivals",
+        "algorithms",
+        "indicators",
+    )
+    assert [
+        each.name for kind in kinds for each in dlb.plugins(kind) if f"`{each.name}`" not in docs
+    ] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_run_and_its_links_lead_somewhere(
+    page, tmp_path, monkeypatch, dlb_command
+):
+    """A block titled with a file's name is written. Python blocks and `dlb` lines are run."""
+    text, names = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
+    assert all(
+        (page.parent / link).exists() for link in re.findall(r"\]\((?!http|#)([^)#]+)", text)
+    )
+    monkeypatch.chdir(tmp_path)
+    for language, title, code in re.findall(
+        r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', text, re.DOTALL | re.MULTILINE
+    ):
+        if title:
+            Path(title).write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(code, names)
+        elif language == "sh":
+            for line in code.replace("\\\n", " ").splitlines():
+                ran = dlb_command(*shlex.split(line, comments=True)[1:])
+                assert ran.status == 0, (line, ran.err)
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("kind", SCAFFOLD_KINDS)
+def test_each_scaffold_passes_the_checks(kind, tmp_path):
+    assert scaffold(tmp_path / "My Idea", kind) == "my-idea"
+    names = {"__name__": "__main__"}
+    exec((tmp_path / "My Idea/src/my_idea/__init__.py").read_text(), names)
+    assert not check_plugin(kind, names[f"My{kind.title()}"])
+
+
+@pytest.mark.parametrize("name", ["pbm", "full", "naïve"])
+def test_a_scaffold_takes_no_name_or_folder_that_it_should_not(name, tmp_path, dlb_command):
+    (tmp_path / "full").mkdir()
+    (tmp_path / "full/notes.txt").touch()
+    assert dlb_command("plugin", "new", tmp_path / name).status == 2
+
+
+def test_installed_elsewhere_it_takes_a_scaffold_and_the_example(tmp_path):
+    """A new environment with a wheel of ours. Only third-party packages come from this one."""
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "env"], check=True)
+    python, site = tmp_path / "env/bin/python", next(tmp_path.glob("env/lib/*/site-packages"))
+    for path in Path(sysconfig.get_path("purelib")).iterdir():
+        if "dlb_" not in path.name and path.name != "__pycache__":
+            (site / path.name).symlink_to(path)
+
+    def run(*command):
+        ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert ran.returncode == 0, ran.stdout + ran.stderr
+        return ran.stdout
+
+    def pip_install(*folders):
+        run(python, "-m", "pip", "install", "--no-index", "--no-build-isolation", *folders)
+
+    pip_install(ROOT)
+    command = tmp_path / "env/bin/dlb"
+    run(command, "plugin", "new", "my-swap")
+    pip_install(
+        "./my-swap", shutil.copytree(ROOT / "examples/dlb-destructive", tmp_path / "example")
+    )
+    assert str(site) in run(python, "-c", "import dlb_problems; print(dlb_problems.__file__)")
+    assert "1 of 1 plugin passed" in run(command, "plugin", "check", "my-swap")
+    run(python, "-m", "pytest", "-q", "--import-mode=importlib", "example/tests", "my-swap/tests")
+    (tmp_path / "result.json").write_text(
+        run(
+            command,
+            "solve",
+            "destructive-tv",
+            "--evaluations",
+            "300",
+            "--algorithm",
+            "pimbo",
+            "--json",
+        )
+    )
+    assert '"destructive"' in run(command, "evaluate", "destructive-tv", "result.json", "--json")
+    algorithms = ["--algorithm", "nsga2:mutation=my-swap|relieve|pbm", "--algorithm", "pimbo"]
+    run(
+        command,
+        "compare",
+        "destructive-tv",
+        "pen-lamp",
+        *algorithms,
+        "--runs",
+        "2",
+        "--evaluations",
+        "200",
+        "--jobs",
+        "2",
+        "--out",
+        "study",
+    )
+    assert [float(row["hv"]) > 0 for row in csv_rows(tmp_path / "study/runs.csv")] == [True] * 16
+
+
+def test_it_runs_where_no_cache_can_be_written(tmp_path):
+    """A file in the place of each cache folder stops even root from writing there."""
+    shutil.copytree(
+        ROOT / "dlb_plugins", tmp_path / "dlb_plugins", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    for folder in [tmp_path, *(path for path in tmp_path.rglob("*") if path.is_dir())]:
+        (folder / "__pycache__").touch()
+    blocked = dict.fromkeys(
+        ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "__pycache__")
+    )
+    code = "import numpy, dlb_plugins.toolkit as t; print(t.__file__, t.non_dominated(numpy.array([[2.], [1.]])))"
+    ran = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=tmp_path,
+        env=os.environ | blocked,
+        capture_output=True,
+        text=True,
+    )
+    assert ran.stdout.split() == [str(tmp_path / "dlb_plugins/toolkit.py"), "[1]"], ran.stderr
