@@ -47,7 +47,8 @@ def scholl(args, model, column, renumber=False):
         stations - int(row[column]) for row, (stations, _, _) in zip(rows, found, strict=True)
     ]
     print(
-        f"{model}{', renumbered' * renumber}, {args.seconds:g} s each: {sum(e <= 0 for e in excess)} of {len(rows)} at "
+        f"{model}{', renumbered' * renumber}, {args.seconds:g} s each: "
+        f"{sum(e <= 0 for e in excess)} of {len(rows)} at "
         f"or below {column}, {sum(e < 0 for e in excess)} below it, the worst {max(excess)} over"
     )
     missed = [

@@ -12,6 +12,8 @@ from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.optimize import minimize
 
+from dlb_plugins.toolkit import Disassembly
+
 
 class PlainLine(ElementwiseProblem):
     """A permutation gives the tasks' priorities, and each station is filled in turn."""
@@ -105,3 +107,40 @@ class PlainRobotic(ElementwiseProblem):
             sorted(failures)[math.floor(line.failure_confidence * self.samples) - 1]
             - line.max_failure_cost
         )
+
+
+class PlainRoboticKeys(PlainRobotic):
+    """The same with nothing compiled: real keys for pymoo's own operators, and a plain repair."""
+
+    def __init__(self, line):
+        super().__init__(line)
+        self.xl, self.xu, self.vtype = np.zeros(self.n_var), np.ones(self.n_var), float
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        tasks, keys, n = self.line.tasks, x.tolist(), len(self.line.tasks)
+        states = {product.name: Disassembly(product) for product in self.line.instance.products}
+        order, performed = sorted(range(n), key=keys.__getitem__), []
+        waiting = [
+            k
+            for k in order
+            if keys[n + k] > 0.25 or not states[tasks[k][0].name].obstacle(tasks[k][1])
+        ]
+        while True:
+            before = len(performed)
+            for k in list(waiting):
+                product, task = tasks[k]
+                if not states[product.name].obstacle(task):
+                    states[product.name].perform(task)
+                    performed.append(k)
+                    waiting.remove(k)
+            if len(performed) == before:
+                break
+        robots = [min(int(3 * key), 2) for key in keys[2 * n :]]
+        done = set(performed)
+        genome = [
+            *performed,
+            *(k for k in order if k not in done),
+            *(k in done for k in range(n)),
+            *robots,
+        ]
+        super()._evaluate(np.array(genome), out)

@@ -6,7 +6,7 @@ import sys
 import time
 
 import common
-from plain_pymoo import PlainRobotic, run_plain
+from plain_pymoo import PlainRobotic, PlainRoboticKeys, run_plain
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
@@ -31,6 +31,10 @@ def stock_loop(problem, seconds):
         repair=dlb.LineRepair(),
         eliminate_duplicates=dlb.LineDuplicates(),
     )
+    return pymoo_rate(problem, algorithm, seconds)
+
+
+def pymoo_rate(problem, algorithm, seconds):
     minimize(problem, algorithm, ("n_gen", 2), seed=1)
     result = minimize(problem, algorithm, ("time", seconds), seed=1)
     return result.algorithm.evaluator.n_eval / result.exec_time
@@ -87,7 +91,8 @@ def monte_carlo(seconds):
     compare(
         "robotic-10, 10 samples",
         {
-            "NSGA-II, plain scorer": lambda: stock_loop(plain, seconds),
+            "plain pymoo": lambda: pymoo_rate(PlainRoboticKeys(plain.line), NSGA2(), seconds),
+            "plain scorer, our operators and repair": lambda: stock_loop(plain, seconds),
             "pimbo": lambda: ours(instance, "pimbo", seconds, spec),
         },
     )

@@ -26,7 +26,8 @@ def two_workers():
         with tempfile.TemporaryDirectory() as folder:
             seconds.append(timed(["robotic-5", "u-machines"], out=folder, jobs=jobs, **study))
     print(
-        f"one worker {seconds[0]:.1f} s, two {seconds[1]:.1f} s: {seconds[0] / seconds[1]:.2f} times as fast\n"
+        f"one worker {seconds[0]:.1f} s, two {seconds[1]:.1f} s: {seconds[0] / seconds[1]:.2f} "
+        "times as fast\n"
     )
 
 

@@ -1,4 +1,4 @@
-"""The checks of `dlb plugin check`, for use from pytest: `assert not check_distribution("mine")`."""
+"""The checks of `dlb plugin check`, for pytest: `assert not check_distribution("mine")`."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

@@ -53,7 +53,9 @@ def _workbook_bytes(instance: Instance, path: Path) -> bytes:
                     len(cell) > MOST_CHARACTERS_IN_A_CELL or not cell.isprintable()
                 ):
                     raise InputError(
-                        f"{path}: sheet {title!r}, row {number}: a cell cannot hold {quoted(cell)}, which is "
-                        f"over {MOST_CHARACTERS_IN_A_CELL:,} characters or has a control character. Use JSON"
+                        f"{path}: sheet {title!r}, row {number}: a cell cannot hold "
+                        f"{quoted(cell)}, which is "
+                        f"over {MOST_CHARACTERS_IN_A_CELL:,} characters or has a control "
+                        "character. Use JSON"
                     )
     return workbook_bytes(sheets)

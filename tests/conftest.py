@@ -16,6 +16,7 @@ hypothesis.settings.register_profile(
     deadline=None,
     max_examples=40,
     database=None,
+    phases=[hypothesis.Phase.generate],  # a smaller seed is no simpler
     suppress_health_check=list(hypothesis.HealthCheck),
 )
 hypothesis.settings.load_profile("seeded")

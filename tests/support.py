@@ -77,7 +77,8 @@ def in_chromium(page, script, folder):
     listener = "<script>var errors = []; onerror = (e) => errors.push(e)</script>"
     probe = (
         f"<script>const found = (() => {{ {script} }})();"
-        "document.body.textContent = 'FOUND' + encodeURIComponent(JSON.stringify([found, errors]))</script>"
+        "document.body.textContent = 'FOUND' + encodeURIComponent(JSON.stringify([found, "
+        "errors]))</script>"
     )
     text = page.read_text(encoding="utf-8").replace("<head>", "<head>" + listener, 1)
     (folder / "probe.html").write_text(text.replace("</body>", probe + "</body>"), encoding="utf-8")

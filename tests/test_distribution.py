@@ -190,7 +190,10 @@ def test_it_runs_where_no_cache_can_be_written(tmp_path):
     blocked = dict.fromkeys(
         ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "__pycache__")
     )
-    code = "import numpy, dlb_plugins.toolkit as t; print(t.__file__, t.non_dominated(numpy.array([[2.], [1.]])))"
+    code = (
+        "import numpy, dlb_plugins.toolkit as t; print(t.__file__, "
+        "t.non_dominated(numpy.array([[2.], [1.]])))"
+    )
     ran = subprocess.run(
         [sys.executable, "-c", code],
         cwd=tmp_path,

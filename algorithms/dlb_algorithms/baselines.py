@@ -29,7 +29,7 @@ class NSGA2(Evolution):
 
 
 class NSGA3(Evolution):
-    """NSGA-III: Pareto ranks and reference directions, with pymoo's niching. Deb and Jain (2014)."""
+    """NSGA-III: Pareto ranks and pymoo's reference directions. Deb and Jain (2014)."""
 
     def __init__(
         self,

@@ -31,7 +31,7 @@ from dlb_plugins.toolkit import (
 STEPS_IN_A_GENERATION = 30
 BATCH = 256
 GENES_IN_A_BATCH = 100_000
-# The sampler's work for each task of each evaluation, when stations are all, some or none of the aim.
+# The sampler's work per task and evaluation, when stations are all, some or none of the aim.
 SAMPLER_ALLOWANCE = {"all": 60.0, "some": 5.0, "none": 0.0}
 
 

@@ -13,10 +13,10 @@ from dlb_plugins.toolkit import check_probability, population_of, scores_of
 
 
 class PIMBO(Evolution):
-    """The Pareto-improved multi-objective brainstorming optimiser of Xu et al. (2023), as published.
+    """The Pareto-improved multi-objective brainstorming optimiser of Xu et al. (2023).
 
-    Section 3 and algorithm A2. In each generation, with probability `replace_centre` (p_c), a
-    random plan takes the place of a cluster's centre.
+    As published in section 3 and algorithm A2. In each generation, with probability
+    `replace_centre` (p_c), a random plan takes the place of a cluster's centre.
     """
 
     def __init__(

@@ -32,7 +32,7 @@ class Walkers:
         return np.flatnonzero(self._age >= self._life)
 
     def renew(self, walkers: Indices, rng: np.random.Generator) -> None:
-        """Draw their next aims, heat and lives. Lives grow with the run, so it can end at any time."""
+        """Draw new aims, heat and lives. Lives grow with the run, which may end at any time."""
         weights = rng.dirichlet(np.full(self.scores.shape[1], 0.5), size=len(walkers))
         self._weights[walkers] = np.maximum(weights, 0.002)
         self._heat[walkers] = 10 ** rng.uniform(-3.1, -1.4, len(walkers))

@@ -39,7 +39,7 @@ MOST_FAILURES_SHOWN = 10
 @click.option(
     "--reference",
     metavar="SPEC",
-    help="What proves the optimum for gaps, or none.  [default: exact]",
+    help="What proves the optimum for gaps, or none.  [default: exact, briefly]",
 )
 @click.option(
     "--jobs", type=int, metavar="N", help="Local processes.  [default: one for each core]"
@@ -90,13 +90,15 @@ def command(
     click.echo("\n".join(map(printable, comparison.verdict)))
     stored = len(comparison.rows) - comparison.computed
     click.echo(
-        f"{counted(comparison.computed, 'run')} made, {stored:,} reused. The report is {comparison.report}"
+        f"{counted(comparison.computed, 'run')} made, {stored:,} reused. The report is "
+        f"{comparison.report}"
     )
     for failure in comparison.failures[:MOST_FAILURES_SHOWN]:
         click.echo(f"failed: {printable(failure)}", err=True)
     if comparison.failures:
         click.echo(
-            f"{counted(len(comparison.failures), 'run')} failed: see runs.csv. The same command tries again.",
+            f"{counted(len(comparison.failures), 'run')} failed: see runs.csv. The same command "
+            "tries again.",
             err=True,
         )
     return 1 if comparison.failures else 0

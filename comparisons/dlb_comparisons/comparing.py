@@ -65,7 +65,7 @@ def compare(
                 f"none of the indicators applies to {case.label}, with {problem.n_obj} objectives"
             )
     all_jobs = list(jobs_of(study, problems))
-    folder, store = OutputFolder(Path(out), replace=replace), Store(Path(out))
+    folder, store = OutputFolder(Path(out), "compare", replace=replace), Store(Path(out))
     with store.locked():
         folder.check(MAIN_FILES)
         runs = {job.key: store.load(job.key) for job in all_jobs}

@@ -66,7 +66,7 @@ class Findings:
             ]
         ranks, medians = (
             self.ranking.mean_ranks,
-            sum(np.median(self.merit(c), axis=1) for c in self.solved),
+            np.sum([np.median(self.merit(c), axis=1) for c in self.solved], axis=0),
         )
         first, second = map(int, np.lexsort((-medians, ranks))[:2])
         duels = [
@@ -74,11 +74,18 @@ class Findings:
         ]
         wins, losses = (sum(duel.mark == mark for duel in duels) for mark in "+−")
         if ranks[first] == ranks[second]:
-            opening = f"No winner: {listed(self.labels[k] for k in np.flatnonzero(ranks == ranks[first]))} share first place."
+            opening = (
+                "No winner: "
+                f"{listed(self.labels[k] for k in np.flatnonzero(ranks == ranks[first]))} share "
+                "first place."
+            )
         elif wins > losses:
             opening = f"{self.labels[first]} wins, ahead of {self.labels[second]}."
         else:
-            opening = f"No clear winner: {self.labels[first]} ranks first, but not surely ahead of {self.labels[second]}."
+            opening = (
+                f"No clear winner: {self.labels[first]} ranks first, but not surely ahead of "
+                f"{self.labels[second]}."
+            )
         return [
             opening,
             self._margin(first, second),
@@ -96,18 +103,26 @@ class Findings:
             own, rival = medians[first], medians[second]
             share = f" ({own / rival - 1:+.1%})" if rival > 0 and name != "gap" else ""
             parts.append(f"{name} is {shown(name, own)} against {shown(name, rival)}{share}")
-        averaged = ", averaged over the instances," if len(self.solved) > 1 else ""
-        return f"Between {self.labels[first]} and {self.labels[second]}, the median{averaged} of {', and of '.join(parts)}."
+        averaged = f", averaged over {len(self.solved)} instances" if len(self.solved) > 1 else ""
+        return (
+            f"{self.labels[first]} against {self.labels[second]}{averaged}: the median "
+            f"{', and the median '.join(parts)}."
+        )
 
     def _certainty(self, duels: list[Contrast], wins: int, losses: int) -> str:
         runs, rivals = self.study.runs, len(self.labels) - 1
         tails = 1 if self.study.test == "t-test" else 2
         if runs < 2 or (not wins + losses and tails * rivals / math.comb(2 * runs, runs) >= ALPHA):
-            return f"With {counted(runs, 'run')} each there are too few runs to tell a difference from chance."
+            return (
+                f"With {counted(runs, 'run')} each there are too few runs to tell a difference "
+                "from chance."
+            )
         p = f", p = {shown_p(duels[0].p)}" if len(duels) == 1 and duels[0].p is not None else ""
         return (
-            f"The first is significantly better on {wins} of {counted(len(duels), 'instance')} and worse on {losses} "
-            f"({self.study.test} with Holm's correction, at {ALPHA}{p}), and its run beats the other's "
+            f"The first is significantly better on {wins} of {counted(len(duels), 'instance')} "
+            f"and worse on {losses} "
+            f"({self.study.test} with Holm's correction, at {ALPHA}{p}), and its run beats the "
+            "other's "
             f"{np.mean([duel.effect for duel in duels]):.0%} of the time (A12)."
         )
 

@@ -53,7 +53,7 @@ class Study:
     seed: int = 1
     indicators: Sequence[str] = ()
     test: str = "rank-sum"
-    reference: str | None = "exact"
+    reference: str | None = "exact:effort=5"
     name: str = "Comparison"
     description: str = ""
 

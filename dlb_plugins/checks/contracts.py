@@ -141,10 +141,11 @@ def _population(problem: LineProblem, size: int, rng: Rng) -> Population:
 
 
 def _leaving_unchanged(population: Population, call: Callable[[], Any]) -> Any:
-    members, before = population.tolist(), (genomes_of(population), *scores_of(population))
-    made = call()
-    after = (genomes_of(population), *scores_of(population))
-    same = population.tolist() == members and all(map(np.array_equal, before, after))
+    def state() -> list[Any]:
+        return [(member, member.X.tolist(), member.F.tolist()) for member in population]
+
+    before, made = state(), call()
+    same = before == state()
     require(same, "parents", "it changes the population, or its members' X or F. Work on copies")
     return made
 
@@ -188,7 +189,8 @@ def _try_survival(survival: Any, problem: LineProblem, size: int, rng: Rng) -> A
     require(
         not drops_the_valid,
         "constraints",
-        "it keeps invalid members and drops all valid ones. Pass filter_infeasible=True to Survival, or read CV",
+        "it keeps invalid members and drops all valid ones. Pass filter_infeasible=True to "
+        "Survival, or read CV",
     )
     return kept
 
@@ -219,7 +221,8 @@ def _try_problem(_: Any, problem: LineProblem, size: int, rng: Rng) -> Any:
     require(
         shapes == ((size, problem.n_obj), (size,)),
         "shape",
-        "measure_genomes must give a column for each selected objective, and a violation for each genome",
+        "measure_genomes must give a column for each selected objective, and a violation for "
+        "each genome",
     )
     require(
         np.isfinite(values).all(),
@@ -246,7 +249,8 @@ def _try_problem(_: Any, problem: LineProblem, size: int, rng: Rng) -> Any:
         require(
             agree,
             "scorers",
-            "measure_genomes disagrees with measure and own_violations, or with the plan once it is stored",
+            "measure_genomes disagrees with measure and own_violations, or with the plan once it "
+            "is stored",
         )
         require(
             problem.has_constraints() or not broken,

@@ -84,9 +84,9 @@ class Examiner:
         singles = [[each.name] for each in problem.known_objectives][
             : None if self.plugin.kind == "problems" else 1
         ]
-        for objectives in singles:
+        for single in singles:
             with self._checking("one objective", name):
-                self._try(sample_problem(model, ROOMY, objectives), MANY // 2)
+                self._try(sample_problem(model, ROOMY, single), MANY // 2)
         for objectives in (None, singles[0]):  # the second, for what takes only one objective
             with self._checking("constraints", name):
                 self._try(sample_problem(model, TIGHT, objectives), MANY // 2)

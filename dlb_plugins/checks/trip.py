@@ -23,7 +23,8 @@ def check_trips(examiners: list[Examiner]) -> None:
             elif not same(made, expected) and "randomness" not in examiner.failures:
                 examiner.fail(
                     "worker",
-                    "it gives another result in a worker process. Rely on no global state, and no order of a set",
+                    "it gives another result in a worker process. Rely on no global state, and "
+                    "no order of a set",
                 )
         waiting = waiting[len(answers) :]
 
@@ -49,6 +50,7 @@ def _in_a_new_process(trips: list[bytes]) -> list[tuple[Any, str | None]]:
 
 def _answer_all(folder: Path) -> None:
     warnings.simplefilter("ignore")
+    answer: tuple[Any, str | None]
     for number, packed in enumerate(pickle.load(sys.stdin.buffer)):
         try:
             answer = trial(*pickle.loads(packed)), None

@@ -33,7 +33,8 @@ def command(
     merged = merge([read(each, cycle_time=cycle_time, confidence=confidence) for each in instances])
     if not force and any(Path(each).resolve() == out.resolve() for each in instances):
         raise InputError(
-            f"{out}: is one of the files to convert. Choose another place, or replace it with --force"
+            f"{out}: is one of the files to convert. Choose another place, or replace it with "
+            "--force"
         )
     write(merged, out, replace=force)
     click.echo(f"Wrote {out}", err=True)

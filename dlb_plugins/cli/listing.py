@@ -122,7 +122,8 @@ def _show_details(entries: dict[str, list[dict[str, Any]]]) -> None:
             for each in entry.get("objectives", ()):
                 sense = "maximised" if each["maximise"] else "minimised"
                 console.print(
-                    f"objective {each['name']}: {sense}{'' if each['default'] else ', only if selected'}"
+                    f"objective {each['name']}: "
+                    f"{sense}{'' if each['default'] else ', only if selected'}"
                 )
             table = terminal.table("parameter", "default", "takes")
             for each in entry["parameters"]:

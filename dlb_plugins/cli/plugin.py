@@ -22,7 +22,8 @@ def new(folder: Path, kind: str) -> None:
     """Write an installable distribution, named after DIR, with a working plugin."""
     name = scaffold(folder, kind)
     click.echo(
-        f"Wrote the {kind} {name} to {folder}. Next:\n  pip install -e {folder.absolute()}\n  dlb plugin check {name}"
+        f"Wrote the {kind} {name} to {folder}. Next:\n  pip install -e {folder.absolute()}\n  dlb "
+        f"plugin check {name}"
     )
 
 

@@ -57,7 +57,7 @@ def command(
     from dlb_plugins import read, solve
     from dlb_plugins.delivery.folder import NAMES, result_files
 
-    folder = None if out is None else OutputFolder(out, replace=force)
+    folder = None if out is None else OutputFolder(out, "solve", replace=force)
     if folder:
         folder.check(NAMES)
     with contextlib.redirect_stdout(sys.stderr), progress_bar("Searching") as update:

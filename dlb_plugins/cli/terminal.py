@@ -37,12 +37,8 @@ def front_table(problem: LineProblem, plans: Sequence[Plan], chosen: int) -> Tab
     """A long front shows its extremes, and plans spread evenly between them."""
     labels = [objective_label(each.name, each.maximise) for each in problem.objectives]
     made = table("plan", *labels, right=range(len(labels) + 1))
-    best = (
-        (max if each.maximise else min)(
-            range(len(plans)), key=lambda k, name=each.name: plans[k].objectives[name]
-        )  # type: ignore[misc]
-        for each in problem.objectives
-    )
+    scores = problem.signs * [list(plan.objectives.values()) for plan in plans]
+    best = scores.argmin(axis=0).tolist()
     shown = {chosen, *best, *range(0, len(plans), -(-len(plans) // MOST_ROWS))}
     for k in sorted(shown):
         made.add_row(

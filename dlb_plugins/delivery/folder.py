@@ -65,7 +65,7 @@ def _shop_floor_workbook(problem: LineProblem, plan: Plan) -> bytes:
                 limit,
             ]
         )
-    sheets = {
+    sheets: dict[str, list[Any]] = {
         "tasks": tasks,
         "stations": stations,
         "objectives": [["objective", "value"], *plan.objectives.items()],

@@ -9,8 +9,6 @@ from pathlib import Path
 
 from dlb_plugins.errors import InputError
 
-MANIFEST = ".dlb-files.json"
-
 
 def write_atomically(path: Path, content: bytes | str) -> None:
     """Replace a file in one step, so that a crash leaves the old one or the new."""
@@ -31,16 +29,17 @@ def write_atomically(path: Path, content: bytes | str) -> None:
 
 def not_ours(path: Path) -> InputError:
     return InputError(
-        f"{path}: exists, and is not a file that we wrote, or has been changed since. "
+        f"{path}: exists, and was not written by this command, or has been changed since. "
         "Choose another place, or replace it with --force"
     )
 
 
 class OutputFolder:
-    """A folder whose manifest remembers, by their digests, the files that we wrote in it."""
+    """A folder with a manifest of the files that one command wrote in it, by their digests."""
 
-    def __init__(self, path: Path, *, replace: bool = False) -> None:
+    def __init__(self, path: Path, command: str, *, replace: bool = False) -> None:
         self.path, self._replace = path, replace
+        self._manifest_path = path / f".dlb-{command}.json"
         nearest = next(
             each for each in (path.absolute(), *path.absolute().parents) if each.exists()
         )
@@ -55,7 +54,7 @@ class OutputFolder:
                 raise not_ours(self.path / name)
 
     def write(self, files: Mapping[str, bytes | str]) -> None:
-        """Write these files, and remove those of ours that an earlier call wrote and this does not."""
+        """Write these files, and remove those of ours from an earlier call that are left over."""
         self.check(files)
         earlier = self._manifest()
         new = {name: [_digest(_as_bytes(content))] for name, content in files.items()}
@@ -75,14 +74,14 @@ class OutputFolder:
 
     def _manifest(self) -> dict[str, list[str]]:
         try:
-            files = json.loads((self.path / MANIFEST).read_bytes())["files"]
+            files = json.loads(self._manifest_path.read_bytes())["files"]
             return {name: list(digests) for name, digests in files.items()}
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return {}
 
     def _remember(self, files: Mapping[str, list[str]]) -> None:
         write_atomically(
-            self.path / MANIFEST, json.dumps({"version": 1, "files": files}, sort_keys=True)
+            self._manifest_path, json.dumps({"version": 1, "files": files}, sort_keys=True)
         )
 
 

@@ -1,6 +1,7 @@
 """Text files as people save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from dlb_plugins.errors import InputError, notice
@@ -48,8 +49,10 @@ def read_text(path: Path, *, has_names: bool = True, most_bytes: int = MOST_BYTE
             ) from None
         text = _in_code_page(path, data) if has_names else data.decode("latin-1")
     if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
-            f"{path}: is not a text file. If it is a workbook, its name must end in .xlsx"
+            f"{path}: line {line}: holds a NUL byte, so it is not text. A workbook's name must "
+            "end in .xlsx"
         )
     text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a")
@@ -71,6 +74,11 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _in_code_page(path: Path, data: bytes) -> str:
+    as_utf8 = data.decode("utf-8", "replace")
+    strays = as_utf8.count("\ufffd")
+    if sum(not c.isascii() for c in as_utf8[: 2**20]) > 4 * strays:
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise InputError(f"{path}: line {line}: is UTF-8, but for a damaged character here")
     encoding = _likeliest_code_page(data)
     try:
         text = data.decode(encoding)
@@ -80,7 +88,8 @@ def _in_code_page(path: Path, data: bytes) -> str:
         ) from None
     if "\0" not in text:
         notice(
-            f"{path}: is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8"
+            f"{path}: is not UTF-8, and was read as {encoding}. If names look wrong, save it as "
+            "UTF-8"
         )
     return text
 
@@ -91,15 +100,18 @@ def _likeliest_code_page(data: bytes) -> str:
     sample = (
         b" ".join([line for line in data[: 2**20].splitlines() if not line.isascii()][:500]) or data
     )
-    # A few accents among ASCII letters are too little for statistics, and mean a Western page.
-    words = "".join(
-        c if c.isalpha() or not c.isascii() else " " for c in sample.decode("cp1252", "replace")
-    )
-    foreign = [word for word in words.split() if not word.isascii()]
-    if all(
-        len(word) == 1 or (word.isalpha() and sum(map(str.isascii, word)) * 3 >= len(word))
-        for word in foreign
-    ):
-        return "cp1252"
+    # A few accents among ASCII letters are too little for statistics, and mean a Latin page.
+    for encoding in ("cp1252", "cp1250"):
+        words = re.findall(r"[A-Za-z\x80-\U0010ffff]+", sample.decode(encoding, "replace"))
+        if all(
+            len(w) <= 1 or (w.isalpha() and 3 * sum(map(str.isascii, w)) >= len(w))
+            for w in map(_unsigned, words)
+        ):
+            return encoding
     best = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0).best()
     return best.encoding if best else "cp1252"
+
+
+def _unsigned(word: str) -> str:
+    """Without the signs that Western text has in and around its words."""
+    return re.sub("[\u00a0°®©™€«»‘’“”„–—…·×]", "", word)

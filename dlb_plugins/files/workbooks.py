@@ -4,7 +4,7 @@ import hashlib
 import io
 import warnings
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +18,11 @@ MOST_CHARACTERS_IN_A_CELL = 32_767
 UNCOMPUTED = "=(a formula with no stored value: open the workbook in a spreadsheet and save it)"
 
 
-def read_workbook(path: Path) -> dict[str, list[list[Any]]]:
-    """The rows of each sheet. A formula gives its stored value."""
+def read_workbook(path: Path, on_row: Callable[[str, int], None]) -> dict[str, list[list[Any]]]:
+    """The rows of each sheet. A formula gives its stored value.
+
+    `on_row` gets the sheet's title and its number of filled rows so far, and may refuse them.
+    """
     data = read_bytes(path)
     if not data:
         raise InputError(f"{path}: is empty")
@@ -28,11 +31,12 @@ def read_workbook(path: Path) -> dict[str, list[list[Any]]]:
             unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > MOST_UNPACKED_BYTES:
             raise InputError(
-                f"{path}: unpacks to {unpacked / 2**20:,.0f} MB, and the limit is {MOST_UNPACKED_BYTES // 2**20} MB"
+                f"{path}: unpacks to {unpacked / 2**20:,.0f} MB, and the limit is "
+                f"{MOST_UNPACKED_BYTES // 2**20} MB"
             )
-        sheets, formulas = _load(path, data, stored_values=False)
+        sheets, formulas = _load(path, data, on_row, set())
         if formulas:
-            sheets = _load(path, data, stored_values=True, formulas=formulas)[0]
+            sheets = _load(path, data, on_row, formulas)[0]
     except DLBError:
         raise
     except Exception as error:  # a damaged archive can fail in any of the layers below
@@ -43,12 +47,13 @@ def read_workbook(path: Path) -> dict[str, list[list[Any]]]:
 
 
 def _load(
-    path: Path, data: bytes, stored_values: bool, formulas: set[tuple[str, int, int]] | None = None
+    path: Path, data: bytes, on_row: Callable[[str, int], None], formulas: set[tuple[str, int, int]]
 ) -> tuple[dict[str, list[list[Any]]], set[tuple[str, int, int]]]:
+    """Finds the formulas' cells, or if they are given, reads the values stored for them."""
     import openpyxl
 
     sheets: dict[str, list[list[Any]]] = {}
-    formulas, n_cells = formulas or set(), 0
+    stored_values, n_cells = bool(formulas), 0
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
         book: Any = openpyxl.load_workbook(
@@ -57,6 +62,7 @@ def _load(
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # the size that a sheet claims may be wrong, or huge
             rows = sheets[sheet.title] = []
+            n_filled = 0
             for r, cells in enumerate(sheet.iter_rows()):
                 n_cells += len(cells)
                 if r >= MOST_ROWS or n_cells > MOST_CELLS:
@@ -64,6 +70,8 @@ def _load(
                         f"{path}: is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
                     )
                 rows.append([cell.value for cell in cells])
+                n_filled += any(value is not None for value in rows[r])
+                on_row(sheet.title, n_filled)
                 for c, cell in enumerate(cells):
                     if cell.data_type == "f":
                         formulas.add((sheet.title, r, c))

@@ -88,7 +88,7 @@ class Instance(Record):
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in the JSON format."""
-        return {"version": FORMAT_VERSION, **super().to_dict()}
+        return {"version": FORMAT_VERSION, "name": self.name, **super().to_dict()}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.__dict__ == other.__dict__
@@ -108,11 +108,16 @@ def check_version(document: object, latest: int, origin: str) -> None:
     if not isinstance(document, Mapping):
         raise InputError(f"{origin}: must hold an object, not {quoted(document)}")
     version = document.get("version", 1)
-    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+    if (
+        isinstance(version, bool)
+        or not isinstance(version, int | float)
+        or version % 1
+        or not version >= 1
+    ):
         raise InputError(f"{origin}: version must be a whole number, not {quoted(version)}")
     if version > latest:
         raise InputError(
-            f"{origin}: has format version {version}, and this release reads up to version "
+            f"{origin}: has format version {version:.0f}, and this release reads up to version "
             f"{latest}. Upgrade dlb-plugins."
         )
 

@@ -33,5 +33,6 @@ def _agree(settings: dict[str, Any], field: str, value: Any, origin: str) -> Non
     if settings.setdefault(field, value) != value:
         hint = ". Choose one with --cycle-time" if field == "cycle_time" else ""
         raise InputError(
-            f"{origin}: {field} is {quoted(settings[field])} in one and {quoted(value)} in another{hint}"
+            f"{origin}: {field} is {quoted(settings[field])} in one and {quoted(value)} in "
+            f"another{hint}"
         )

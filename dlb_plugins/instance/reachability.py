@@ -10,6 +10,7 @@ from dlb_plugins.instance.needs import Needs
 from dlb_plugins.instance.records import Product
 
 MOST_TASKS_IN_A_NAMED_CYCLE = 50
+MOST_RIVALS_CHECKED = 20_000  # the masks grow with the square
 
 
 def unreachable_tasks(product: Product, place: Place) -> Iterator[Mistake]:
@@ -22,7 +23,8 @@ def unreachable_tasks(product: Product, place: Place) -> Iterator[Mistake]:
                 names[MOST_TASKS_IN_A_NAMED_CYCLE - 2 : -2] = ["..."]
             cause = f"can never start: it is in a cycle, {' waits for '.join(names)}"
             yield Mistake((*place, "tasks", cycle[0]), cause)
-    if needs.rivals and any(t.after or t.after_any or t.blocked_by for t in product.tasks):
+    is_affordable = 0 < sum(map(len, needs.rivals)) <= MOST_RIVALS_CHECKED
+    if is_affordable and any(t.after or t.after_any or t.blocked_by for t in product.tasks):
         for task, rivals in _needing_rivals(needs, met):
             names = [quoted(product.tasks[rival].id) for rival in rivals]
             cause = f"can never start: it takes both {listed(names)}, which split the same part"

@@ -65,6 +65,10 @@ def choices_of(product: Product) -> list[list[Choice]]:
     needs = []
     for task in product.tasks:
         ways = list(task.blocked_by.values())
-        choices = [[(other,) for other in task.after_any], yielders[task.splits], ways]
+        choices: list[Choice] = [
+            [(other,) for other in task.after_any],
+            yielders[task.splits],
+            ways,
+        ]
         needs.append([choice for choice in choices if choice and all(choice)])
     return needs

@@ -22,7 +22,7 @@ def _number(value: Any) -> float:
         raise ValueError(f"must be a number, not {quoted(value)}")
     if isinstance(value, float) and not math.isfinite(value):
         raise ValueError(f"must be finite, not {value}")
-    if not -LARGEST_NUMBER <= value <= LARGEST_NUMBER:
+    if value < -LARGEST_NUMBER or not value <= LARGEST_NUMBER:
         raise ValueError(f"is too large: the limit is {LARGEST_NUMBER:g}")
     return float(value)
 

@@ -225,7 +225,7 @@ class LineProblem(Problem):
             out["G"] = violation[:, None]
 
     def decode(self, genome: ArrayLike) -> Plan:
-        """The plan of a genome, with its loads and objectives. See `violations` for its validity."""
+        """The plan of a genome, with its loads and objectives. It may have `violations`."""
         if np.ndim(genome) != 1:
             raise InputError(
                 f"decode takes one genome of {self.n_var} genes, not the shape {np.shape(genome)}. "

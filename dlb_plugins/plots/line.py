@@ -21,7 +21,7 @@ from dlb_plugins.plots.line_drawing import (
 from dlb_plugins.wording import number
 
 HEIGHT = 0.8
-FONT_SIZE = 8
+FONT_SIZE, LEAST_FONT_SIZE = 8, 5
 STYLES: dict[str, dict[str, Any]] = {
     "hazard": {"facecolor": HAZARD_FILL, "edgecolor": INK},
     "setup": {"facecolor": "white", "edgecolor": INK, "hatch": "//////"},
@@ -45,6 +45,7 @@ def plot_line(problem: LineProblem, plan: Plan, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(-margin, drawing.width + margin), ylim=(rows + 0.5 * problem.u_shaped - 0.4, -0.9))
     inches = inches_of(ax)
     scale = 72 * inches[0] / (drawing.width + 2 * margin), 72 * inches[1] * HEIGHT / (rows + 1)
+    too_thin: list[list[str]] = [[] for _ in drawing.bars]
     for row, bar in enumerate(drawing.bars):
         ax.add_artist(
             Rectangle((0, row - HEIGHT / 2), drawing.width, HEIGHT, lw=0.6, **STYLES["idle"])
@@ -55,16 +56,16 @@ def plot_line(problem: LineProblem, plan: Plan, ax: Axes | None = None) -> Axes:
             ax.add_artist(
                 Rectangle((block.start, row - HEIGHT / 2), block.width, HEIGHT, lw=0.6, **style)
             )
-            if block.task >= 0:
-                _label(ax, block, labels[block.task], row, scale)
+            if block.task >= 0 and not _label(ax, block, labels[block.task], row, scale):
+                too_thin[row].append(labels[block.task])
     if problem.u_shaped:
         _draw_conveyor(ax, drawing, margin * 0.55)
-    _frame(ax, problem, drawing)
+    _frame(ax, problem, drawing, too_thin)
     return ax
 
 
-def _label(ax: Axes, block: Block, label: str, row: int, scale: tuple[float, float]) -> None:
-    """As large as fits the block, and upright if that fits better."""
+def _label(ax: Axes, block: Block, label: str, row: int, scale: tuple[float, float]) -> bool:
+    """As large as fits the block, and upright if that fits better. Returns whether it fits."""
     lines = [
         literal(HAZARD_MARK * (block.kind == "hazard") + label, 24),
         *[literal(block.note, 16)] * bool(block.note),
@@ -75,20 +76,20 @@ def _label(ax: Axes, block: Block, label: str, row: int, scale: tuple[float, flo
         min(width / long, height / high, FONT_SIZE),
         min(height / long, width / high, FONT_SIZE),
     )
-    if (size := level if level >= 6 else max(level, upright)) >= 3:
-        colour = "white" if block.kind == "hazard" else INK
-        x = block.start + block.width / 2
+    size = level if level >= 6 else max(level, upright)
+    if size >= LEAST_FONT_SIZE:
         ax.text(
-            x,
+            block.start + block.width / 2,
             row,
             "\n".join(lines),
             size=size,
-            color=colour,
+            color="white" if block.kind == "hazard" else INK,
             ha="center",
             va="center",
             rotation=0 if size == level else 90,
             in_layout=False,
         )
+    return size >= LEAST_FONT_SIZE
 
 
 def _draw_conveyor(ax: Axes, drawing: LineDrawing, gap: float) -> None:
@@ -107,7 +108,7 @@ def _draw_conveyor(ax: Axes, drawing: LineDrawing, gap: float) -> None:
         )
 
 
-def _frame(ax: Axes, problem: LineProblem, drawing: LineDrawing) -> None:
+def _frame(ax: Axes, problem: LineProblem, drawing: LineDrawing, too_thin: list[list[str]]) -> None:
     limit = "cycle time" if problem.instance.line.cycle_time else "largest load"
     if not problem.u_shaped:
         ax.axvline(drawing.width, color=INK, ls="--", lw=1)
@@ -116,8 +117,9 @@ def _frame(ax: Axes, problem: LineProblem, drawing: LineDrawing) -> None:
     ax.set_yticks(rows, [literal(drawing.bars[row].name, 30) for row in rows], size=FONT_SIZE + 1)
     ax.set_ylabel("station")
     loads = ax.secondary_yaxis("right")
-    loads.set_ticks(rows, [drawing.bars[row].load for row in rows], size=FONT_SIZE + 1)
-    loads.set_ylabel("load")
+    notes = [literal(f"  ({', '.join(labels)})", 28) if labels else "" for labels in too_thin]
+    loads.set_ticks(rows, [drawing.bars[row].load + notes[row] for row in rows], size=FONT_SIZE)
+    loads.set_ylabel("load (and tasks too short for a label)" if any(too_thin) else "load")
     for each in (ax, loads):
         each.tick_params(axis="y", length=0)
         each.spines[["top", "left", "right"]].set_visible(False)

@@ -54,7 +54,7 @@ def read_alb(path: Path) -> Instance:
 
 
 def read_in2(path: Path) -> Instance:
-    """The format of Scholl (1993): a count, the times, then pairs up to -1,-1. It has no cycle time."""
+    """The format of Scholl (1993): a count, times, and pairs up to -1,-1. It has no cycle time."""
     lines = _lines(path)
     builder = _Builder(path, next(lines))
     for task, line in zip(range(1, builder.n_tasks + 1), lines, strict=False):
@@ -63,7 +63,10 @@ def read_in2(path: Path) -> Instance:
         if (pair := _PAIR.match(line.text)) and pair.groups() == ("-1", "-1"):
             return builder.instance(None)  # what follows are notes
         builder.add_relation(line)
-    cut_off = f"ends without the mark -1,-1, and seems cut off ({len(builder.tasks)} of {builder.n_tasks} times read)"
+    cut_off = (
+        f"ends without the mark -1,-1, and seems cut off ({len(builder.tasks)} of "
+        f"{builder.n_tasks} times read)"
+    )
     refuse(str(path), [*builder.mistakes, cut_off])
     raise AssertionError
 

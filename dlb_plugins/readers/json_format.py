@@ -1,14 +1,18 @@
 """Our own JSON format."""
 
+import re
 from pathlib import Path
 
-from dlb_plugins.files.documents import read_json
-from dlb_plugins.instance.instance import Instance
+from dlb_plugins.files.documents import parse_json
+from dlb_plugins.files.text import read_text
+from dlb_plugins.instance.instance import Instance, check_task_count
 
 
 def read(path: Path) -> Instance:
     """Our JSON format, which holds any instance."""
-    document = read_json(path)
+    text = read_text(path)
+    check_task_count(len(re.findall(r'"id"\s*:', text)), str(path))  # before it fills the memory
+    document = parse_json(text, str(path))
     if isinstance(document, dict):
         document.setdefault("name", path.stem)
     return Instance.from_dict(document, str(path))

@@ -1,12 +1,13 @@
 """Task tables, in delimited text or a workbook."""
 
+import functools
 from pathlib import Path
 
 from dlb_plugins.files.workbooks import read_workbook
 from dlb_plugins.instance.instance import Instance
 from dlb_plugins.tables.assembling import assemble
 from dlb_plugins.tables.delimited import read_delimited
-from dlb_plugins.tables.sheet import Sheet
+from dlb_plugins.tables.sheet import Sheet, check_length, filled_rows
 
 
 def read_csv(path: Path) -> Instance:
@@ -16,7 +17,11 @@ def read_csv(path: Path) -> Instance:
 
 def read_xlsx(path: Path) -> Instance:
     """A workbook with a task table, or with a whole instance of any model."""
-    sheets = [
-        Sheet.of(title, enumerate(rows, start=1)) for title, rows in read_workbook(path).items()
-    ]
-    return assemble(path, sheets)
+    grids = read_workbook(path, functools.partial(check_length, str(path)))
+    return assemble(
+        path,
+        [
+            Sheet(title, list(filled_rows(enumerate(rows, start=1))))
+            for title, rows in grids.items()
+        ],
+    )

@@ -81,7 +81,7 @@ class Ledger:
 
     @contextlib.contextmanager
     def time_share(self, share: float) -> Iterator[None]:
-        """Run a first phase, which is ended for it after a share of the time, or with the budget."""
+        """Run a first phase, which ends after a share of the time, or with the budget."""
         self._deadline = self.max_seconds * share
         try:
             with contextlib.suppress(SearchOver):

@@ -127,10 +127,10 @@ def apply_mutation(
 ) -> Ints:
     """A copy of repaired genomes, with those that `prob` picks mutated and repaired again."""
     if type(mutation).do is not Mutation.do or not _is_plain(mutation):
-        mutants = mutation(problem, population_of(genomes), random_state=rng, **kwargs)
-        return problem.repair(genomes_of(mutants))
+        members = mutation(problem, population_of(genomes), random_state=rng, **kwargs)
+        return problem.repair(genomes_of(members))
     picked = rng.random(len(genomes)) < get(mutation.prob)
-    mutants = genomes[picked]
+    mutants: Ints = genomes[picked]
     if len(mutants) and type(mutation)._do is LineMutation._do:  # it would only repair them again
         mutation.mutate(problem, mutants, rng)
         problem.repair_in_place(mutants)
@@ -159,7 +159,7 @@ def _cross_arrays(
         return _shaped(
             crossover._do(problem, parents, random_state=rng, **kwargs), shape, crossover
         )
-    children = parents[np.arange(crossover.n_offsprings) % len(parents)]
+    children: Ints = parents[np.arange(crossover.n_offsprings) % len(parents)]
     if picked.any():
         crossed = crossover._do(
             problem, parents.compress(picked, axis=1), random_state=rng, **kwargs

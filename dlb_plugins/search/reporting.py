@@ -54,7 +54,7 @@ def mention_constant_objectives(problem: LineProblem, plans: tuple[Plan, ...]) -
     genomes = rng.integers(layout.sizes, size=(PROBES, layout.n_genes), dtype=np.int32)
     genomes[:, : layout.n_tasks] = rng.random((PROBES, layout.n_tasks)).argsort(axis=1)
     probes, _ = problem.score_genomes(problem.repair(genomes))
-    varies = normalise(np.vstack([probes, _scores(problem, plans)])).any(axis=0)
+    varies = normalise(np.vstack([probes, _scores(problem, plans)])).max(axis=0) > 0
     for objective, differs in zip(problem.objectives, varies, strict=True):
         if not differs:
             notice(

@@ -56,6 +56,7 @@ class _Assembly:
         self.origin, self.stem = str(path), path.stem
         self.document: dict[str, Any] = {"name": path.stem}
         self.products: dict[str, dict[str, Any]] = {}
+        self.numbers: dict[str, int] = {}
         self.places: dict[Place, str] = {}
         self.mistakes: list[str] = []
         self.lists: dict[str, list[Table]] = defaultdict(list)
@@ -131,7 +132,8 @@ class _Assembly:
             )
             if field is None:
                 self.mistakes.append(
-                    f"{sheet.place(row)}: unknown setting {quoted(label)}. {suggest(name, known.values())}"
+                    f"{sheet.place(row)}: unknown setting {quoted(label)}. "
+                    f"{suggest(name, known.values())}"
                 )
                 continue
             on_top = field in _TOP_LEVEL or (role == "instance" and name not in known)
@@ -145,8 +147,6 @@ class _Assembly:
                 self.mistakes.append(f"{sheet.place(row)}: {field} {error}")
                 continue
             value = read if len(read) > 1 else None if read[0] is cells.NULL else read[0]
-            if field == "version" and isinstance(value, float) and value.is_integer():
-                value = int(value)
             (self.document if on_top else self.document.setdefault("line", {}))[field] = value
 
     def _records(self, role: str, names: Ids | None = None) -> list[tuple[dict[str, Any], str]]:
@@ -180,8 +180,8 @@ class _Assembly:
         if not table.rows:
             table.complain(table.header, None, "the header has no task below it")
         groups: dict[str, list[Row]] = defaultdict(list)
-        for row, product in zip(table.rows, _texts(table, "product"), strict=True):
-            name = product or name  # merged cells leave the rows below empty
+        for row, stated in zip(table.rows, _texts(table, "product"), strict=True):
+            name = stated or name  # merged cells leave the rows below empty
             groups[name].append(row)
         ids = dict(zip((row.number for row in table.rows), _texts(table, "id"), strict=True))
         matrix = self._matrix_beside_tasks(table, Ids(filter(None, ids.values())))
@@ -192,7 +192,7 @@ class _Assembly:
         )
         for name, rows in groups.items():
             product = self.products.setdefault(name, {"name": name, "tasks": []})
-            number, tasks = list(self.products).index(name), product["tasks"]
+            number, tasks = self.numbers.setdefault(name, len(self.numbers)), product["tasks"]
             known = Ids(filter(None, (ids[row.number] for row in rows)))
             for row in rows:
                 self.places["products", number, "tasks", len(tasks)] = table.sheet.place(row)
@@ -216,7 +216,8 @@ class _Assembly:
     def _product(self, name: str | None, place: str) -> dict[str, Any]:
         if name is None and len(self.products) == 1:
             return next(iter(self.products.values()))
-        if (found := Ids(self.products).named(name or "")) in self.products:
+        found = name if name in self.products else Ids(self.products).named(name or "")
+        if found in self.products:
             return self.products[found]
         self.mistakes.append(
             f"{place}: must name one of the products. {suggest(name or '', self.products)}"
@@ -289,7 +290,8 @@ def _texts(table: Table, field: str) -> list[str | None]:
     """A column of ids. A cell that cannot be read is reported with its record."""
     column = table.column(field)
     texts: list[str | None] = []
-    for cell in cells.whole_ids([None if column is None else row.at(column) for row in table.rows]):
+    column_cells = [None if column is None else row.at(column) for row in table.rows]
+    for cell in cells.whole_ids(column_cells) if field == "id" else column_cells:
         try:
             texts.append(
                 None

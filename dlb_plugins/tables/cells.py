@@ -34,7 +34,8 @@ _NO = {"no", "n", "0", "0.0", "0,0", "false", "f", "nein", "falsch", "non", "fau
 _WHOLE = re.compile(r"(\d+)[.,]0+")
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T][\d:]+)?|\d{1,2}[-/]\d{1,2}|\d{1,2}\.\d{1,2}\.|"
-    r"\d{1,2}[-./ ]+(?:jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])\w*\.?([-/ ]\d+)?|"
+    r"\d{1,2}[-./ ]+(?:jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
+    r"\w*\.?([-/ ]\d+)?|"
     r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*[- ]\d{1,4}",
     re.IGNORECASE,
 )
@@ -109,7 +110,8 @@ class Numbers:
                 return written
             else:
                 raise _UnclearError(
-                    f"{quoted(written)} may be {written.replace(mark, '')} or {written.replace(',', '.')}. "
+                    f"{quoted(written)} may be {written.replace(mark, '')} or "
+                    f"{written.replace(',', '.')}. "
                     f"Write {written.replace(mark, '')} or {written}0"
                 )
         return written.replace(mark, "").replace(",", ".")
@@ -158,20 +160,23 @@ class Ids:
             _DATE.fullmatch(str(cell)) and self._known and str(cell) not in self
         ):
             raise ValueError(
-                f"holds the date {quoted(str(cell))}: a spreadsheet has probably made it of a list. "
+                f"holds the date {quoted(str(cell))}: a spreadsheet has probably made it of a "
+                "list. "
                 "Format the column as text, and type the list again"
             )
         written = text(cell)
         if written.lower() in NOTHING or (written == "0" and self._known):
             if written != "0" and written in self:
                 raise ValueError(
-                    f'{quoted(written)} may mean nothing, or that id. Leave it empty, or write ["{written}"]'
+                    f"{quoted(written)} may mean nothing, or that id. "
+                    f'Leave it empty, or write ["{written}"]'
                 )
             return ["0"] if written == "0" and "0" in self else []
         if isinstance(cell, float) and not cell.is_integer():
             if written not in self or all(part in self for part in written.split(".")):
                 raise ValueError(
-                    f"holds the number {written}, which may be one id or a list that a spreadsheet made a "
+                    f"holds the number {written}, which may be one id or a list that a "
+                    "spreadsheet made a "
                     "number. Format the column as text, and put spaces between ids"
                 )
         parts = self._split(written)
@@ -180,13 +185,14 @@ class Ids:
             single = written
         if single is not None and len(parts) > 1 and all(part in self for part in parts):
             raise ValueError(
-                f"{quoted(written)} may be the one id {quoted(self.named(single))} or {len(parts)} ids. "
+                f"{quoted(written)} may be the one id {quoted(self.named(single))} or "
+                f"{len(parts)} ids. "
                 f'Write ["{self.named(single)}"] or {"; ".join(parts)}'
             )
         return [self.named(each) for each in ([single] if single is not None else parts)]
 
     def _split(self, written: str) -> list[str]:
-        parts = []
+        parts: list[str] = []
         for piece in re.split(
             r"[;\n]", written.strip("[]{}()") if written not in self else written
         ):

@@ -11,7 +11,7 @@ from dlb_plugins.errors import InputError
 from dlb_plugins.files.text import MOST_BYTES, read_text
 from dlb_plugins.files.workbooks import MOST_CELLS, MOST_ROWS
 from dlb_plugins.tables.headers import HEADER_WITHIN, known_headers, sheet_role
-from dlb_plugins.tables.sheet import Row, Sheet
+from dlb_plugins.tables.sheet import Row, Sheet, check_length, filled_rows
 
 SEPARATORS = ",;\t|"
 
@@ -25,13 +25,13 @@ def read_delimited(path: Path) -> list[Sheet]:
         separator = max(SEPARATORS, key=lambda each: _headers_found(text[: 2**16], each))
     if text.count("\n") > MOST_ROWS or text.count(separator) > MOST_CELLS:
         raise InputError(f"{path}: is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
-    whole = Sheet.of("", _records(path, text, separator))
     parts: list[tuple[str, list[Row]]] = [("", [])]
-    for row in whole.rows:
-        if len(row.filled) == 1 and sheet_role(row.filled[0], exact=True):
+    for row in filled_rows(_records(path, text, separator)):
+        if len(row.filled) == 1 and sheet_role(row.filled[0]):
             parts.append((row.filled[0], []))
         else:
             parts[-1][1].append(row)
+            check_length(str(path), parts[-1][0], len(parts[-1][1]))
     return [
         Sheet(title, rows, separator, unfinished=rows is parts[-1][1] and not text.endswith("\n"))
         for title, rows in parts
@@ -61,7 +61,8 @@ def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[
         ):
             if ran_out:  # the reader wanted another line to finish this row
                 raise InputError(
-                    f"{path}: row {number}: a quotation mark is never closed, or the file is cut off"
+                    f"{path}: row {number}: a quotation mark is never closed, or the file is cut "
+                    "off"
                 )
             yield number, cells
     except (csv.Error, TypeError, ValueError) as error:

@@ -39,7 +39,7 @@ def sheets_of(instance: Instance) -> dict[str, list[list[Any]]]:
     sheets = {
         "tasks": _table(tasks, ["product", *Task.known_fields]),
         "line": _settings(document.get("line", {}), Line.known_fields),
-        "instance": _settings({"name": ""} | top, [*Instance.known_fields, "version"]),
+        "instance": _settings(top, [*Instance.known_fields, "version"]),
         "parts": _table(values, ["product", "id", "value"]),
         "robots": _table([_cells({"name": name}, Worker) for name in instance.robots], ["name"]),
         "workers": _table(

@@ -10,18 +10,29 @@ TASK, COUNTER = "(task)", "(counter)"
 """Headers that mean the id only if no column says so more plainly."""
 
 _ALIASES = {
-    "id": "task id, task no, task nr, task number, task #, operation id, operation no, op id, part id, part no",
+    "id": (
+        "task id, task no, task nr, task number, task #, operation id, operation no, op id, part "
+        "id, part no"
+    ),
     TASK: "task, tasks, operation, op, activity",
     COUNTER: "no, nr, #, number, index",
     "name": "task name, description, task description, part name, label",
-    "time": "times, task time, duration, mean, mean time, processing time, removal time, disassembly time, "
-    "operation time, average time, avg time, seconds",
-    "sd": "std, std dev, stdev, st dev, std deviation, standard deviation, sigma, deviation, time sd",
-    "after": "predecessor, predecessors, pred, preds, and predecessor, and predecessors, predecessors and, "
-    "immediate predecessor, immediate predecessors, precedence, depends on, preceded by, predecessor tasks, "
-    "preceding tasks, predecessor ids",
-    "after_any": "or predecessor, or predecessors, predecessors or, predecessor or, or preds, or pred, "
-    "predecessors any, any predecessor, any of",
+    "time": (
+        "times, task time, duration, mean, mean time, processing time, removal time, disassembly "
+        "time, operation time, average time, avg time, seconds"
+    ),
+    "sd": (
+        "std, std dev, stdev, st dev, std deviation, standard deviation, sigma, deviation, time sd"
+    ),
+    "after": (
+        "predecessor, predecessors, pred, preds, and predecessor, and predecessors, predecessors "
+        "and, immediate predecessor, immediate predecessors, precedence, depends on, preceded by,"
+        " predecessor tasks, preceding tasks, predecessor ids"
+    ),
+    "after_any": (
+        "or predecessor, or predecessors, predecessors or, predecessor or, or preds, or pred, "
+        "predecessors any, any predecessor, any of"
+    ),
     "before": "successor, successors, immediate successors, followers",
     "hazardous": "hazard, is hazardous",
     "demand": "demanded",
@@ -43,7 +54,9 @@ _ROLES = {
     "parts": "parts, subassemblies",
     "robots": "robots",
     "workers": "workers",
-    "setups": "setups, setup, setup times, setup time, setup time matrix, setup matrix, switching times",
+    "setups": (
+        "setups, setup, setup times, setup time, setup time matrix, setup matrix, switching times"
+    ),
     "precedence": "precedence, precedence matrix",
     "incidence": "incidence, incidence matrix, and or, and or matrix, and or incidence matrix",
     "interference": "interference, interference matrix",
@@ -118,17 +131,14 @@ def split_direction(text: str) -> tuple[str, str | None]:
     return text[: found.start()] + text[found.end() :], sign + axis
 
 
-def sheet_role(title: Any, *, exact: bool = False) -> tuple[str, str | None, str | None] | None:
-    """What a sheet holds, for which direction and product: `interference +x (pump)`.
-
-    With `exact`, names that may as well be a title above a task table mean nothing.
-    """
+def sheet_role(title: Any) -> tuple[str, str | None, str | None] | None:
+    """What a sheet holds, for which direction and product: `interference +x (pump)`."""
     if not isinstance(title, str) or len(title) > 200:
         return None
     text, direction = split_direction(title)
     products = _BRACKETS.findall(text)
     name = squeeze(_BRACKETS.sub("", text))
     role = "interference" if direction and not name else _ROLE_BY_ALIAS.get(name)
-    if role is None or (exact and role in ("parts", "products") and not title.startswith("[")):
+    if role is None:
         return None
     return role, direction, products[0].strip() if products and products[0].strip() else None

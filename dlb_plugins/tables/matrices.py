@@ -94,7 +94,10 @@ class Matrix:
         """1: the row's task comes before the column's. `or`: it is one of its alternatives."""
         for source, target, value, row, k in self._between_tasks(find):
             if value not in (1, "or") or source.product is not target.product:
-                cause = "Papers use -1 both for an alternative and for a conflict, which needs an incidence matrix"
+                cause = (
+                    "Papers use -1 both for an alternative and for a conflict, which needs an "
+                    "incidence matrix"
+                )
                 self.complain(
                     row, k, f"the entry must be 0, 1 or 'or', within one product. {cause}"
                 )

@@ -1,6 +1,6 @@
 """From the rows of a table to the records of an instance's document."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from dlb_plugins.tables import cells
@@ -39,7 +39,7 @@ def read_value(
     if field in NUMERIC:
         exact = cells.literal(cell, "[{")
         return numbers(cell) if exact is None else exact
-    readers = {
+    readers: dict[str, Callable[[Any], Any]] = {
         "into": names.many,
         "skills": names.many,
         "splits": names.one,
@@ -49,7 +49,7 @@ def read_value(
     }
     if field == EXTRA:
         return cells.anything(cell, numbers)
-    return readers.get(field, cells.text)(cell)
+    return readers[field](cell) if field in readers else cells.text(cell)
 
 
 def read_record(

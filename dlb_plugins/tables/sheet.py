@@ -2,11 +2,13 @@
 
 import functools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from dlb_plugins.errors import quoted
+from dlb_plugins.errors import InputError, quoted
+from dlb_plugins.instance.instance import MOST_TASKS
+from dlb_plugins.tables.headers import HEADER_WITHIN, sheet_role
 
 _INVISIBLE = " \t\n\r\u00a0\u202f\u200b\ufeff"
 # Numbers whose mark cannot be one for thousands.
@@ -38,16 +40,24 @@ class Sheet:
     unfinished: bool = False
     """Whether the text ends without a line end."""
 
-    @classmethod
-    def of(cls, title: str, rows: Iterable[tuple[int, Sequence[Any]]], **fields: Any) -> "Sheet":
-        cleaned = (Row(number, [_clean(cell) for cell in cells]) for number, cells in rows if cells)
-        return cls(title, [row for row in cleaned if row.filled], **fields)
-
     def place(self, row: Row, column: int | None = None) -> str:
         """For example, `sheet 'tasks', row 5, cell C5`."""
         sheet = "" if self.separator else f"sheet {quoted(self.title)}, "
         cell = "" if column is None else f", cell {_letters(column)}{row.number}"
         return f"{sheet}row {row.number}{cell}"
+
+
+def filled_rows(rows: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:
+    cleaned = (Row(number, [_clean(cell) for cell in cells]) for number, cells in rows if cells)
+    return (row for row in cleaned if row.filled)
+
+
+def check_length(origin: str, title: str, n_rows: int) -> None:
+    """Refuse a task table that is too long while it is still being read."""
+    if n_rows == MOST_TASKS + 2 * HEADER_WITHIN and sheet_role(title) is None:
+        raise InputError(
+            f"{origin}: has over {n_rows:,} rows of tasks, and the limit is {MOST_TASKS:,}"
+        )
 
 
 def _clean(cell: Any) -> Any:

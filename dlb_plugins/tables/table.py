@@ -52,7 +52,7 @@ class Table:
     def find(
         cls, origin: str, sheet: Sheet, fields: Mapping[str, str], needed: Collection[str]
     ) -> "Table | None":
-        """The table below the first row that has the needed fields, of which the first is the key."""
+        """The table below the first row with the needed fields. The first is its key."""
         for row in sheet.rows[:HEADER_WITHIN]:
             found = {fields.get(parse_header(cell).field or "") for cell in row.cells}
             if found.issuperset(needed):
@@ -96,7 +96,7 @@ class Table:
             )
 
     def _settle_id(self, meanings: dict[int, str | None]) -> None:
-        """Beside `ID`, a column `Task` holds names; and so it does beside `No.`, if it holds words."""
+        """Beside `ID`, a column `Task` holds names; beside `No.` too, if they are words."""
         where = {meaning: k for k, meaning in meanings.items()}
         if TASK in where and ("id" in where or COUNTER in where):
             words = not all(
@@ -142,10 +142,20 @@ class Table:
                 or (len(row.filled) == 1 and (":" in first or len(first.split()) > 2))
             )
         )
+        is_units = (
+            row is self.rows[0]
+            and cells.is_nothing(row.at(column))
+            and not any(map(str.isdigit, "".join(map(str, row.filled))))
+        )
         if key == "id" and (
-            is_note or self._is_total(row) or (row.at(column) is None and self._is_sum(row))
+            is_note
+            or is_units
+            or self._is_total(row)
+            or (row.at(column) is None and self._is_sum(row))
         ):
-            notice(f"{self.origin}: {self.sheet.place(row)} is ignored, as a total or a note")
+            notice(
+                f"{self.origin}: {self.sheet.place(row)} is ignored, as a total, a note or units"
+            )
             return False
         return True
 
@@ -171,7 +181,7 @@ class Table:
         return len(parts) > 1 and math.isclose(sum(parts), total, rel_tol=1e-6)
 
     def settle_unknown_columns(self, declared: Callable[[], Collection[str]] = tuple) -> None:
-        """Keep a plugin's field, refuse what looks like a misspelling, and ignore the rest aloud."""
+        """Keep a plugin's field, refuse a likely misspelling, and ignore the rest aloud."""
         own = {squeeze(field): field for field in declared()} if self.unknown else {}
         for k, header in self.unknown.items():
             name = squeeze(re.sub(r"[(\[].*", "", str(header)))
@@ -189,13 +199,15 @@ class Table:
                 )
             else:
                 notice(
-                    f"{self.origin}: {self.sheet.place(self.header, k)}: the column {quoted(header)} is ignored"
+                    f"{self.origin}: {self.sheet.place(self.header, k)}: the column "
+                    f"{quoted(header)} is ignored"
                 )
         headed = {each.number for each in self.columns} | self.unknown.keys() | self._claimed
         used = {k for row in self.rows for k, cell in enumerate(row.cells) if cell is not None}
         for k in sorted(used - headed) if not self.mistakes else ():
             notice(
-                f"{self.origin}: {self.sheet.place(self.header, k)}: the column has no header, and is ignored"
+                f"{self.origin}: {self.sheet.place(self.header, k)}: the column has no header, "
+                "and is ignored"
             )
         self.unknown = {}
 

@@ -99,6 +99,9 @@ function pick(index) {
   rows[index].classList.add("picked");
   mark.classList.add("picked");
   mark.parentNode.appendChild(mark); // on top of the others
+  document.getElementById("ring")?.remove();
+  const point = mark.querySelector(":scope > path") ? null : mark.querySelector("use");
+  if (point) add(mark, "circle", { id: "ring", cx: point.getAttribute("x"), cy: point.getAttribute("y"), r: 7, fill: "none" });
   data.tasks.forEach((_, k) => document.getElementById(`task-${k}`)?.classList.toggle("performed", performed.has(k)));
   const count = line[1].length;
   document.getElementById("line-title").textContent = `The line of plan ${index + 1}: ${count} station${count > 1 ? "s" : ""}`;

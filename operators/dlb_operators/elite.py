@@ -8,7 +8,7 @@ from dlb_plugins.toolkit import Floats, thin
 
 
 class Elite:
-    """The non-dominated members seen so far, at most `size`; while none is valid, the least violating.
+    """The non-dominated members so far, at most `size`; while none is valid, the least violating.
 
     Of two with the same objectives it keeps the newer, so that a search can cross a plateau.
     """

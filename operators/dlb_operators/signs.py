@@ -48,7 +48,7 @@ def load_signed(genes: Genes, genome: Ints, signed: Signed) -> int:
 
 @subkernel
 def may_change_side(structure: Structure, signed: Signed, task: int) -> bool:
-    """To the exit side if all its successors are there, to the entry side if its predecessors are."""
+    """To the exit side if its successors are there, to the entry side if its predecessors are."""
     leaving = signed.side[task] == 0
     start, others = structure.dependants if leaving else structure.supporters
     for edge in range(start[task], start[task + 1]):

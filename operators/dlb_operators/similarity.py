@@ -63,7 +63,7 @@ def most_similar(sequences: Sequences, rows: Indices, candidates: Indices) -> In
 def cluster(sequences: Sequences, medoids: Indices) -> Indices:
     """Each row's cluster, by k-medoids from the given first medoids."""
     n = len(sequences.length)
-    rows, known = np.arange(n), np.full((n, n), -1.0, np.float32)
+    rows, known = np.arange(n), np.full((n, n), -1.0)
     labels = most_similar(sequences, rows, medoids)
     for _ in range(MOST_ROUNDS):
         if not _recentre(sequences, labels, medoids, known, np.zeros(n)):

@@ -10,7 +10,7 @@ from dlb_problems.tables import Tables, setup_row
 
 
 class Filled(NamedTuple):
-    """One decoded genome. `load` and `index` have an entry for each open station."""
+    """One decoded genome. `load` and `station`, its index, have an entry for each open station."""
 
     removal: Ints
     column: Ints
@@ -18,7 +18,7 @@ class Filled(NamedTuple):
     setup: Ints
     """By task: the row of the setup that leads to it."""
     load: Floats
-    index: Ints
+    station: Ints
 
 
 @kernel
@@ -63,7 +63,7 @@ def fill(
                 break
             stays = False
         n_open += not stays
-        out.load[n_open - 1], out.index[n_open - 1] = load, index
+        out.load[n_open - 1], out.station[n_open - 1] = load, index
         out.column[task], out.setup[task] = column, setup
     return n_open
 
@@ -75,7 +75,7 @@ def line_violation(tables: Tables, filled: Filled, n_open: int) -> float:
     for station in range(n_open):
         if filled.load[station] > tables.load_limit:
             violation += filled.load[station] / tables.cycle_time - 1
-        if filled.index[station] > tables.station_limit:
+        if filled.station[station] > tables.station_limit:
             violation += 1 + filled.load[station] / tables.cycle_time
     return violation
 
@@ -99,7 +99,7 @@ def total_cost(tables: Tables, filled: Filled, count: int, n_open: int) -> float
         )
         cost += tables.cost_rate[setup, column] * tables.time[setup, column]
     for station in range(n_open):
-        cost += tables.station_cost[min(filled.index[station], len(tables.station_cost)) - 1]
+        cost += tables.station_cost[min(filled.station[station], len(tables.station_cost)) - 1]
     return cost
 
 

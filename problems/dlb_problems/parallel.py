@@ -84,7 +84,8 @@ class ParallelLine(CompiledLine):
         return {"profit": schedule.profit() - wages, "cycle_time": max(schedule.loads.values())}
 
     def own_violations(self, schedule: Schedule) -> Iterator[Violation]:
-        staff, station_of = {}, {}
+        staff = {}
+        station_of: dict[str, int] = {}
         for station in schedule.plan.stations:
             name = station.choices.get("worker")
             if name is None or name not in self._workers:
@@ -143,7 +144,7 @@ def _score(
         profit, largest = total_profit(tables, filled, count, n_open), 0.0
         first = unskilled = 0
         for k in range(n_open):
-            worker, end = staffed.worker[filled.index[k] - 1], staffed.end[filled.index[k] - 1]
+            worker, end = staffed.worker[filled.station[k] - 1], staffed.end[filled.station[k] - 1]
             profit, largest = profit - crew.wage[worker], max(largest, filled.load[k])
             for task in filled.removal[first:end]:
                 unskilled += not crew.able[worker, crew.skill[task]]

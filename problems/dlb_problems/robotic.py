@@ -83,7 +83,8 @@ class RoboticLine(CompiledLine):
         if cost > with_slack(limit):
             yield Violation(
                 f"the failure cost of the whole plan, at confidence "
-                f"{schedule.line.failure_confidence:g}, is {cost:.6g}: above max_failure_cost {limit:g}",
+                f"{schedule.line.failure_confidence:g}, is {cost:.6g}: above max_failure_cost "
+                f"{limit:g}",
                 cost / limit - 1 if limit else cost,
             )
 

@@ -97,7 +97,7 @@ def _cut(
     staffed: Staffed,
     limit: float,
 ) -> tuple[bool, float, float]:
-    """Let each station take all it can. Returns success, the largest load, and the least refused."""
+    """Let each station take all it can. Returns success, the largest load, the least refused."""
     k, largest, refused = 0, 0.0, math.inf
     for station in range(len(staffed.worker)):
         worker, column = staffed.worker[station], min(station, tables.time.shape[1] - 1)
@@ -133,6 +133,6 @@ def _load(tables: Tables, staffed: Staffed, out: Filled) -> int:
             variance += tables.sd[task, column] ** 2
         if staffed.end[station] > first:
             out.load[n_open] = busy + tables.safety_factor * math.sqrt(variance)
-            out.index[n_open] = station + 1
+            out.station[n_open] = station + 1
             first, n_open = staffed.end[station], n_open + 1
     return n_open

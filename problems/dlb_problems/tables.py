@@ -1,5 +1,6 @@
 """An instance's numbers as the flat arrays that the kernels read."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ class Tables(NamedTuple):
     failure: Floats
     """Below 0 for a setup that leaves its task's as it is."""
     setups: Lists
-    """For each task, in rising order, those to which a setup leads. Item k has row `n_tasks + k`."""
+    """For each task, sorted, those to which a setup leads. Item k has row `n_tasks + k`."""
     revenue: Floats
     hazardous: Flags
     demand: Floats
@@ -53,7 +54,7 @@ def build_tables(problem: LineProblem) -> Tables:
     for source, target in pairs:
         targets[source].append(target)
 
-    def matrix(field: str, holders: list[object], absent: float = 0.0) -> Floats:
+    def matrix(field: str, holders: Sequence[object], absent: float = 0.0) -> Floats:
         values = np.full((len(holders) + 1, len(columns)), absent)
         for row, holder in enumerate(holders if field in problem.quantities else ()):
             if (quantity := getattr(holder, field, None)) is not None:

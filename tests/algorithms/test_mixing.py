@@ -1,4 +1,4 @@
-"""Every operator in every slot on every model, from the registry, so that new plugins are covered."""
+"""Every operator in every slot on every model. The registry lists them, new ones too."""
 
 import pytest
 from support import MODELS, example, names

@@ -18,8 +18,9 @@ from dlb_plugins.toolkit import normalise
 def test_mdcro_conserves_energy_through_all_four_reactions(monkeypatch, slots):
     happened, totals = collections.Counter(), []
     for name in ("on_wall", "decomposition", "collision", "synthesis"):
+        react = getattr(Reactor, name)
 
-        def counting(self, before, after, name=name, react=getattr(Reactor, name)):
+        def counting(self, before, after, name=name, react=react):
             remaining = react(self, before, after)
             happened[name] += remaining[0].member is after[0].member
             return remaining

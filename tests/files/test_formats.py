@@ -15,7 +15,10 @@ from support import HOSTILE_NAMES, MODELS, example, names, one_product
 import dlb_plugins as dlb
 from dlb_comparisons import read_study
 
-ALB = "<number of tasks>\n3\n\n<cycle time>\n9\n\n<order strength>\n0,268\n\n<task times>\n1 4\n2 5\n3 2,5\n\n<precedence relations>\n1,3\n2,3\n\n<end>\n"
+ALB = (
+    "<number of tasks>\n3\n\n<cycle time>\n9\n\n<order strength>\n0,268\n\n<task times>\n1 4\n2 "
+    "5\n3 2,5\n\n<precedence relations>\n1,3\n2,3\n\n<end>\n"
+)
 IN2 = "3\n4\n5\n2.5\n1,3\n2,3\n-1,-1\n\nnotes, 1,2\n\x1a"
 WANTED = one_product(
     [{"time": 4}, {"time": 5}, {"time": 2.5, "after": ["1", "2"]}], line={"cycle_time": 9}, name="p"
@@ -193,8 +196,9 @@ def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
         dlb.read(tmp_path / "huge.csv")
 
 
-def test_too_many_tasks_are_refused(tmp_path):
-    (tmp_path / "many.csv").write_text("task,time\n" + "".join(f"{k},1\n" for k in range(100_001)))
+@pytest.mark.parametrize("count", [100_001, 1_000_000])
+def test_too_many_tasks_are_refused(tmp_path, count):
+    (tmp_path / "many.csv").write_text("task,time\n" + "".join(f"{k},1\n" for k in range(count)))
     with pytest.raises(dlb.InputError, match="the limit is 100,000"):
         dlb.read(tmp_path / "many.csv")
 
@@ -263,11 +267,18 @@ def damaged(content, rng):
 
 
 SECTIONS = (
-    "task,time @a,time @b,after,blocked_by,held_by,splits,into\n1,1,2,,+x: -,2:1,r,s t\n2,1,2,1,+x: 1 | -y: 3,,s,\n3,1,2,,,,,\n"
-    "line\ncycle time,9\nworkers\nname,skills\nw,a b\n[parts]\nid,value\nr,0\ns,1\nt,2\nsetups\nfrom,to,time\n1,2,3\n"
-    "precedence\n,1,3\n1,0,1\nincidence\n,3,value\nt,-1,2\ninterference +z\n,1,2\n1,0,1\nsetup times\n,1,3\n1,0,2\n"
+    "task,time @a,time @b,after,blocked_by,held_by,splits,into\n1,1,2,,+x: -,2:1,r,s "
+    "t\n2,1,2,1,+x: 1 | -y: 3,,s,\n3,1,2,,,,,\n"
+    "line\ncycle time,9\nworkers\nname,skills\nw,a "
+    "b\nparts\nid,value\nr,0\ns,1\nt,2\nsetups\nfrom,to,time\n1,2,3\n"
+    "precedence\n,1,3\n1,0,1\nincidence\n,3,value\nt,-1,2\ninterference +z\n,1,2\n1,0,1\nsetup "
+    "times\n,1,3\n1,0,2\n"
 )
-STUDY = 'runs = 2\nconfidence = [0.9]\nalgorithms = ["nsga2:pop_size=4|6"]\ninstances = ["hazard-1", {instance = "pen-lamp", seconds = 1}]\n'
+STUDY = """runs = 2
+confidence = [0.9]
+algorithms = ["nsga2:pop_size=4|6"]
+instances = ["hazard-1", {instance = "pen-lamp", seconds = 1}]
+"""
 
 
 @pytest.mark.parametrize(

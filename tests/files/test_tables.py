@@ -71,6 +71,7 @@ def test_a_clean_table(read):
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", ",\n", "\n\n")),
         *(CLEAN.replace(",", separator) for separator in (";", "\t", "|", " , ")),
         CLEAN.rstrip(),
+        CLEAN.replace("\n", "\n-,-,s,s,,,\n", 1),
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Television, model 7\nas timed in May,,\n,,\n" + CLEAN,
         CLEAN + "Total,,39.5,,,,\n",
@@ -182,6 +183,10 @@ def test_successors_become_predecessors(read):
         ("task,time (min),sd (s)\n1,1,2\n", "different units"),
         ({"S": [["task", "time"], [1, "=2*3"]]}, "formula with no stored value"),
         (" \n", "is empty"),
+        (
+            "task,name,time\n1,Größe ändern für Gehäuse,1\n".encode() + b"2,\xff,1\n",
+            "line 3.*damaged character",
+        ),
     ],
 )
 def test_a_mistake_or_an_ambiguity_is_named_with_its_place(read, content, said):

@@ -43,7 +43,8 @@ def test_each_figure_draws_on_the_axis_it_is_given(model):
     assert all(
         f'id="plan-{k + 1}"' in plots.inline_svg(axes[1]) for k in (0, len(result.plans) - 1)
     )
-    drawn = " ".join(text.get_text() for text in axes[0].texts)
+    labels = [*axes[0].texts, *axes[0].child_axes[0].get_yticklabels()]
+    drawn = " ".join(text.get_text() for text in labels)
     assert all(task.task in drawn for _, task in result.plans[0].removal_order())
 
 
@@ -116,7 +117,8 @@ PICK_THE_LAST_PLAN = """
         performed: document.querySelectorAll("#graph .performed").length,
         injected: document.querySelectorAll("b, i, img").length,
         fetched: performance.getEntriesByType("resource").length,
-        text: document.querySelector("h1").textContent + document.getElementById("graph").textContent,
+        text: document.querySelector("h1").textContent
+            + document.getElementById("graph").textContent,
     };
 """
 

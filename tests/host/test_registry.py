@@ -170,7 +170,8 @@ def test_a_plugin_of_the_wrong_kind_is_refused():
 )
 def test_quick_commands_import_nothing_slow(arguments, spared):
     code = (
-        f"import sys, atexit; atexit.register(lambda: print([m for m in {spared} if m in sys.modules]));"
+        f"import sys, atexit; atexit.register(lambda: print([m for m in {spared} if m in "
+        "sys.modules]));"
         f"from dlb_plugins.cli.main import main; main({arguments})"
     )
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

@@ -49,13 +49,15 @@ class Exact(Algorithm):
         if not solved:
             models = ", ".join(name for name, _ in SOLVES.values())
             raise InputError(
-                f"exact does not take the model {spec_of('problems', type(problem))}. It takes {models}."
+                f"exact does not take the model {spec_of('problems', type(problem))}. It takes "
+                f"{models}."
             )
         (model, objective), names = solved[0], [each.name for each in problem.objectives]
         if names != [objective]:
             others = ", ".join(name for name in names if name != objective)
             raise InputError(
-                f"exact does not take the objective {others}. On {model}, use --objectives {objective}"
+                f"exact does not take the objective {others}. On {model}, use --objectives "
+                f"{objective}"
             )
         try:
             importlib.import_module("dlb_algorithms.exact.solver")
@@ -112,9 +114,8 @@ class Exact(Algorithm):
         if self._plan is not None:
             genomes = self.problem.encode(self._plan)[None]
             self.pop = population_of(genomes)
-            set_scores(
-                self.pop, *self.problem.score_genomes(genomes), self.problem.has_constraints()
-            )
+            scores, violation = self.problem.score_genomes(genomes)
+            set_scores(self.pop, scores, violation, self.problem.has_constraints())
         self.termination.terminate()
 
 

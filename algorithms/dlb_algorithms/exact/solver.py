@@ -124,8 +124,8 @@ def _plan(v: Variables, solver: Any) -> Plan:
     stations = []
     for station, tasks in sorted(members.items()):
         staff = zip(v.staffed[station], problem.instance.workers, strict=True) if v.staffed else ()
-        worker = {"worker": each.name for chosen, each in staff if solver.value(chosen)}
-        stations.append(Station(station + 1, tuple(tasks), worker))
+        names = [each.name for chosen, each in staff if solver.value(chosen)]
+        stations.append(Station(station + 1, tuple(tasks), {"worker": names[0]} if names else {}))
     return Plan(tuple(stations))
 
 

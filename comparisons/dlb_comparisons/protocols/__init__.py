@@ -14,7 +14,7 @@ class _Protocol:
         settings = tomllib.loads(
             resources.files(__name__).joinpath(f"{self._paper}.toml").read_text("utf-8")
         )
-        quick = settings.pop("quick")
+        quick: dict[str, Any] = settings.pop("quick")
         if not self._quick:
             return settings
         settings.pop("seconds", None)

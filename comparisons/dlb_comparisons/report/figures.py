@@ -25,11 +25,12 @@ MOST_SEEDS_IN_A_CURVE = 30
 WIDTH = 5.2
 
 
-def _style(k: int) -> dict[str, Any]:
+def _style(k: int, **changes: Any) -> dict[str, Any]:
     return {
         "color": COLOURS[k % len(COLOURS)],
         "marker": MARKERS[k % len(MARKERS)],
         "ls": DASHES[k % len(DASHES)],
+        **changes,
     }
 
 
@@ -37,7 +38,7 @@ def _axis_with_legend(labels: Sequence[str], lines: bool) -> Axes:
     columns = 3 if max(map(len, labels)) <= 14 else 2 if max(map(len, labels)) <= 32 else 1
     ax = new_axis((WIDTH, 3.3 + 0.19 * -(-len(labels) // columns)))
     handles = [
-        Line2D([], [], **_style(k) | ({} if lines else {"ls": ""}), ms=5, mfc="none")
+        Line2D([], [], **(_style(k) if lines else _style(k, ls="")), ms=5, mfc="none")
         for k in range(len(labels))
     ]
     ax.figure.legend(
@@ -61,7 +62,7 @@ def fronts(findings: Findings, case: Measured) -> Axes:
     ]
     names = [literal(objective_label(each.name, each.maximise)) for each in case.objectives]
     ax = _axis_with_legend(findings.labels, lines=len(names) > 3)
-    if len(names) > 3 and sum(map(len, shown)):
+    if len(names) > 3 and any(len(each) for each in shown):
         heights = parallel_axes(
             ax, np.vstack(shown), names, [each.maximise for each in case.objectives]
         )
@@ -70,7 +71,7 @@ def fronts(findings: Findings, case: Measured) -> Axes:
             ax.plot(
                 np.tile(np.arange(len(names) + 1), len(rows)),
                 broken.ravel(),
-                **_style(k) | {"marker": ""},
+                **_style(k, marker=""),
                 lw=0.6,
                 alpha=0.5,
             )

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from dlb_comparisons.findings import Findings
@@ -99,9 +100,12 @@ def _described(measured: Measured) -> dict[str, Any]:
             yardstick.ideal * measured.signs,
             (yardstick.ideal + yardstick.span) * measured.signs,
         )
+        fronts = np.vstack(
+            [run.front for runs in measured.runs for run in runs if len(run.front)] or [best]
+        )
         names = [
-            f"{name} {number(b)} to {number(w)}"
-            for name, b, w in zip(names, best, worst, strict=True)
+            f"{name} {number(b)}" + (f" to {number(w)}" if np.any(column != b) else " in every run")
+            for name, b, w, column in zip(names, best, worst, fronts.T, strict=True)
         ]
         reference = f"{len(yardstick.front):,} points"
         if len(names) == 1:

@@ -69,7 +69,10 @@ def indicator_tables(findings: Findings) -> Iterator[Table]:
         if not cases:
             continue
         rows = [(case.case.label, _indicator_cells(findings, case, name)) for case in cases]
-        caption = f"Mean ± standard deviation of {findings.study.runs} runs; {'more' if indicator.maximise else 'less'} is better, and the best mean is bold."
+        caption = (
+            f"Mean ± standard deviation of {findings.study.runs} runs; "
+            f"{'more' if indicator.maximise else 'less'} is better, and the best mean is bold."
+        )
         if len(findings.labels) > 1:
             counts = [
                 Counter(cells[k].mark for _, cells in rows) for k in range(len(findings.labels))
@@ -84,7 +87,8 @@ def indicator_tables(findings: Findings) -> Iterator[Table]:
                 )
             )
             caption += (
-                f" {findings.labels[0]} is significantly better (+) or worse (−) than the column's algorithm, or neither is "
+                f" {findings.labels[0]} is significantly better (+) or worse (−) than the "
+                "column's algorithm, or neither is "
                 f"shown (≈): {findings.study.test} with Holm's correction, at {ALPHA}."
             )
         yield Table(name, name, caption, "instance", findings.labels, rows)
@@ -153,7 +157,10 @@ def _median_value(runs: list[Run]) -> str:
 def _median_effort(runs: list[Run]) -> str:
     if not (ended := [run for run in runs if run.error is None]):
         return "failed"
-    return f"{np.median([run.seconds for run in ended]):.3g} s, {np.median([run.evaluations for run in ended]):,.0f}"
+    return (
+        f"{np.median([run.seconds for run in ended]):.3g} s, "
+        f"{np.median([run.evaluations for run in ended]):,.0f}"
+    )
 
 
 def _median_work(runs: list[Run]) -> str:

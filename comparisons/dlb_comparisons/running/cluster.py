@@ -31,7 +31,8 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, by
         raise InputError(f"{address}: no Dask scheduler answers there ({error})") from None
     with client:
         _check_workers(client, address)
-        waiting, running, ending = iter(jobs), {}, distributed.as_completed(loop=client.loop)
+        waiting, ending = iter(jobs), distributed.as_completed(loop=client.loop)
+        running: dict[Any, Job] = {}
 
         def submit() -> None:
             wanted = 2 * sum(client.nthreads().values()) + 2  # workers may come and go

@@ -38,8 +38,8 @@ def case_identity(case: Case, problem: LineProblem) -> str:
 def algorithm_identity(algorithm: Any) -> str:
     """A spec stands for itself, and so holds from release to release. An object is looked into."""
     built = create("algorithms", algorithm)
-    code = [_own_code(type(part)) for part in (built, *vars(built).values())]
-    code = sorted({source for sources in code for source in sources})
+    parts = (built, *vars(built).values())
+    code = sorted({source for part in parts for source in _own_code(type(part))})
     if not isinstance(algorithm, str):
         return digest(_state(built), code)
     spec = Spec.parse(algorithm)

@@ -10,7 +10,7 @@ from dlb_comparisons.running.identity import algorithm_identity, case_identity, 
 from dlb_comparisons.study import Case, Study
 from dlb_plugins import LineProblem, plugins
 
-REFERENCE_EVALUATIONS = 200_000
+REFERENCE_EVALUATIONS = 40_000
 
 
 class Job(NamedTuple):

@@ -30,7 +30,7 @@ class WorkerDiedError(Exception):
 
 
 class WorkerProcess:
-    """Not `multiprocessing`'s, which would run a user's script again and cannot start under Dask."""
+    """Not `multiprocessing`'s, which reruns a user's script and cannot start under Dask."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None

@@ -16,7 +16,7 @@ PENALTY = 1e12
 
 
 class RandomKeyProblem(Problem):
-    """A line model over the unit cube: tasks go in the order of their keys, and a key picks a value.
+    """A line model over the unit cube: keys sort the tasks, and pick the other genes' values.
 
     With `penalise`, a violation worsens every objective, for algorithms that take no constraints.
     """

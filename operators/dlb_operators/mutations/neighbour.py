@@ -24,7 +24,7 @@ CHANCE_OF_ANOTHER_MOVE = 0.35
 
 
 class Neighbour(LineMutation):
-    """One or a few moves: shift, swap or pull tasks, or change a side, robot, worker or the depth."""
+    """A few moves: shift, swap or pull tasks, or change a side, robot, worker or the depth."""
 
     def mutate(self, problem: LineProblem, genomes: Ints, rng: np.random.Generator) -> None:
         genes, weights = problem.layout.genes, np.zeros(8)
@@ -98,7 +98,7 @@ def _reorder(
             )
         signed.side[tasks[source]] = 1 - signed.side[tasks[source]]
     first, last = free_places(structure, signed, count, tasks[source], s.place)
-    if kind == PULL or kind == BLOCK or rng.random() < 0.1:  # repair moves what then has to wait
+    if kind in (PULL, BLOCK) or rng.random() < 0.1:  # repair moves what then has to wait
         first, last = 0, count - 1
     target = _nearby(source, first, last, rng)
 

@@ -14,7 +14,7 @@ class OptimalCut(Neighbour):
     """A `neighbour` move, then the best cut of the order into stations, by dynamic programming.
 
     Where stations are alike, that is the fewest with the least squared idle time. Where they
-    differ, it is the most profitable. Without free decoding and a cycle time, only the move is made.
+    differ, it is the most profitable. Without free decoding and a cycle time, it only moves.
     """
 
     def __init__(self, prob: float | None = None) -> None:

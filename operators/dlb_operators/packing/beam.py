@@ -92,7 +92,7 @@ class BeamPass:
 def _draw_rules(
     graph: Graph, workload: Workload, ends: int, width: int, rng: np.random.Generator
 ) -> Rules:
-    """Long tasks, and those that hold up much work, go first: by how much is drawn for each pass."""
+    """Long tasks, and those that hold up much work, go first: each pass draws by how much."""
     time, n = graph.time, len(graph.time)
     whole = np.all(workload.time % 1 == 0)
     capacity = float(np.floor(workload.limit) if whole and workload.limit >= 1 else workload.limit)

@@ -236,6 +236,6 @@ def _merge_products(
     front, back = 0, n - 1
     for move in moves:
         genome[front if move < n else back] = move % n
-        front, back = front + (move < n), back - (move >= n)
+        front, back = (front + 1, back) if move < n else (front, back - 1)
     for step in range(n if signed else 0):
         genome[genes.side + genome[step]] = moves[step] >= n
