@@ -19,7 +19,6 @@ from dlb_plugins.toolkit import (
     Ints,
     apply_crossover,
     apply_mutation,
-    check_count,
     close,
     fill_slot,
     genomes_of,
@@ -31,8 +30,9 @@ from dlb_plugins.toolkit import (
 STEPS_IN_A_GENERATION = 30
 BATCH = 256
 GENES_IN_A_BATCH = 100_000
-# The sampler's work per task and evaluation, when stations are all, some or none of the aim.
-SAMPLER_ALLOWANCE = {"all": 60.0, "some": 5.0, "none": 0.0}
+CROSSING_SHARE = 0.15
+# The sampler's work for each task of each evaluation, if stations are the aim, or part of it.
+WORK_FOR_STATIONS_ALONE, WORK_FOR_STATIONS_TOO = 60, 5
 
 
 class Memetic(Breeding):
@@ -54,7 +54,7 @@ class Memetic(Breeding):
         mutation: Mutation | str = "neighbour",
         polish: Mutation | str = "optimal-cut",
     ) -> None:
-        super().__init__(check_count("pop_size", pop_size), sampler, crossover, mutation)
+        super().__init__(pop_size, sampler, crossover, mutation)
         self.polish = fill_slot("mutations", polish, self)
 
     def best_genome(self) -> Ints | None:
@@ -65,16 +65,10 @@ class Memetic(Breeding):
     def _setup(self, problem: LineProblem, **kwargs: Any) -> None:
         names = [each.name for each in problem.objectives]
         self._bound = problem.objectives[0].ideal if len(names) == 1 else None
+        work = WORK_FOR_STATIONS_TOO if {"stations", "balance"}.intersection(names) else 0
         if names == ["stations"]:
-            self._bound = problem.stations_bound()
-        packs = (
-            "all"
-            if names == ["stations"]
-            else "some"
-            if {"stations", "balance"} & set(names)
-            else "none"
-        )
-        self._allowance = SAMPLER_ALLOWANCE[packs] * len(problem.tasks)
+            self._bound, work = problem.stations_bound(), WORK_FOR_STATIONS_ALONE
+        self._allowance = work * len(problem.tasks)
         self._front = Archive(problem.n_var, problem.n_obj)
         self._sampler_work = 0
         # A small budget, or a long genome, is better spent on fewer and longer walks.
@@ -83,6 +77,7 @@ class Memetic(Breeding):
         self._n_picked = int(batch * (0.5 if problem.n_obj > 1 else 0.1)) + 1
         self._n_walkers = min(self.pop_size, math.ceil(batch / 8))
         self._tries = math.ceil((batch - self._n_picked) / self._n_walkers)
+        # Where stations differ, filling each in turn is so poor that most moves need a new cut.
         self._polish_share = 0.8 if problem.distinct_stations else 0.15
 
     def _initialize_infill(self) -> Population:
@@ -107,10 +102,8 @@ class Memetic(Breeding):
         for _ in range(STEPS_IN_A_GENERATION):
             if self._is_optimal() or not self.affordable(1):
                 return
-            if (
-                self._sampler_is_busy
-                and self._sampler_work < self._allowance * self.evaluator.n_eval
-            ):
+            is_samplers_turn = self._sampler_work < self._allowance * self.evaluator.n_eval
+            if is_samplers_turn and self._sampler_is_busy:
                 self._evaluate(self._ask_sampler(1))
             else:
                 self._restart_walkers()
@@ -125,13 +118,10 @@ class Memetic(Breeding):
 
     def _step(self) -> None:
         rng, walkers, n = self.random_state, self._walkers, self._n_walkers * self._tries
-        known = (
-            self._front.genomes
-            if len(self._front)
-            else walkers.genomes[[walkers.violation.argmin()]]
-        )
+        least_violating = walkers.genomes[[walkers.violation.argmin()]]
+        known = self._front.genomes if len(self._front) else least_violating
         picked = known[rng.integers(len(known), size=self._n_picked)]
-        if rng.random() < 0.15:
+        if rng.random() < CROSSING_SHARE:
             pool = known if len(known) > 1 and rng.random() < 0.7 else walkers.genomes
             mates = pool[rng.integers(len(pool), size=(self.crossover.n_parents - 1, len(picked)))]
             parents = np.concatenate([picked[None], mates])
@@ -151,11 +141,13 @@ class Memetic(Breeding):
         walkers.rescale(front.scores if len(front) else walkers.scores)
         walkers.renew(finished, rng)
         fate = rng.random(len(finished))
+        # A front is varied in itself. A single best plan would draw every walk into one valley.
+        from_front, afresh = (0.7, 0.1) if self.problem.n_obj > 1 else (0.2, 0.3)
         if len(front):
-            returning = finished[fate < (0.7 if self.problem.n_obj > 1 else 0.3)]
+            returning = finished[fate < from_front]
             rows = walkers.best_start(returning, front.scores)
             walkers.place(returning, front.genomes[rows], front.scores[rows], 0.0)
-        if len(fresh := finished[fate > 0.9][: max(self.affordable(len(finished)) - 1, 0)]):
+        if len(fresh := finished[fate > 1 - afresh][: max(self.affordable(len(finished)) - 1, 0)]):
             genomes = self.sample(len(fresh), RandomSampler())
             walkers.place(fresh, genomes, *self._evaluate(genomes))
 

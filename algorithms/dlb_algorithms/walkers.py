@@ -35,7 +35,8 @@ class Walkers:
         """Draw new aims, heat and lives. Lives grow with the run, which may end at any time."""
         weights = rng.dirichlet(np.full(self.scores.shape[1], 0.5), size=len(walkers))
         self._weights[walkers] = np.maximum(weights, 0.002)
-        self._heat[walkers] = 10 ** rng.uniform(-3.1, -1.4, len(walkers))
+        coolest = -3.1 if self.scores.shape[1] > 1 else -2.6
+        self._heat[walkers] = 10 ** rng.uniform(coolest, -1.4, len(walkers))
         longest = np.log2(1 + self._steps / SHORTEST_LIFE)
         self._life[walkers] = SHORTEST_LIFE * 2 ** rng.uniform(0, longest, len(walkers))
         self._age[walkers] = 0

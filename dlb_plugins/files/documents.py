@@ -9,7 +9,6 @@ from dlb_plugins.errors import InputError, quoted
 from dlb_plugins.files.text import MOST_BYTES, read_text
 
 MOST_NESTING = 32
-LINE_WIDTH = 100
 
 
 def read_json(path: Path, most_bytes: int = MOST_BYTES) -> Any:

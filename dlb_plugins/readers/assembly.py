@@ -67,8 +67,7 @@ def read_in2(path: Path) -> Instance:
         f"ends without the mark -1,-1, and seems cut off ({len(builder.tasks)} of "
         f"{builder.n_tasks} times read)"
     )
-    refuse(str(path), [*builder.mistakes, cut_off])
-    raise AssertionError
+    raise InputError("\n".join(f"{path}: {each}" for each in [*builder.mistakes[:10], cut_off]))
 
 
 def _lines(path: Path) -> Iterator[_Line]:

@@ -1,26 +1,13 @@
 """The matrices that papers print: precedence, interference, AND/OR incidence and setup times."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from dlb_plugins.errors import quoted
 from dlb_plugins.tables import cells
+from dlb_plugins.tables.draft import Entry, TaskFinder
 from dlb_plugins.tables.headers import HEADER_WITHIN, parse_header
 from dlb_plugins.tables.sheet import Row, Sheet
-
-
-class Entry(NamedTuple):
-    """A task's record, with its product's."""
-
-    product: dict[str, Any]
-    task: dict[str, Any]
-
-    @property
-    def label(self) -> str:
-        return f"{self.product['name']}:{self.task.get('id')}"
-
-
-Finder = Callable[[Any], Entry | None]
 
 
 class Matrix:
@@ -72,14 +59,14 @@ class Matrix:
                     except ValueError as error:
                         self.complain(row, k, f"the entry {error}")
 
-    def _task(self, find: Finder, row: Row, column: int) -> Entry | None:
+    def _task(self, find: TaskFinder, row: Row, column: int) -> Entry | None:
         entry = find(row.at(column))
         if entry is None:
             cause = "names no task, or one of several. With several products, write product:id"
             self.complain(row, column, f"{quoted(row.at(column) or '')} {cause}")
         return entry
 
-    def _between_tasks(self, find: Finder) -> Iterator[tuple[Entry, Entry, Any, Row, int]]:
+    def _between_tasks(self, find: TaskFinder) -> Iterator[tuple[Entry, Entry, Any, Row, int]]:
         tops = {k: self._task(find, self.header, k) for k in self.columns}
         lefts = {row.number: self._task(find, row, self.labels) for row in self.rows}
         for row, k, value in self._entries():
@@ -90,7 +77,7 @@ class Matrix:
             ):
                 yield source, target, value, row, k
 
-    def add_precedence(self, find: Finder) -> None:
+    def add_precedence(self, find: TaskFinder) -> None:
         """1: the row's task comes before the column's. `or`: it is one of its alternatives."""
         for source, target, value, row, k in self._between_tasks(find):
             if value not in (1, "or") or source.product is not target.product:
@@ -106,7 +93,7 @@ class Matrix:
                     source.task["id"]
                 )
 
-    def add_interference(self, find: Finder, direction: str) -> None:
+    def add_interference(self, find: TaskFinder, direction: str) -> None:
         """1: the row's part is in the way when the column's part moves in this direction."""
         for entry in filter(None, map(find, self.columns.values())):
             entry.task.setdefault("blocked_by", {}).setdefault(direction, [])
@@ -116,7 +103,7 @@ class Matrix:
             else:
                 target.task["blocked_by"][direction].append(source.task["id"])
 
-    def setups(self, find: Finder) -> Iterator[tuple[dict[str, Any], str]]:
+    def setups(self, find: TaskFinder) -> Iterator[tuple[dict[str, Any], str]]:
         """The time from the row's task to the column's, and where it stands."""
         for source, target, value, row, k in self._between_tasks(find):
             yield (
@@ -124,7 +111,7 @@ class Matrix:
                 self.sheet.place(row, k),
             )
 
-    def add_incidence(self, find: Finder) -> None:
+    def add_incidence(self, find: TaskFinder) -> None:
         """-1: the task splits the subassembly. 1: it yields it. Tasks lie along either side."""
         values = next(
             (k for k, cell in self.columns.items() if parse_header(cell).field == "value"), None

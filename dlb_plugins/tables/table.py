@@ -62,6 +62,10 @@ class Table:
     def column(self, field: str) -> int | None:
         return next((each.number for each in self.columns if each.field == field), None)
 
+    def values(self, field: str) -> list[Any]:
+        """A field's cell in each row."""
+        return [self._cell(row, field) for row in self.rows]
+
     def claim(self, columns: Collection[int]) -> None:
         """Leave these columns to another reader."""
         self._claimed.update(columns)
@@ -173,7 +177,7 @@ class Table:
         return len(label.split()) == 1 or row is self.rows[-1] or self._cell(row, "id") is None
 
     def _is_sum(self, row: Row) -> bool:
-        times = [self._cell(each, "time") for each in self.rows] if row is self.rows[-1] else []
+        times = self.values("time") if row is self.rows[-1] else []
         try:
             *parts, total = map(cells.Numbers(times, self.sheet.separator), times)
         except ValueError:

@@ -65,7 +65,7 @@ def _mutate(
             if kind == DEPTH:
                 _change_depth(genes, structure, genomes[row], s, rng)
             elif kind == OPTION:
-                _change_option(genes, genomes[row], s, rng)
+                _change_option(genes, genomes[row], rng)
             elif kind == TAIL:
                 _change_tail(genes, genomes[row], rng)
             else:
@@ -107,7 +107,7 @@ def _reorder(
     elif kind == BLOCK:
         length = 2 + below(rng, 1 + below(rng, 8))
         for _ in range(min(length, abs(target - source))):
-            move(tasks, max(source, target) if source > target else source, target)
+            move(tasks, source, target)
     elif kind == PULL:
         _pull_forward(structure, tasks, min(source, target), max(source, target), s.place, s.stack)
     else:
@@ -168,7 +168,7 @@ def _performed_task(genes: Genes, genome: Ints, rng: np.random.Generator) -> int
 
 
 @subkernel
-def _change_option(genes: Genes, genome: Ints, s: _Scratch, rng: np.random.Generator) -> None:
+def _change_option(genes: Genes, genome: Ints, rng: np.random.Generator) -> None:
     n = genes.n_tasks
     first = genes.options + n * below(rng, (genes.tail - genes.options) // n)
     if genes.sparse[first] or first == genes.side:  # the others matter more, so draw once more

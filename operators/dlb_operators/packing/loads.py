@@ -92,8 +92,8 @@ def expand(
 
 
 @subkernel
-def _open_station(graph: Graph, rules: Rules, s: _Scratch, assigned: Flags) -> tuple[int, int]:
-    """Find the moves that are possible. Returns their number, and the end that is used."""
+def _open_station(graph: Graph, rules: Rules, s: _Scratch, assigned: Flags) -> int:
+    """Find the moves that are possible, and return their number."""
     n, ends = len(graph.time), rules.ends
     for task in range(n):
         s.taken[task], s.offered[task] = assigned[task], False
@@ -121,7 +121,7 @@ def _open_station(graph: Graph, rules: Rules, s: _Scratch, assigned: Flags) -> t
         ):
             s.candidates[count], s.offered[task] = move, True
             count += 1
-    return count, ends
+    return count
 
 
 @subkernel
@@ -141,7 +141,7 @@ def _expand_one(
     """
     n, sums, limit = len(graph.time), s.sums, workload.limit
     has_setups = len(workload.setups.items) > 0
-    count, _ = _open_station(graph, rules, s, parents.assigned[parent])
+    count = _open_station(graph, rules, s, parents.assigned[parent])
     n_left = 0
     for k in range(6):
         sums[0, k] = 0.0

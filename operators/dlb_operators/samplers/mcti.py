@@ -96,15 +96,13 @@ def _sample(
         tree.first_child[0], n_nodes = 0, 1
         for _ in range(simulations):
             _reset(structure, position, first, end, signed)
-            n_nodes = _roll_out(structure, position, tree, n_nodes, depth, signed, rng)
+            n_nodes = _roll_out(structure, position, tree, n_nodes, depth, rng)
         shuffle(rows, len(rows), rng)
         offset = rng.random()
         for k in range(len(rows)):  # evenly spaced tickets give each branch its share
             ticket = int((k + offset) * simulations / len(rows))
             _reset(structure, position, first, end, signed)
-            _complete(
-                structure, position, tree, ticket, sequences[rows[k], first:end], first, signed, rng
-            )
+            _complete(structure, position, tree, ticket, sequences[rows[k], first:end], first, rng)
         first = end
     for row in range(len(genomes)):
         _merge_products(genes, structure, genomes[row], sequences[row], signed, position.followers)
@@ -149,7 +147,7 @@ def _random_move(structure: Structure, position: _Position, rng: np.random.Gener
 
 
 @subkernel
-def _play(structure: Structure, position: _Position, move: int, signed: bool) -> None:
+def _play(structure: Structure, position: _Position, move: int) -> None:
     n = len(position.followers)
     if move < n:
         for k in range(perform(structure, position.walk, move)):
@@ -170,7 +168,6 @@ def _roll_out(
     tree: _Tree,
     n_nodes: int,
     depth: int,
-    signed: bool,
     rng: np.random.Generator,
 ) -> int:
     """Descend at random, expand the nodes that are new, and count a visit to each."""
@@ -179,7 +176,7 @@ def _roll_out(
         move = _random_move(structure, position, rng)
         if move < 0:
             break
-        _play(structure, position, move, signed)
+        _play(structure, position, move)
         child = tree.first_child[node]
         while child > 0 and tree.move[child] != move:
             child = tree.sibling[child]
@@ -200,7 +197,6 @@ def _complete(
     ticket: int,
     sequence: Ints,
     first: int,
-    signed: bool,
     rng: np.random.Generator,
 ) -> None:
     """Follow the branch that holds the `ticket`-th visit, then go on at random."""
@@ -212,7 +208,7 @@ def _complete(
         move = tree.move[child] if child > 0 else _random_move(structure, position, rng)
         if move < 0:
             break
-        _play(structure, position, move, signed)
+        _play(structure, position, move)
         sequence[count], count = move, count + 1
         child = tree.first_child[child] if child > 0 else 0
     for task in range(first, first + len(sequence)):  # those that lost to a rival
