@@ -5,7 +5,7 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	$(BIN)/dlb solve pen-lamp --algorithm pimbo --evaluations 5000 --out demo/line
-	$(BIN)/dlb compare pen-lamp robotic-3 --runs 8 --evaluations 3000 --out demo/study \
+	$(BIN)/dlb compare pen-lamp --runs 10 --evaluations 3000 --out demo/study \
 		--algorithm pimbo --algorithm nsga2 --algorithm nsga3 --algorithm moead
 
 test: .venv/installed-dev

@@ -1,9 +1,12 @@
 """Real-valued pymoo algorithms on line models, through random keys."""
 
+import copy
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from dlb_operators import RandomKeyProblem
 from dlb_plugins import InputError, LineProblem
@@ -33,13 +36,21 @@ class RandomKeyAlgorithm(Algorithm):
                 f"Select one of {names}, for example with --objectives."
             )
         self._cube = RandomKeyProblem(problem, self.penalise)
-        self._inner.setup(self._cube, termination=self.termination, seed=self.seed)
+        # Some algorithms, such as RVEA, plan by their budget, and take no other termination.
+        horizon = copy.copy(self.termination)
+        if not isinstance(horizon, MaximumFunctionCallTermination | MaximumGenerationTermination):
+            horizon = MaximumFunctionCallTermination(problem.ledger.max_evaluations)
+        self._inner.setup(self._cube, termination=horizon, seed=self.seed)
         self.evaluator = self._inner.evaluator
 
     def next(self) -> None:
         """One step of the real-valued algorithm."""
         self._inner.next()
-        self.start_time, self.n_iter = self._inner.start_time, self._inner.n_iter
+        self.start_time, self.n_iter = self._inner.start_time, self._inner.n_iter - 1
+        self.pop, self.opt = self._inner.pop, self._inner.opt
+        if self._inner.termination.force_termination:
+            self.termination.terminate()
+        self.termination.update(self)
         self.callback(self)
 
     def result(self) -> Any:

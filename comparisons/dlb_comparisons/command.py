@@ -88,6 +88,10 @@ def command(
         click.echo("Interrupted. Finished runs are stored, and the same command resumes.", err=True)
         return 130
     click.echo("\n".join(map(printable, comparison.verdict)))
+    click.echo("\nmean rank  algorithm")
+    for label, rank in comparison.mean_ranks.items():
+        click.echo(f"{rank:9.2f}  {printable(label)}")
+    click.echo()
     stored = len(comparison.rows) - comparison.computed
     click.echo(
         f"{counted(comparison.computed, 'run')} made, {stored:,} reused. The report is "

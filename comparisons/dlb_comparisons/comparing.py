@@ -31,6 +31,7 @@ class Comparison:
 
     rows: list[dict[str, Any]]
     verdict: list[str]
+    mean_ranks: dict[str, float]
     failures: list[str]
     report: Path
     computed: int
@@ -103,6 +104,7 @@ def compare(
     return Comparison(
         rows,
         findings.verdict(),
+        findings.mean_ranks(),
         failures,
         folder.path / REPORT,
         sum(not j.is_reference for j in wanting),

@@ -53,6 +53,11 @@ class Findings:
             merits = [np.median(merit, axis=1, keepdims=True) for merit in merits]
         return friedman(np.hstack(merits))
 
+    def mean_ranks(self) -> dict[str, float]:
+        """By algorithm, the best first."""
+        ranks = self.ranking.mean_ranks.tolist() if self.solved else []
+        return dict(sorted(zip(self.labels, ranks, strict=False), key=lambda each: each[1]))
+
     def verdict(self) -> list[str]:
         """Who won, by how much, and how surely."""
         if not self.solved:

@@ -1,5 +1,10 @@
 """From a run's ledger to what it reports: plans scored afresh by the plain scorer."""
 
+import contextlib
+import gc
+import itertools
+from collections.abc import Iterator
+
 import numpy as np
 
 from dlb_plugins.arrays import Floats
@@ -16,8 +21,9 @@ PROBES = 64
 def final_plans(problem: LineProblem, archive: Archive) -> tuple[Plan, ...]:
     genomes = archive.genomes[thin(archive.scores, archive.size)]
     try:
-        found = [*problem.ledger.offered, *map(problem.lay_out, genomes)]
-        plans = [problem.score(plan) for plan in found]
+        with _no_collecting():
+            found = itertools.chain(problem.ledger.offered, map(problem.lay_out, genomes))
+            plans = [problem.score(plan) for plan in found]
     except InvalidPlanError as error:
         raise PluginError(
             f"the search took a plan for valid that {type(problem).__name__}'s plain scorer "
@@ -25,6 +31,18 @@ def final_plans(problem: LineProblem, archive: Archive) -> tuple[Plan, ...]:
         ) from error
     scores = _scores(problem, plans)
     return tuple(plans[k] for k in sorted(non_dominated(scores), key=lambda k: tuple(scores[k])))
+
+
+@contextlib.contextmanager
+def _no_collecting() -> Iterator[None]:
+    """Large plans are millions of objects with no cycle, which Python would scan over and over."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def shortfall(problem: LineProblem) -> str | None:

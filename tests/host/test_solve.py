@@ -1,4 +1,5 @@
 import json
+import pickle
 import subprocess
 import sys
 
@@ -185,3 +186,21 @@ def test_every_public_file_opens_as_it_is_and_is_solved():
         )
         plan = dlb.solve(instance, algorithm="pimbo:pop_size=10", evaluations=20).plans[0]
         assert len(plan.removal_order()) == len(tasks)
+
+
+@pytest.mark.parametrize("algorithm", ["pimbo", "ibo", "mdcro", "moead", "memetic"])
+def test_pymoos_display_history_and_checkpoints_work(algorithm, capsys):
+    problem = dlb.build_problem(dlb.read("pen-lamp"))
+    whole = minimize(
+        problem,
+        dlb.create("algorithms", algorithm),
+        ("n_gen", 4),
+        seed=1,
+        verbose=True,
+        save_history=True,
+    )
+    assert (len(whole.history), "n_eval" in capsys.readouterr().out) == (4, True)
+    paused = dlb.create("algorithms", algorithm).setup(problem, termination=("n_gen", 4), seed=1)
+    paused.next()
+    paused.next()
+    assert np.array_equal(pickle.loads(pickle.dumps(paused)).run().F, whole.F)

@@ -1,5 +1,6 @@
 """The objective of the CP-SAT model."""
 
+import math
 from typing import Any
 
 from ortools.sat.python.cp_model import LinearExpr
@@ -13,7 +14,9 @@ def add_objective(v: Variables) -> tuple[Any, float]:
     """Returns what is minimised, and its scale. Rounding never makes a plan look worse."""
     is_stations = v.problem.objectives[0].name == "stations"
     terms = [(is_open, 1.0) for is_open in v.is_open] if is_stations else _losses(v)
-    amounts = [round(amount, 11) for _, amount in terms]  # sums of decimals carry binary noise
+    # Sums of decimals carry binary noise, past the thirteenth digit of the largest.
+    digits = 12 - math.floor(math.log10(max(abs(amount) for _, amount in terms) or 1))
+    amounts = [round(amount, digits) for _, amount in terms]
     scale = scale_for(amounts, sum(map(abs, amounts)), 1e15)
     total = LinearExpr.weighted_sum(
         [each for each, _ in terms], [rounded_down(a * scale) for a in amounts]
