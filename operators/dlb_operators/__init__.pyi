@@ -20,7 +20,7 @@ from .mutations.optimal_cut import OptimalCut
 from .mutations.pbm import PBM
 from .mutations.tsmo import TSMO
 from .samplers.beam import BeamSampler
-from .samplers.mcti import MCTI
+from .samplers.mcti import MCTI, RandomWalk
 from .samplers.random import RandomSampler
 from .selections.brainstorm import Brainstorm
 from .selections.pareto_brainstorm import ParetoBrainstorm
@@ -73,6 +73,7 @@ __all__ = [
     "RandomKeySBX",
     "RandomSampler",
     "RandomSelection",
+    "RandomWalk",
     "RankCrowding",
     "ReferenceDirection",
     "SimilarityClustering",

@@ -25,7 +25,7 @@ pimbo = _Protocol(
     "pimbo", "The PIMBO paper's protocol: ten robotic instances, 20 runs of 2,000 evaluations."
 )
 insgaii = _Protocol(
-    "insgaii", "The INSGAII paper's protocol: two U-lines, 30 runs of 600 s (180 core-hours)."
+    "insgaii", "The INSGAII paper's protocol: two U-lines, 30 runs of 600 s (210 core-hours)."
 )
 ibo = _Protocol(
     "ibo", "The IBO paper's protocol: five cases, 20 runs, and the gap to an exact solver."

@@ -38,14 +38,29 @@ class MCTI(Sampling):
         self.depth = check_count("depth", depth)
 
     def _do(self, problem: LineProblem, n_samples: int, *args: Any, **kwargs: Any) -> Ints:
-        rng, structure = kwargs["random_state"], problem.structure
-        genomes = random_genomes(problem, n_samples, rng)
-        # Only with plain precedence is it known beforehand which tasks can come last.
-        signed = problem.u_shaped and not structure.has_alternatives
-        depth = min(self.depth, problem.layout.n_tasks)
-        _sample(problem.layout.genes, structure, genomes, self.simulations, depth, signed, rng)
         problem.ledger.tally("roll-outs", self.simulations * len(problem.instance.products))
-        return stop_at_random_depth(problem, genomes, rng)
+        return _draw(problem, n_samples, self.simulations, self.depth, kwargs["random_state"])
+
+
+class RandomWalk(Sampling):
+    """Picks each next task at random among those that may come next: MCTI without its tree.
+
+    The random initialisation of Xu et al. (2023, INSGAII), section 3.3.1.
+    """
+
+    def _do(self, problem: LineProblem, n_samples: int, *args: Any, **kwargs: Any) -> Ints:
+        return _draw(problem, n_samples, 0, 0, kwargs["random_state"])
+
+
+def _draw(
+    problem: LineProblem, count: int, simulations: int, depth: int, rng: np.random.Generator
+) -> Ints:
+    genomes, structure = random_genomes(problem, count, rng), problem.structure
+    # Only with plain precedence is it known beforehand which tasks can come last.
+    signed = problem.u_shaped and not structure.has_alternatives
+    depth = min(depth, problem.layout.n_tasks)
+    _sample(problem.layout.genes, structure, genomes, simulations, depth, signed, rng)
+    return stop_at_random_depth(problem, genomes, rng)
 
 
 class _Tree(NamedTuple):
