@@ -13,7 +13,7 @@ from dlb_plugins.tables.sheet import DECIMAL_COMMA, DECIMAL_POINT
 NOTHING = {"-", "--", "\u2013", "\u2014", "none", "n/a", "na", "null", "nil", "\u2205"}
 NULL = object()
 """A plugin's field that is stated as null, as against an empty cell."""
-TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|\u03a3)\b.{0,20}")
+TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|\u03a3)( time)?( ?\(.*\))? ?:?")
 _YES = {
     "yes",
     "y",

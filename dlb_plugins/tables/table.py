@@ -20,6 +20,7 @@ from dlb_plugins.tables.headers import (
 )
 from dlb_plugins.tables.sheet import Row, Sheet
 
+_PROSE = re.compile(r"#|[^:]*:|\S+\s+\S+\s+\S")
 _UNITS = {"sec": "s", "secs": "s", "seconds": "s", "minutes": "min", "mins": "min"}
 
 
@@ -46,7 +47,8 @@ class Table:
         ]
         self._read_header(fields)
         self._check_widths()
-        self.rows = [row for row in self.rows if self._holds_a_record(row, key)]
+        if key == "id":
+            self._drop_remarks()
 
     @classmethod
     def find(
@@ -113,68 +115,47 @@ class Table:
             meanings[where[COUNTER]] = None
 
     def _check_widths(self) -> None:
-        width = len(self.header.cells)
-        is_usual = self.sheet.separator is not None and any(
-            len(row.cells) == width for row in self.rows
-        )
-        for row in self.rows if self.sheet.separator else ():
-            if len(row.cells) > width and (
-                is_usual or any(cell is not None for cell in row.cells[width:])
-            ):
+        separator, width = self.sheet.separator, len(self.header.cells)
+        if separator is None or not self.rows:
+            return
+        is_usual = any(len(row.cells) == width for row in self.rows)
+        for row in self.rows:
+            spilt = row.cells[width:]
+            if spilt and (is_usual or any(cell is not None for cell in spilt)):
                 cause = f"has {len(row.cells)} cells, but the header has {width}"
-                self.complain(
-                    row,
-                    None,
-                    f"{cause}. Put quotes around a cell that holds {self.sheet.separator!r}",
-                )
-        if self.sheet.unfinished and len(self.rows) > 1 and 1 < len(self.rows[-1].cells) < width:
-            if all(len(row.cells) >= width for row in self.rows[:-1]) and not self._is_total(
-                self.rows[-1]
-            ):
-                self.complain(
-                    self.rows[-1], None, "ends in the middle of the row, so the file seems cut off"
-                )
+                self.complain(row, None, f"{cause}. Quote a cell that holds {separator!r}")
+        *earlier, last = self.rows
+        is_short = len(last.cells) < width <= min((len(row.cells) for row in earlier), default=0)
+        if self.sheet.unfinished and is_short and len(last.cells) > 1 and not self._is_total(last):
+            self.complain(last, None, "ends in the middle of the row, so the file seems cut off")
 
-    def _holds_a_record(self, row: Row, key: str) -> bool:
-        first, column = row.filled[0], self.column(key) or 0
-        is_note = (
-            len(self.columns) > 1
-            and isinstance(first, str)
-            and self._cell(row, "time") is None
-            and (
-                first.startswith("#")
-                or (len(row.filled) == 1 and (":" in first or len(first.split()) > 2))
-            )
-        )
-        is_units = (
-            row is self.rows[0]
-            and cells.is_nothing(row.at(column))
-            and not any(map(str.isdigit, "".join(map(str, row.filled))))
-        )
-        if key == "id" and (
-            is_note
-            or is_units
-            or self._is_total(row)
-            or (row.at(column) is None and self._is_sum(row))
-        ):
-            notice(
-                f"{self.origin}: {self.sheet.place(row)} is ignored, as a total, a note or units"
-            )
-            return False
-        return True
+    def _drop_remarks(self) -> None:
+        """Totals, notes and a row of units are no records. What may be one stays, to be judged."""
+        ids = zip(self.values("id"), self.values("time"), strict=True)
+        ids_are_prose = any(time is not None and _PROSE.match(str(each)) for each, time in ids)
+        records = []
+        for row in self.rows:
+            has_id = not cells.is_nothing(self._cell(row, "id"))
+            text = " ".join(map(str, row.filled))
+            stands_alone = len(row.filled) == 1 or text.startswith("#")
+            is_note = stands_alone and not ids_are_prose and _PROSE.match(text)
+            is_units = row is self.rows[0] and not has_id and not any(map(str.isdigit, text))
+            if is_note or is_units or self._is_total(row) or (not has_id and self._is_sum(row)):
+                place = self.sheet.place(row)
+                notice(f"{self.origin}: {place} is ignored, as a total, a note or units")
+            else:
+                records.append(row)
+        self.rows = records
 
     def _cell(self, row: Row, field: str) -> Any:
         column = self.column(field)
         return None if column is None else row.at(column)
 
     def _is_total(self, row: Row) -> bool:
-        label = self._cell(row, "id") or row.filled[0]
-        related = any(
-            not cells.is_nothing(self._cell(row, field)) for field in ("splits", "blocked_by")
-        )
-        if not isinstance(label, str) or related or not cells.TOTAL.fullmatch(label):
+        if not cells.TOTAL.fullmatch(str(self._cell(row, "id") or row.filled[0])):
             return False
-        return len(label.split()) == 1 or row is self.rows[-1] or self._cell(row, "id") is None
+        relations = ("after", "after_any", "splits", "blocked_by")
+        return all(cells.is_nothing(self._cell(row, field)) for field in relations)
 
     def _is_sum(self, row: Row) -> bool:
         times = self.values("time") if row is self.rows[-1] else []

@@ -137,6 +137,11 @@ def test_ids_are_found_whatever_their_letter_case_or_spaces(read):
     assert [task.after for task in tasks[2:]] == [("Back cover", "B"), ("Back cover",)]
 
 
+def test_a_task_is_not_taken_for_a_total(read):
+    tasks = read("task,time,after\n1,1,\nsum,1,1\ntotal drain,2,\n").products[0].tasks
+    assert [task.id for task in tasks] == ["1", "sum", "total drain"]
+
+
 def test_successors_become_predecessors(read):
     assert [
         t.after for t in read("task,time,successors\n1,1,2 3\n2,1,\n3,1,\n").products[0].tasks
@@ -171,6 +176,8 @@ def test_successors_become_predecessors(read):
         ("task,time\n1,1\n1,2\n", "row 3.*'1' is repeated"),
         ("task,time\n1,-1\n", "row 2.*time must not be negative"),
         ("task,time\n1,\n", "row 2.*time is missing"),
+        ("task,time\nundo the screws,4\nlift the lid,\n", "row 3.*time is missing"),
+        ("task,time\n#1,4\n#2,\n", "row 3.*time is missing"),
         ("task,time\n1,inf\n", "row 2.*time must be finite"),
         ("task,time\n1,soon\n", "cell B2.*time must be a number"),
         ("task,time,hazardous\n1,1,maybe\n", "cell C2.*must be yes or no"),
