@@ -4,6 +4,7 @@ import statistics
 import subprocess
 import sys
 import time
+from functools import partial
 
 import common
 from plain_pymoo import PlainRobotic, PlainRoboticKeys, run_plain
@@ -17,8 +18,8 @@ from dlb_problems import generate
 ROUNDS = 3
 
 
-def ours(instance, algorithm, seconds, problem=None, archive_size=200):
-    result = dlb.solve(instance, problem, algorithm, seconds=seconds, archive_size=archive_size)
+def ours(instance, algorithm, seconds, problem=None):
+    result = dlb.solve(instance, problem, algorithm, seconds=seconds)
     return result.evaluations / result.seconds
 
 
@@ -62,9 +63,7 @@ def against_plain(path, cycle_time, seconds):
             "pymoo's NSGA2 with our operators": lambda: stock_loop(
                 dlb.build_problem(instance), seconds
             ),
-            **{
-                name: lambda name=name: ours(instance, name, seconds) for name in ("nsga2", "pimbo")
-            },
+            **{name: partial(ours, instance, name, seconds) for name in ("nsga2", "pimbo")},
         },
     )
     print(f"peak memory: {common.peak_megabytes():.0f} MB\n")
@@ -79,9 +78,7 @@ def papers_against_nsga2(seconds):
         ("mdcro", "parallel-br", 100),
     ]:
         specs = [f"{name}:pop_size={size}" for name in ("nsga2", paper)]
-        compare(
-            instance, {spec: lambda spec=spec, i=instance: ours(i, spec, seconds) for spec in specs}
-        )
+        compare(instance, {spec: partial(ours, instance, spec, seconds) for spec in specs})
 
 
 def monte_carlo(seconds):
@@ -98,25 +95,21 @@ def monte_carlo(seconds):
     )
 
 
-def growth(seconds):
+def microseconds(problem, algorithm):
+    """Both sizes get the same evaluations, so that they are timed over the same generations."""
+    result = dlb.solve(problem, algorithm=algorithm, evaluations=2400, archive_size=10)
+    return 1e6 * result.seconds / result.evaluations
+
+
+def growth():
     rows = []
     for model in ("straight", "u-stability", "robotic"):
-        small, large = (dlb.build_problem(generate(model, tasks)) for tasks in (1000, 10_000))
+        problems = [dlb.build_problem(generate(model, tasks)) for tasks in (1000, 10_000)]
         for algorithm in ("pimbo", "memetic:sampler=random"):
-            rates = medians(
-                {
-                    p: lambda p=p, a=algorithm: ours(p, a, seconds, archive_size=10)
-                    for p in (small, large)
-                }
-            )
-            rows.append(
-                [
-                    model,
-                    algorithm,
-                    *(f"{1e6 / rates[p]:.0f}" for p in (small, large)),
-                    f"{rates[small] / rates[large]:.1f}",
-                ]
-            )
+            small, large = medians(
+                {problem: partial(microseconds, problem, algorithm) for problem in problems}
+            ).values()
+            rows.append([model, algorithm, f"{small:.0f}", f"{large:.0f}", f"{large / small:.1f}"])
     common.print_table(["model", "algorithm", "µs at 1,000 tasks", "µs at 10,000", "times"], rows)
 
 
@@ -153,6 +146,6 @@ if __name__ == "__main__":
     if "monte-carlo" in args.only:
         monte_carlo(args.seconds)
     if "growth" in args.only:
-        growth(args.seconds)
+        growth()
     if "start-up" in args.only:
         start_up()
