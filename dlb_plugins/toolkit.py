@@ -26,6 +26,7 @@ from dlb_plugins.search.operators import apply_crossover, apply_mutation, at_rat
 from dlb_plugins.search.populations import (
     best_first,
     clear_labels,
+    digest_of,
     digests_of,
     genomes_of,
     labels_of,
@@ -66,6 +67,7 @@ __all__ = [
     "clear_labels",
     "close",
     "counted",
+    "digest_of",
     "digests_of",
     "explain",
     "fill_slot",

@@ -1,6 +1,5 @@
 """An evolutionary algorithm as five slots."""
 
-import zlib
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from dlb_plugins.toolkit import (
     apply_mutation,
     at_rate,
     clear_labels,
+    digest_of,
     digests_of,
     fill_slot,
     genomes_of,
@@ -142,7 +142,7 @@ class Evolution(Breeding):
         for _ in range(MOST_MATING_ROUNDS):
             children = self.breed(count if not new else min(count, 3 * (count - len(new))))
             for child in children:
-                if (key := zlib.crc32(child.tobytes())) not in seen:
+                if (key := digest_of(child)) not in seen:
                     seen.add(key)
                     new.append(child)
             if len(new) >= count:

@@ -34,9 +34,7 @@ def parse_json(text: str, origin: str) -> Any:
             f"{origin}: line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
         ) from None
     except RecursionError:
-        raise InputError(
-            f"{origin}: is nested deeper than the limit of {MOST_NESTING} levels"
-        ) from None
+        raise _too_deep(origin) from None
     except ValueError as error:
         raise InputError(f"{origin}: {error}") from None
 
@@ -47,12 +45,14 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         document: dict[str, Any] = _shallow(tomllib.loads(text))
     except RecursionError:
-        raise InputError(
-            f"{path}: is nested deeper than the limit of {MOST_NESTING} levels"
-        ) from None
+        raise _too_deep(path) from None
     except ValueError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     return document
+
+
+def _too_deep(origin: str | Path) -> InputError:
+    return InputError(f"{origin}: is nested deeper than the limit of {MOST_NESTING} levels")
 
 
 def _shallow(document: Any) -> Any:

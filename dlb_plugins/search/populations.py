@@ -59,11 +59,15 @@ def scores_of(population: Population) -> tuple[Floats, Floats]:
     return scores.reshape(len(members), -1), violation
 
 
+def digest_of(genome: Ints) -> int:
+    """A number that equal genomes share, and others very seldom."""
+    return zlib.crc32(genome.tobytes())
+
+
 def digests_of(population: Population) -> list[int]:
-    """The CRC of each member's `X`, which the member remembers."""
+    """The `digest_of` each member's `X`, which the member remembers."""
     return [
-        member.data.get("digest")
-        or member.data.setdefault("digest", zlib.crc32(member._X.tobytes()))
+        member.data.get("digest") or member.data.setdefault("digest", digest_of(member._X))
         for member in population.tolist()
     ]
 
