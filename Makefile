@@ -21,7 +21,7 @@ test: .venv/installed-dev
 test-lowest:
 	$(PYTHON) -m venv --clear .venv/lowest
 	$(PYTHON) .ci/lowest_versions.py > .venv/lowest/constraints.txt
-	$(INSTALL_LOWEST) --editable '.[exact,cluster,pandas]' hatchling hypothesis playwright pytest pytest-xdist
+	$(INSTALL_LOWEST) --editable '.[exact,cluster,pandas,tune]' hatchling hypothesis playwright pytest pytest-xdist
 	$(INSTALL_LOWEST) --no-deps niapy
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv/lowest/cache .venv/lowest/bin/pytest -n auto --dist worksteal $(TESTS)
 

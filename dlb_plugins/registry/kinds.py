@@ -17,7 +17,7 @@ _BASES = {
     "indicators": "dlb_plugins.search.indicator:Indicator",
 }
 MEASURE_KINDS = ("objectives", "constraints")
-KINDS = (*_BASES, *MEASURE_KINDS, "readers", "instances", "studies", "commands")
+KINDS = (*_BASES, *MEASURE_KINDS, "readers", "instances", "datasets", "studies", "commands")
 OPERATOR_KINDS = ("samplers", "crossovers", "mutations", "selections", "survivals")
 
 
