@@ -1,17 +1,17 @@
-from .baselines import NSGA2, NSGA3, SMSEMOA, SPEA2
-from .deap_nsga2 import DeapNSGA2
-from .evolution import Evolution
+from .base.evolution import Evolution
+from .baselines.generational import NSGA2, NSGA3, SMSEMOA, SPEA2
+from .baselines.moead import MOEAD
+from .baselines.random_search import RandomSearch
+from .bridges.deap_nsga2 import DeapNSGA2
+from .bridges.niapy_algorithms import NiaPy
+from .bridges.pymoo_algorithms import DE, PSO, RandomKeyAlgorithm
 from .exact.algorithm import Exact
-from .ibo import IBO
-from .insgaii import INSGAII
 from .labelling.sampler import LabellingSampler
-from .mdcro import MDCRO
 from .memetic import Memetic
-from .moead import MOEAD
-from .niapy_bridge import NiaPy
-from .pimbo import PIMBO
-from .random_key import DE, PSO, RandomKeyAlgorithm
-from .random_search import RandomSearch
+from .papers.ibo import IBO
+from .papers.insgaii import INSGAII
+from .papers.mdcro import MDCRO
+from .papers.pimbo import PIMBO
 from .rivals.cpa import CPA
 from .rivals.doa import DOA
 from .rivals.gwo import GWO

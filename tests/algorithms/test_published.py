@@ -7,7 +7,7 @@ from pymoo.optimize import minimize
 
 import dlb_plugins as dlb
 from dlb_algorithms import IBO, MDCRO, NSGA2
-from dlb_algorithms.reactor import Reactor
+from dlb_algorithms.papers.reactor import Reactor
 from dlb_plugins.toolkit import normalise
 
 

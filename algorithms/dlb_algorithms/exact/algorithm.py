@@ -9,12 +9,12 @@ from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
+from dlb_algorithms.base.population_search import PopulationSearch
 from dlb_algorithms.exact import methods
 from dlb_algorithms.exact.findings import Findings
 from dlb_algorithms.labelling.sampler import LabellingSampler
 from dlb_algorithms.labelling.search import MEGABYTES, STEPS_IN_A_UNIT, TINY, LabelSearch
 from dlb_algorithms.memetic import Memetic
-from dlb_algorithms.population_search import PopulationSearch
 from dlb_plugins import LineProblem
 from dlb_plugins.toolkit import (
     check_choice,

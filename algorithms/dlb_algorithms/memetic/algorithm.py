@@ -9,7 +9,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 
-from dlb_algorithms.evolution import Breeding
+from dlb_algorithms.base.evolution import Breeding
 from dlb_algorithms.memetic import proofs
 from dlb_algorithms.memetic.builders import Builders
 from dlb_algorithms.memetic.neighbourhood import NeighbourhoodSearch

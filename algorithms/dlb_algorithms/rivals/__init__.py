@@ -1,0 +1,1 @@
+"""The other algorithms that the four papers compare their own with."""

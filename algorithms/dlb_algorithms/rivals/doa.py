@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dlb_algorithms.keyed_search import single_score
+from dlb_algorithms.base.random_key_search import single_score
 from dlb_algorithms.rivals.agents import Agents
 from dlb_algorithms.rivals.swarm import Swarm
 from dlb_plugins.toolkit import Flags, Floats, Indices, check_count, check_probability, kernel

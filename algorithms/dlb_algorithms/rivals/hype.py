@@ -6,7 +6,7 @@ from pymoo.core.sampling import Sampling
 from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
-from dlb_algorithms.evolution import Evolution
+from dlb_algorithms.base.evolution import Evolution
 
 
 class HypE(Evolution):

@@ -8,7 +8,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 
-from dlb_algorithms.evolution import Breeding
+from dlb_algorithms.base.evolution import Breeding
 from dlb_algorithms.rivals.agents import dominates
 from dlb_plugins.toolkit import Indices, Ints, best_first, check_count, population_of, scores_of
 

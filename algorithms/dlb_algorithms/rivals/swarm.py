@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from dlb_algorithms.keyed_search import KeyedSearch
+from dlb_algorithms.base.random_key_search import RandomKeySearch
 from dlb_algorithms.rivals.agents import Agents
 from dlb_plugins.toolkit import Floats, Ints, population_of, scores_of, set_scores
 
 
-class Swarm(KeyedSearch):
+class Swarm(RandomKeySearch):
     """Agents that move in a box from -1 to 1, which is scaled to the random keys' 0 to 1.
 
     Several of these algorithms multiply or negate a position, and so need a box around the origin.

@@ -10,7 +10,7 @@ from support import DATA, MODELS, example, needs_data
 
 import dlb_plugins as dlb
 from dlb_algorithms import MOABC, NiaPy, RandomKeyAlgorithm
-from dlb_algorithms.keyed_search import single_score
+from dlb_algorithms.base.random_key_search import single_score
 from dlb_operators import RandomKeyProblem, spread_directions
 
 SINGLE = ["gwo", "woa", "doa", "cpa", "de", "pso", "niapy"]

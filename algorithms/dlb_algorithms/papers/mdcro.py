@@ -9,8 +9,8 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 
-from dlb_algorithms.population_search import PopulationSearch
-from dlb_algorithms.reactor import Molecule, PotentialEnergy, Reactor
+from dlb_algorithms.base.population_search import PopulationSearch
+from dlb_algorithms.papers.reactor import Molecule, PotentialEnergy, Reactor
 from dlb_operators import Decomposition
 from dlb_plugins.toolkit import (
     Indices,

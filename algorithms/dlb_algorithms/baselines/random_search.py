@@ -5,7 +5,7 @@ from typing import Any
 from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 
-from dlb_algorithms.population_search import PopulationSearch
+from dlb_algorithms.base.population_search import PopulationSearch
 from dlb_plugins.toolkit import population_of
 
 

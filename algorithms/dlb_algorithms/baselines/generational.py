@@ -7,7 +7,7 @@ from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
 import dlb_operators
-from dlb_algorithms.evolution import Evolution
+from dlb_algorithms.base.evolution import Evolution
 
 
 class NSGA2(Evolution):

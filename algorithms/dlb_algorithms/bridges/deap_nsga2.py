@@ -7,7 +7,7 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.sampling import Sampling
 
-from dlb_algorithms.evolution import Evolution
+from dlb_algorithms.base.evolution import Evolution
 from dlb_operators import DeapSelection, DeapSurvival
 
 

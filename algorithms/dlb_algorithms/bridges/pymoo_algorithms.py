@@ -10,7 +10,7 @@ from pymoo.core.population import Population
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
-from dlb_algorithms.keyed_search import BudgetSpent, KeyedSearch, single_score
+from dlb_algorithms.base.random_key_search import BudgetSpent, RandomKeySearch, single_score
 from dlb_operators import RandomKeyProblem
 from dlb_plugins import LineProblem
 from dlb_plugins.toolkit import (
@@ -24,7 +24,7 @@ from dlb_plugins.toolkit import (
 )
 
 
-class RandomKeyAlgorithm(KeyedSearch):
+class RandomKeyAlgorithm(RandomKeySearch):
     """Runs any real-valued pymoo algorithm on a line model.
 
     That algorithm sees keys. Results, callbacks, archives and ask-and-tell loops see genomes.

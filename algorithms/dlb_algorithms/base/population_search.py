@@ -10,8 +10,8 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 
-from dlb_algorithms.plan_memory import PlanMemory
-from dlb_algorithms.pymoo_options import taking_pymoo_options
+from dlb_algorithms.base.plan_memory import PlanMemory
+from dlb_algorithms.base.pymoo_options import taking_pymoo_options
 from dlb_operators import Elite, RandomSampler
 from dlb_plugins import InputError, LineProblem
 from dlb_plugins.toolkit import (

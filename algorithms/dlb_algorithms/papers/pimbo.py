@@ -9,7 +9,7 @@ from pymoo.core.sampling import Sampling
 from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
-from dlb_algorithms.evolution import SURVIVAL_LABELS, Evolution
+from dlb_algorithms.base.evolution import SURVIVAL_LABELS, Evolution
 from dlb_operators import Clusters, RandomSampler
 from dlb_plugins.toolkit import check_probability, population_of
 

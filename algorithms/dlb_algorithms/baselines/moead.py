@@ -8,7 +8,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 
-from dlb_algorithms.evolution import Breeding
+from dlb_algorithms.base.evolution import Breeding
 from dlb_operators import spread_directions
 from dlb_plugins.toolkit import (
     Floats,

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 from pymoo.core.population import Population
 
-from dlb_algorithms.keyed_search import BudgetSpent, KeyedSearch, single_score
+from dlb_algorithms.base.random_key_search import BudgetSpent, RandomKeySearch, single_score
 from dlb_plugins import DLBError, InputError, PluginError
 from dlb_plugins.toolkit import Floats, check_count, scores_of, seeded_globals, suggest
 
@@ -19,7 +19,7 @@ FIRST_GUESS = 20_000
 ROOMY_POPULATION = 10
 
 
-class NiaPy(KeyedSearch):
+class NiaPy(RandomKeySearch):
     """Any algorithm of the NiaPy library, on random keys. It takes a single objective.
 
     It needs the extra `dlb-plugins[niapy]`. A generation is one of NiaPy's iterations.

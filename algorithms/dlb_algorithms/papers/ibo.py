@@ -10,7 +10,7 @@ from pymoo.core.sampling import Sampling
 from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
-from dlb_algorithms.evolution import Evolution
+from dlb_algorithms.base.evolution import Evolution
 from dlb_operators import Clusters, RandomSampler
 from dlb_plugins.toolkit import (
     Indices,

@@ -7,7 +7,7 @@ from pymoo.core.callback import Callback
 from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 
-from dlb_algorithms.population_search import PopulationSearch
+from dlb_algorithms.base.population_search import PopulationSearch
 from dlb_operators import RandomKeyProblem
 from dlb_plugins import InputError, LineProblem
 from dlb_plugins.toolkit import Floats, population_of, scores_of
@@ -29,7 +29,7 @@ class BudgetSpent(BaseException):
     """Leaves another library's loop when pymoo's `n_eval` is reached."""
 
 
-class KeyedSearch(PopulationSearch):
+class RandomKeySearch(PopulationSearch):
     """A search over the keys of `cube`. Its subclass lets it `remember` all that is evaluated."""
 
     single_objective = False

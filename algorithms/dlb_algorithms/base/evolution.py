@@ -10,7 +10,7 @@ from pymoo.core.sampling import Sampling
 from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
-from dlb_algorithms.population_search import PopulationSearch
+from dlb_algorithms.base.population_search import PopulationSearch
 from dlb_plugins.toolkit import (
     Indices,
     Ints,

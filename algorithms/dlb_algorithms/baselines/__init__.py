@@ -1,0 +1,1 @@
+"""The standard multi-objective algorithms, and random search."""

@@ -1,0 +1,1 @@
+"""Algorithms that run the code of another library: DEAP, NiaPy or pymoo."""

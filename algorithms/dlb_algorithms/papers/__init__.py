@@ -1,0 +1,1 @@
+"""The algorithms of the four papers: PIMBO, INSGAII, IBO and MDCRO."""
