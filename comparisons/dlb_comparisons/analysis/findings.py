@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dlb_comparisons.analysis.gathering import outside_rivals
-from dlb_comparisons.analysis.measuring import RANK, Measured
+from dlb_comparisons.analysis.indicator_values import RANK, Measured
 from dlb_comparisons.analysis.significance import Contrast, Ranking, contrasts, friedman
 from dlb_comparisons.running.store import Run
 from dlb_comparisons.settings.study import Study

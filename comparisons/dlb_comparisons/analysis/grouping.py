@@ -4,7 +4,7 @@ import bisect
 import re
 from collections.abc import Sequence
 
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.settings.study import Case
 
 MOST_UNGROUPED = 20

@@ -13,7 +13,7 @@ from scipy import stats
 
 from dlb_comparisons.analysis import significance
 from dlb_comparisons.analysis.findings import Findings, shown
-from dlb_comparisons.analysis.measuring import RANK, Measured
+from dlb_comparisons.analysis.indicator_values import RANK, Measured
 from dlb_comparisons.analysis.significance import ALPHA, Contrast, Pair
 from dlb_comparisons.wording import some
 from dlb_plugins.toolkit import counted

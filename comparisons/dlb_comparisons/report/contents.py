@@ -11,9 +11,16 @@ import numpy as np
 from dlb_comparisons.analysis.effects import Effects, main_effects
 from dlb_comparisons.analysis.findings import Findings
 from dlb_comparisons.analysis.grouping import MOST_UNGROUPED, Groups, groups_of
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.analysis.targets import successes
-from dlb_comparisons.report.tables import coverage, effort, objectives, plans, quality, setting
+from dlb_comparisons.report.tables import (
+    coverage_pairs,
+    effort,
+    objectives,
+    plans,
+    quality,
+    setting,
+)
 from dlb_comparisons.report.tables.table import Rows, Table
 
 EXAMPLES_OF_MANY = 4
@@ -64,7 +71,7 @@ def _results(
     findings = each.findings
     reached = {case.case.label: successes(findings, case) for case in findings.solved}
     covered = {
-        case.case.label: coverage.coverages(case, findings.study.test)
+        case.case.label: coverage_pairs.coverages(case, findings.study.test)
         for case in findings.solved
         if not case.seeks_one_plan
     }
@@ -75,7 +82,7 @@ def _results(
         "indicators": [
             *both(quality.indicator_tables),
             *quality.statistics_tables(each),
-            *both(lambda rows: [coverage.coverage_table(rows, covered)]),
+            *both(lambda rows: [coverage_pairs.coverage_table(rows, covered)]),
         ],
         "objectives": [
             best_plans._replace(is_detail=len(findings.solved) > MOST_UNGROUPED),

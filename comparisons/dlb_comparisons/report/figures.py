@@ -12,7 +12,7 @@ from matplotlib.ticker import PercentFormatter
 
 from dlb_comparisons.analysis.effects import Effects
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.analysis.significance import ALPHA, Ranking
 from dlb_plugins.plots import literal, new_axis, parallel_axes
 from dlb_plugins.toolkit import Floats, objective_label

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.report.tables.table import OUTCOMES
 from dlb_comparisons.running.store import Run
 from dlb_comparisons.settings.sweeps import factors_of

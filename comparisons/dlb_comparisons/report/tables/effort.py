@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from dlb_comparisons.analysis.findings import shown
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.analysis.targets import Successes
 from dlb_comparisons.report.tables.objectives import BASES, mean_seconds
 from dlb_comparisons.report.tables.table import Cell, Rows, Table, figure, percent, words

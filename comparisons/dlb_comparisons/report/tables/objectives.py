@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dlb_comparisons.analysis import significance, yardsticks
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.analysis.yardsticks import in_order
 from dlb_comparisons.indicators import shortfall
 from dlb_comparisons.report.tables.quality import standard_deviation

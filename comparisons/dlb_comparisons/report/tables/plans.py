@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.report.tables.objectives import objective_cells, objective_names
 from dlb_comparisons.report.tables.table import Table, words
 from dlb_comparisons.running.store import Run

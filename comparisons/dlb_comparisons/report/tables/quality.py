@@ -7,7 +7,7 @@ import numpy as np
 
 from dlb_comparisons.analysis import significance
 from dlb_comparisons.analysis.findings import Findings, shown, shown_p
-from dlb_comparisons.analysis.measuring import RANK, Measured
+from dlb_comparisons.analysis.indicator_values import RANK, Measured
 from dlb_comparisons.analysis.significance import ALPHA
 from dlb_comparisons.report.tables.table import (
     OUTCOMES,

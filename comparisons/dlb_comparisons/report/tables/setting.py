@@ -10,7 +10,7 @@ from dlb_comparisons.analysis.cautions import is_too_easy
 from dlb_comparisons.analysis.effects import Effects
 from dlb_comparisons.analysis.findings import Findings, shown
 from dlb_comparisons.analysis.grouping import n_tasks
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.report.tables.objectives import BASES
 from dlb_comparisons.report.tables.table import Cell, Table, figure, words
 from dlb_comparisons.settings.study_file import names_of

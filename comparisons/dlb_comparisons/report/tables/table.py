@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from dlb_comparisons.analysis.findings import Findings
 from dlb_comparisons.analysis.grouping import Groups
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_plugins.toolkit import number
 
 MOST_OPEN_ROWS = 40

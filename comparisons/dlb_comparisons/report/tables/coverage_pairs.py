@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from dlb_comparisons.analysis import significance
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.indicators import covered_share
 from dlb_comparisons.report.tables.table import (
     MOST_OPEN_ROWS,

@@ -16,7 +16,7 @@ import dlb_plugins as dlb
 from dlb_comparisons import Case, Study
 from dlb_comparisons.analysis.cautions import cautions
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.measuring import Measured, measure
+from dlb_comparisons.analysis.indicator_values import Measured, measure
 from dlb_comparisons.analysis.targets import successes
 from dlb_comparisons.analysis.verdict import verdict
 from dlb_comparisons.running.store import Run
