@@ -109,6 +109,28 @@ def problem_options(command: Command) -> Command:
     )
 
 
+def feature_option(command: Command) -> Command:
+    """Add `--feature`, which may be repeated.
+
+    Parameters
+    ----------
+    command : callable
+        A command's function, which takes `features`, a tuple of specs.
+
+    Returns
+    -------
+    callable
+        The function, with the option.
+    """
+    return click.option(
+        "--feature",
+        "features",
+        multiple=True,
+        metavar="SPEC",
+        help="A feature of the line, such as workers or multi-manned:most=3. May be repeated.",
+    )(command)
+
+
 def reading_options(command: Command) -> Command:
     """Add `--cycle-time` (or `none`), `--stations`, `--confidence`, `--column` and `--ignore`.
 

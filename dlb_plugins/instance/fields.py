@@ -21,8 +21,9 @@ class Field(str):
     kind
         `"number"`, or `"amount"` if it cannot be negative (either may be given by robot or by
         station); `"flag"`; `"text"`; `"tasks"`, a list of task ids; `"stations"`, a list of
-        station indices; `"amount_by_task"`, an amount for each of some task ids; or a list of
-        words, of which the value is one.
+        station indices; `"amount_by_task"`, an amount for each of some task ids;
+        `"amount_by_name"`, an amount for each of some names; or a list of words, of which the value
+        is one.
     """
 
     kind: str | tuple[str, ...]
@@ -53,6 +54,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "tasks": lambda value: v.names(_as_list(value)) or None,
     "stations": lambda value: tuple(sorted(set(map(v.station_count, _as_list(value))))) or None,
     "amount_by_task": lambda value: v.keyed(v.amount)(value) or None,
+    "amount_by_name": lambda value: v.keyed(v.amount)(value) or None,
 }
 
 HINDERED_BY = Field("hindered_by", "amount_by_task")
@@ -62,7 +64,11 @@ CARBON_EMITTED = Field("carbon_emitted", "number")
 AT_STATIONS = Field("at_stations", "stations")
 TOGETHER_WITH = Field("together_with", "tasks")
 APART_FROM = Field("apart_from", "tasks")
+COBOT_TIME = Field("cobot_time", "amount")
+TOGETHER_TIME = Field("together_time", "amount")
 STATION_COST_RATE = Field("station_cost_rate", "amount")
+MODELS = Field("models", "amount_by_name")
+BACKWARD_TIME = Field("backward_time", "amount")
 
 TASK_FIELDS = (
     HINDERED_BY,
@@ -72,8 +78,11 @@ TASK_FIELDS = (
     AT_STATIONS,
     TOGETHER_WITH,
     APART_FROM,
+    COBOT_TIME,
+    TOGETHER_TIME,
 )
-LINE_FIELDS = (STATION_COST_RATE,)
+LINE_FIELDS = (STATION_COST_RATE, MODELS)
+SETUP_FIELDS = (BACKWARD_TIME,)
 
 
 def kind_of(field: str) -> str | tuple[str, ...] | None:

@@ -1,15 +1,17 @@
 """An instance: products and the line on which to take them apart."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from immutabledict import immutabledict
 from pydantic import PrivateAttr, ValidationError, ValidationInfo, model_validator
 
 from dlb_plugins._util.notebook import data_frame, html_table
-from dlb_plugins.errors import DLBError, InputError, quoted, refuse
+from dlb_plugins.errors import DLBError, InputError, notice, quoted, refuse
 from dlb_plugins.instance import values as v
 from dlb_plugins.instance.mistakes import Mistake, Place, describe, from_pydantic
+from dlb_plugins.instance.provenance import Provenance, TaskKey
 from dlb_plugins.instance.reachability import unreachable_tasks
 from dlb_plugins.instance.records import Line, Product, Record, Setup, Worker
 from dlb_plugins.instance.references import broken_references
@@ -32,7 +34,7 @@ class Instance(Record):
     setups: tuple[Setup, ...] = ()
 
     _origin: str = PrivateAttr("instance")
-    _left_out: tuple[Any, ...] = PrivateAttr(())  # the ignored columns of its table
+    _provenance: Provenance = PrivateAttr(Provenance())
 
     @classmethod
     def from_dict(
@@ -91,9 +93,71 @@ class Instance(Record):
         """The objectives that the instance was made for, if it names any, on its own model."""
         stated = self.extra.get("objectives") or ()
         try:
-            return v.names(stated.replace(",", " ").split() if isinstance(stated, str) else stated)
+            return v.names(split_specs("objectives", stated) if isinstance(stated, str) else stated)
         except ValueError as error:
             raise InputError(f"{self.origin}: objectives {error}") from None
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The features of the line that the instance was made for, as in `workers:reuse=true`."""
+        stated = self.extra.get("features")
+        specs = split_specs("features", stated) if isinstance(stated, str) else stated
+        # A value of any other shape is a plugin's own field of that name.
+        are_specs = isinstance(specs, list | tuple) and all(isinstance(s, str) for s in specs)
+        return tuple(specs or ()) if are_specs else ()
+
+    @property
+    def time_unit(self) -> str | None:
+        """The unit of all times, if the file tells it: `s`, `min`, `h`, `ms`, `cmin` or `tmu`."""
+        return self._provenance.time_unit
+
+    @property
+    def unused_columns(self) -> dict[str, dict[TaskKey, str]]:
+        """The columns of its table that fill no field: by heading, then by `(product, id)`."""
+        columns: dict[str, dict[TaskKey, str]] = {}
+        for column in self._provenance.unused:
+            columns.setdefault(column.heading, {}).update(column.texts())
+        return {heading: texts for heading, texts in columns.items() if texts}
+
+    @property
+    def read_with(self) -> dict[str, Any]:
+        """The `columns` and `ignore` that `read` was given, if any, to read the file again."""
+        given = {"columns": dict(self._provenance.columns), "ignore": list(self._provenance.ignore)}
+        return {name: value for name, value in given.items() if value}
+
+    def with_declared_columns(self, fields: Iterable[str]) -> "Instance":
+        """A copy that also has those unused columns of its table that a model declares.
+
+        Parameters
+        ----------
+        fields
+            Task fields. A script may declare one that no installed plugin knew when the table was
+            read.
+
+        Returns
+        -------
+        Instance
+            The instance itself, if no unused column is headed by one of the fields.
+        """
+        found, unused = [], list(self._provenance.unused)
+        for field, column in itertools.product(dict.fromkeys(fields), self._provenance.unused):
+            heading = f"column {quoted(column.heading)}"
+            try:
+                values = column.values(field)
+            except ValueError as error:
+                raise InputError(f"{self.origin}: {heading}, {error}") from None
+            if values and column in unused:
+                notice(f"{self.origin}: the {heading} is read after all")
+                found.append((str(field), values))
+                unused.remove(column)
+        if not found:
+            return self
+        document = self.to_dict()
+        for product, (field, values) in itertools.product(document["products"], found):
+            for task in product["tasks"]:
+                if (product["name"], task["id"]) in values:
+                    task.setdefault(field, values[product["name"], task["id"]])
+        return with_provenance(Instance.from_dict(document, self.origin), self, unused=(*unused,))
 
     def with_line(self, **fields: Any) -> "Instance":
         """A copy with other `line` fields.
@@ -157,6 +221,18 @@ class Instance(Record):
 def override_line(instance: Instance, **fields: Any) -> Instance:
     """Apply a command's settings: `None` is one that was not given, and `"none"` clears."""
     return instance.with_line(**{name: item for name, item in fields.items() if item is not None})
+
+
+def with_provenance(instance: Instance, like: Instance | None = None, **facts: Any) -> Instance:
+    """A copy with the `Provenance` of `like`, or else its own, in which some `facts` are new."""
+    copy = instance.model_copy()
+    copy._provenance = (like or instance)._provenance._replace(**facts)
+    return copy
+
+
+def split_specs(key: str, text: str) -> list[str]:
+    """The `objectives` or `features` in a text. A feature's parameters have commas between them."""
+    return text.replace("," if key == "objectives" else ";", " ").split()
 
 
 def _is_none(value: Any) -> bool:

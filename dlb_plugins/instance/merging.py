@@ -11,6 +11,7 @@ _REMEDIES = {
     "stations": ". Choose one with --stations",
     "confidence": ". Choose one with --confidence",
     "objectives": ". Leave them out with --ignore objectives",
+    "features": ". Leave them out with --ignore features",
 }
 
 

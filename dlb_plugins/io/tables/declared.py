@@ -7,7 +7,7 @@ from dlb_plugins.instance import fields
 from dlb_plugins.io.names import squeeze
 from dlb_plugins.registry.discovery import plugins
 
-_DECLARING_KINDS = ("problems", "objectives", "constraints")
+_DECLARING_KINDS = ("problems", "features", "objectives", "constraints")
 BUILT_IN = {"task_fields": fields.TASK_FIELDS, "line_fields": fields.LINE_FIELDS}
 
 

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from dlb_plugins.errors import suggest
-from dlb_plugins.instance.instance import Instance
+from dlb_plugins.instance.instance import Instance, with_provenance
 from dlb_plugins.instance.mistakes import Place
 from dlb_plugins.io.tables.ids import Ids
 
@@ -65,8 +65,7 @@ class Draft:
     def instance(self) -> Instance:
         mistakes = list(dict.fromkeys(self.mistakes))
         instance = Instance.from_dict(self.document, self.origin, self.places, mistakes)
-        instance._left_out = tuple(self.left_out)
-        return instance
+        return with_provenance(instance, unused=tuple(self.left_out))
 
 
 class TaskFinder:

@@ -1,11 +1,10 @@
 """From an instance to the sheets of a workbook that reads back as the same instance."""
 
 import json
-import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
-from dlb_plugins.instance.instance import Instance
+from dlb_plugins.instance.instance import Instance, split_specs
 from dlb_plugins.instance.records import Line, Product, Record, Setup, Task, Worker
 from dlb_plugins.io.tables import cells
 from dlb_plugins.io.tables.cells import Numbers
@@ -13,6 +12,7 @@ from dlb_plugins.io.tables.declared import BUILT_IN, declared_fields
 from dlb_plugins.io.tables.headers import EXTRA
 from dlb_plugins.io.tables.ids import Ids, whole_ids
 from dlb_plugins.io.tables.records import NUMERIC, read_value
+from dlb_plugins.io.tables.settings import SPEC_LISTS
 
 _NUMBERS = Numbers((), None)
 _NO_IDS = Ids()
@@ -87,8 +87,8 @@ def _settings(
 ) -> list[list[Any]]:
     rows: list[list[Any]] = [["setting", "value"]]
     for field, value in values.items():
-        if field == "objectives" and "version" in values and _are_words(value):
-            rows.append([field, ", ".join(value)])
+        if field in SPEC_LISTS and "version" in values and (text := _spec_list(field, value)):
+            rows.append([field, text])
         elif field not in known:
             rows.append(list(_extra(field, value, typed, None)))
         elif isinstance(value, list) and len(value) > 1:
@@ -98,11 +98,12 @@ def _settings(
     return rows
 
 
-def _are_words(value: Any) -> bool:
-    words = value if isinstance(value, list) and value else [None]
-    return all(
-        isinstance(each, str) and re.fullmatch(r"[a-z]+(_[a-w][a-z]*)*", each) for each in words
-    )
+def _spec_list(field: str, value: Any) -> str | None:
+    """The objectives or features as text, if that reads back as they are."""
+    if not isinstance(value, list):
+        return None
+    text = (", " if field == "objectives" else "; ").join(map(str, value))
+    return text if _is_plain(text) and split_specs(field, text) == value else None
 
 
 def _cells(
@@ -180,7 +181,7 @@ def _reads_back(
 def _friendly(field: str, value: Any) -> Any:
     if field == "blocked_by":
         return " | ".join(f"{way}: {' '.join(parts) or '-'}" for way, parts in value.items())
-    if field in ("held_by", "hindered_by") and isinstance(value, dict):
+    if field in ("held_by", "hindered_by", "models") and isinstance(value, dict):
         return " ".join(f"{holder}:{hold}" for holder, hold in value.items())
     if isinstance(value, bool):
         return "yes" if value else "no"

@@ -1,11 +1,13 @@
-"""Columns that nothing had declared when their table was read, for a script's own objective."""
+"""Columns that no field claims. Station sheets print them, and a script may yet declare one."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from dlb_plugins.errors import InputError, notice, quoted
+from dlb_plugins.errors import quoted
 from dlb_plugins.instance.fields import kind_of
 from dlb_plugins.instance.instance import Instance
+from dlb_plugins.instance.provenance import TaskKey
 from dlb_plugins.io.names import is_among
 from dlb_plugins.io.tables.cells import Numbers
 from dlb_plugins.io.tables.headers import EXTRA
@@ -14,31 +16,32 @@ from dlb_plugins.io.tables.records import read_value
 
 
 class LeftOut(NamedTuple):
-    """A column's cells as they stood, by the product and id of their tasks."""
+    """A column's cells as they stood, for every task."""
 
     heading: str
-    separator: Any
-    cells: dict[tuple[str, str | None], Any]
+    separator: str | None
+    cells: dict[TaskKey, Any]
+
+    def texts(self) -> dict[TaskKey, str]:
+        return {task: str(cell) for task, cell in self.cells.items() if cell is not None}
+
+    def values(self, field: str) -> dict[TaskKey, Any]:
+        if not is_among(self.heading, [field]):
+            return {}
+        by_product = defaultdict(list)
+        for product, task in self.cells:
+            by_product[product].append(task)
+        ids = {product: Ids(tasks) for product, tasks in by_product.items()}
+        numbers, values = Numbers(self.cells.values(), self.separator), {}
+        for (product, task), cell in self.cells.items():
+            try:
+                value = read_value(field if kind_of(field) else EXTRA, cell, numbers, ids[product])
+            except ValueError as error:
+                raise ValueError(f"task {quoted(task)}: {error}") from None
+            if value is not None:
+                values[product, task] = value
+        return values
 
 
 def with_left_out_columns(instance: Instance, fields: Iterable[str]) -> Instance:
-    """The instance, with those of its table's ignored columns that `fields` now declare."""
-    wanted = [(f, c) for f in set(fields) for c in instance._left_out if is_among(c.heading, [f])]
-    if not wanted:
-        return instance
-    document = instance.to_dict()
-    for field, column in wanted:
-        numbers = Numbers(column.cells.values(), column.separator)
-        for product in document["products"]:
-            ids = Ids(task["id"] for task in product["tasks"])
-            for task in product["tasks"]:
-                cell = column.cells.get((product["name"], task["id"]))
-                try:
-                    value = read_value(field if kind_of(field) else EXTRA, cell, numbers, ids)
-                except ValueError as error:
-                    place = f"column {quoted(column.heading)}, task {quoted(task['id'])}"
-                    raise InputError(f"{instance.origin}: {place}: {error}") from None
-                if value is not None:
-                    task.setdefault(str(field), value)
-        notice(f"{instance.origin}: the column {quoted(column.heading)} is read after all")
-    return Instance.from_dict(document, instance.origin)
+    return instance.with_declared_columns(fields)

@@ -84,6 +84,7 @@ def _declared_value(field: str, cell: Any, numbers: Numbers, tasks: Ids) -> Any:
         "tasks": tasks.many,
         "stations": _stations,
         "amount_by_task": tasks.amounts,
+        "amount_by_name": _NO_IDS.amounts,
     }
     value = readers[kind](cell) if kind in readers else _quantity(cell, numbers)
     return None if fields.checked(field, value) is None else value

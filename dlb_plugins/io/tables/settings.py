@@ -4,6 +4,7 @@ from typing import Any
 
 from dlb_plugins.errors import quoted, suggest
 from dlb_plugins.instance.fields import STATION_COST_RATE, kind_of
+from dlb_plugins.instance.instance import split_specs
 from dlb_plugins.instance.records import Line
 from dlb_plugins.io.names import ignore_flag, is_among, squeeze
 from dlb_plugins.io.tables import cells
@@ -15,7 +16,8 @@ from dlb_plugins.io.tables.sheet import Sheet
 from dlb_plugins.io.tables.units import SECONDS, unit_of
 from dlb_plugins.io.tables.vocabulary import is_listed, meanings
 
-_TOP_LEVEL = ("version", "name", "source", "problem", "objectives")
+SPEC_LISTS = ("objectives", "features")
+_TOP_LEVEL = ("version", "name", "source", "problem", *SPEC_LISTS)
 _KNOWN = {squeeze(field): field for field in (*_TOP_LEVEL, *Line.known_fields)}
 
 
@@ -47,7 +49,7 @@ def _field_and_kind(label: Any, name: str) -> tuple[str | None, str]:
     """The kind is what `read_value` goes by."""
     if (header := parse_header(label)).field == EXTRA:
         return str(header.key), EXTRA
-    if name in _KNOWN and name != "objectives":
+    if name in _KNOWN and name not in SPEC_LISTS:
         return _KNOWN[name], _KNOWN[name]
     if declared := declared_fields("line_fields").get(name):
         return str(declared), declared if kind_of(declared) else EXTRA
@@ -56,8 +58,8 @@ def _field_and_kind(label: Any, name: str) -> tuple[str | None, str]:
 
 
 def _value(kind: str, label: str, values: list[Any], numbers: cells.Numbers, place: str) -> Any:
-    if kind == "objectives":
-        return " ".join(map(cells.text, values)).replace(",", " ").split()
+    if kind in SPEC_LISTS:
+        return split_specs(kind, " ".join(map(cells.text, values)))
     if kind == "cycle_time":
         units = (split_unit(label)[1], *(unit_of(str(cell)) for cell in values[1:2]))
         unit = next((each for each in units if each in SECONDS), "")

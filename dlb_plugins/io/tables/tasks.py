@@ -35,7 +35,7 @@ def read_tasks(draft: Draft, table: Table, product: str, robots: Ids, parts: Ite
     unclaimed = set(table.unknown)
     matrix = _settle_columns(table, Ids(filter(None, ids)))
     for k in sorted(unclaimed - {each.number for each in table.columns if not each.spread}):
-        by_task = {(name, task): row.at(k) for name in groups for row, task in groups[name]}
+        by_task = {(name, task or ""): row.at(k) for name in groups for row, task in groups[name]}
         heading = table.sheet.column_name(table.header, k)
         draft.left_out.append(LeftOut(heading, table.sheet.separator, by_task))
     if any(column.key is FLANK for column in table.columns) and "version" not in draft.document:

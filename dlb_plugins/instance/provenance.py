@@ -1,0 +1,33 @@
+"""How an instance was read. This is no part of its equality, its digest or its JSON form."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+from immutabledict import immutabledict
+
+TaskKey: TypeAlias = tuple[str, str]
+"""A product's name and a task's id."""
+
+
+class UnusedColumn(Protocol):
+    """A column of a task table that no field had claimed when the table was read."""
+
+    @property
+    def heading(self) -> str: ...
+
+    def texts(self) -> dict[TaskKey, str]:
+        """Its filled cells, as people would read them."""
+
+    def values(self, field: str) -> dict[TaskKey, Any]:
+        """Its cells as values of a field, if it is headed so. A wrong one raises `ValueError`."""
+
+
+class Provenance(NamedTuple):
+    """What a reader knows of a file beyond the instance in it."""
+
+    time_unit: str | None = None
+    unused: tuple[UnusedColumn, ...] = ()
+    taken: str = ""
+    """Says which columns gave the times and the precedence."""
+    columns: Mapping[str, str] = immutabledict()
+    ignore: tuple[str, ...] = ()
