@@ -10,11 +10,14 @@ from dlb_plugins.registry.discovery import find_plugin, plugins
 
 BYTES_LOOKED_AT = 2**16
 _NUMBER_LINE = rb"[ \t]*\d+(?:[.,]\d+)?[ \t]*[\r\n]\s*"
+_TIME = rb"(?:\d+(?:\.\d+)?|[Ii]nf|INF)"
+_TIMES_BY_WORKER = rb"[ \t]*" + _TIME + rb"(?:[ \t]+" + _TIME + rb")+[ \t]*[\r\n]\s*"
 _READER_BY_CONTENT = {
     re.compile(rb"\APK\x03\x04"): "xlsx",
     re.compile(rb'\A\s*\{\s*"'): "json",
     re.compile(rb"(?i)(?:\A|[\r\n])[ \t]*<\s*(?:number\W?of\W?tasks|task\W?times)\s*>"): "alb",
     re.compile(rb"\A\s*\d+[ \t]*[\r\n]\s*" + _NUMBER_LINE + rb"(?:[-\d]|\Z)"): "in2",
+    re.compile(rb"\A\s*\d+[ \t]*[\r\n]\s*" + _TIMES_BY_WORKER + rb"(?:[-\dIi]|\Z)"): "in2",
 }
 _SEPARATOR = re.compile(rb"[,;\t|]")
 _NOT_TEXT = re.compile(rb"\A%PDF|\A\xd0\xcf\x11\xe0")

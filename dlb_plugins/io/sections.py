@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from dlb_plugins.errors import quoted, refuse
+from dlb_plugins.errors import notice, quoted, refuse
 from dlb_plugins.instance import fields
 from dlb_plugins.io.names import ignore_flag, is_among, squeeze
 
@@ -18,7 +18,6 @@ _FIELD_BY_TAG = {
     "cycle time": "cycle_time",
     "number of stations": "stations",
     "number of workstations": "stations",
-    "order strength": "order_strength",  # follows from the relations
     "task times": "time",
     "precedence relations": "after",
     "hazardous": "hazardous",
@@ -35,7 +34,19 @@ _FIELD_BY_TAG = {
     "ghg saved": fields.CARBON_SAVED,
     "ghg produced when removing part": fields.CARBON_EMITTED,
     "ghg produced": fields.CARBON_EMITTED,
+    "setup times forward": "forward_setups",
+    "setup times backward": "backward_setups",
+    "type of the robots": "robot_types",
+    "limit of the robots": "robot_limits",
+    "number of robots": "cobot_count",
     "end": "end",
+    # These only describe the file or its answer, and are never read.
+    "order strength": "note",
+    "upper bound": "note",
+    "robot flexibility": "note",
+    "collaboration flexibility": "note",
+    "optimal salbp 1 value": "note",
+    "rand seed": "note",
 }
 
 
@@ -47,7 +58,10 @@ class TextLine(NamedTuple):
 def sections_of(
     origin: str, lines: Iterable[TextLine], ignore: Collection[str]
 ) -> dict[str, list[TextLine]]:
-    """Each section's lines, by the field that it fills. An unknown one may be a constraint."""
+    """Each section's lines, by the field that it fills.
+
+    An unknown section is refused, because it may state a constraint.
+    """
     sections: dict[str, list[TextLine]] = {}
     current: list[TextLine] = []
     mistakes = []
@@ -58,7 +72,12 @@ def sections_of(
         tag, current = line.text[1:-1].strip(), []
         if is_among(tag, ignore):
             continue
-        if field := _field_of(tag):
+        field = _field_of(tag)
+        if field == "note":
+            continue
+        if "end" in sections:
+            notice(f"{origin}: line {line.number}: {quoted(line.text)} follows <end>: not read")
+        elif field:
             current = sections.setdefault(field, [])
         else:
             mistakes.append(

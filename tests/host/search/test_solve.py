@@ -175,7 +175,8 @@ def test_every_public_file_opens_as_it_is_and_is_solved():
     paths = [
         p
         for p in DATA.rglob("*")
-        if p.suffix in (".IN2", ".alb", ".json") or p.parent.name == "or-precedence"
+        if p.parent.name in ("scholl", "otto", "or-precedence") or p.suffix == ".json"
+        if p.name not in ("optima.csv", "bounds.csv")
     ]
     assert len(paths) == 38
     for path in paths:
