@@ -27,8 +27,8 @@ MOST_LINES_SHOWN = 10
     "--algorithm",
     "algorithms",
     multiple=True,
-    metavar="SPEC",
-    help="Once for each. In a spec, a|b sweeps.",
+    metavar="[LABEL=]SPEC",
+    help="Once for each. In a spec, a|b and * sweep.",
 )
 @problem_options
 @reading_options

@@ -44,7 +44,7 @@ def cautions(findings: Findings) -> list[str]:
 
 def is_too_easy(findings: Findings, case: Measured) -> bool:
     """Whether random search matches the best of ours, or trails it only slightly."""
-    names = [Spec.parse(each).name.partition("@")[0] for each in findings.labels[: case.n_ours]]
+    names = [Spec.parse(each).name.partition("@")[0] for each in findings.study.specs.values()]
     if RANDOM_SEARCH not in names or set(names) == {RANDOM_SEARCH} or not case.values:
         return False
     merit = case.merit(case.progress_indicator)

@@ -22,12 +22,13 @@ class Effects(NamedTuple):
 
 def main_effects(findings: Findings) -> Iterator[Effects]:
     """A sweep of names alone has none: it is the comparison itself."""
-    for specs in findings.study.sweeps:
+    for labels in findings.study.sweeps:
+        specs = [findings.study.specs[each] for each in labels]
         factors = factors_of(specs)
         if not factors.keys() - {NAME}:
             continue
         algorithm = "|".join(dict.fromkeys(Spec.parse(each).name for each in specs))
-        rows = [findings.labels.index(each) for each in specs]
+        rows = [findings.labels.index(each) for each in labels]
         for name in findings.headlines:
             cases = [case for case in findings.solved if case.headline == name]
             results = np.array([np.mean([case.values[name][k] for case in cases]) for k in rows])

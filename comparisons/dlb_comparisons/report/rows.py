@@ -19,10 +19,10 @@ Row = dict[str, Any]
 def run_rows(findings: Findings) -> list[Row]:
     """All rows have the same columns, and a column that would be empty in all is left out."""
     settings: dict[str, Row] = {label: {} for label in findings.labels}
-    for specs in findings.study.sweeps:
-        for key, values in factors_of(specs).items():
-            for spec, value in zip(specs, values, strict=True):
-                settings[spec][key] = _as_number(value)
+    for labels in findings.study.sweeps:
+        for key, values in factors_of([findings.study.specs[each] for each in labels]).items():
+            for label, value in zip(labels, values, strict=True):
+                settings[label][key] = _as_number(value)
     found = [parts for case in findings.cases for parts in _parts(findings, case, settings)]
     layout: dict[str, tuple[str, str]] = {}
     for kind in ("run", "indicator", "objective", "work", "setting", "end"):

@@ -14,6 +14,7 @@ from dlb_comparisons.running.identity import (
     problem_revisions,
     revised,
 )
+from dlb_comparisons.settings.labels import Labelled
 from dlb_comparisons.settings.study import Case, Study, seeks_one_plan
 from dlb_plugins import LineProblem, plugins
 
@@ -25,11 +26,11 @@ MOST_TASKS_WITH_OPTIONS = 12
 """With a robot or another choice for each task, larger fronts take minutes and stay unproven."""
 
 Revisions = dict[str, dict[str, Mapping[str, Any]]]
-"""For `instances` and for `algorithms`, by label: the revision of each part that has one."""
+"""For `instances` and for `algorithms`, by label and by spec: the revisions of their parts."""
 
 
 class Job(NamedTuple):
-    """`label` names the algorithm. A reference run `is_reference`, and is not compared."""
+    """One run. `label` and `spec` name its algorithm. A reference run is not compared."""
 
     key: str
     case: Case
@@ -37,6 +38,7 @@ class Job(NamedTuple):
     pickled_case: Callable[[], bytes]
     algorithm: Any
     label: str
+    spec: str
     seed: int
     is_reference: bool = False
 
@@ -44,7 +46,7 @@ class Job(NamedTuple):
         """All that a worker needs, so that it shares no disk with us."""
         budget = {"evaluations": self.case.evaluations, "seconds": self.case.seconds}
         budget["archive_size"] = ARCHIVE_SIZE
-        names = f"{self.label} {self.case.problem}"
+        names = f"{self.spec} {self.case.problem}"
         order = {
             "case_key": self.case_key,
             "case": self.pickled_case(),
@@ -67,27 +69,26 @@ def revisions_of(study: Study, problems: Sequence[LineProblem]) -> Revisions:
     cases = zip(study.cases, problems, strict=True)
     return {
         "instances": {case.label: problem_revisions(problem) for case, problem in cases},
-        "algorithms": {label: algorithm_revisions(each) for label, each in _named(study).items()},
+        "algorithms": {each.spec: algorithm_revisions(each.algorithm) for each in _entries(study)},
     }
 
 
 def jobs_of(study: Study, problems: Sequence[LineProblem], revisions: Revisions) -> Iterator[Job]:
     """Seed by seed within a case, so that a busy moment of the machine falls on all alike."""
-    algorithms, labels, reference = _named(study), study.labels, study.reference
-    identities = {
-        label: revised(algorithm_identity(each), revisions["algorithms"][label])
-        for label, each in algorithms.items()
-    }
+    entries = [(each.algorithm, each.label, each.spec) for each in _entries(study)]
+    identities = [
+        revised(algorithm_identity(algorithm), revisions["algorithms"][spec])
+        for algorithm, _, spec in entries
+    ]
     for case, problem in zip(study.cases, problems, strict=True):
         case_key = revised(case_identity(case, problem), revisions["instances"][case.label])
         about = case, case_key, functools.cache(functools.partial(cloudpickle.dumps, case))
-        if reference is not None and _is_worth_proving(case, problem):
-            key = digest(case_key, identities[reference], "reference")
-            yield Job(key, *about, reference, reference, 1, is_reference=True)
+        if study.reference is not None and _is_worth_proving(case, problem):
+            key = digest(case_key, identities[-1], "reference")
+            yield Job(key, *about, *entries[-1], 1, is_reference=True)
         for seed in study.seeds:
-            for label in labels:
-                key = digest(case_key, identities[label], seed)
-                yield Job(key, *about, algorithms[label], label, seed)
+            for k in range(len(study.algorithms)):
+                yield Job(digest(case_key, identities[k], seed), *about, *entries[k], seed)
 
 
 def _is_worth_proving(case: Case, problem: LineProblem) -> bool:
@@ -96,6 +97,7 @@ def _is_worth_proving(case: Case, problem: LineProblem) -> bool:
     return not problem.task_options or len(problem.tasks) <= MOST_TASKS_WITH_OPTIONS
 
 
-def _named(study: Study) -> dict[str, Any]:
-    reference = {study.reference: study.reference} if study.reference else {}
-    return reference | dict(zip(study.labels, study.algorithms, strict=True))
+def _entries(study: Study) -> list[Labelled]:
+    """The reference comes last."""
+    reference = [Labelled(study.reference, study.reference)] if study.reference else []
+    return [*study.entries, *reference]

@@ -106,7 +106,7 @@ def _corrected(jobs: Sequence[Job], earlier: Revisions, current: Revisions) -> l
         name
         for job in jobs
         for kind, label, name in (
-            ("algorithms", job.label, job.label),
+            ("algorithms", job.spec, job.label),
             ("instances", job.case.label, f"the model {job.case.problem}"),
         )
         if earlier[kind][label] != current[kind][label]

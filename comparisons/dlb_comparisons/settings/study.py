@@ -1,16 +1,20 @@
 """What a study runs."""
 
+import functools
 import math
 import os
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
-from dlb_comparisons.settings.sweeps import DESIGNS, sweep
+from dlb_comparisons.settings.labels import Labelled, labelled
+from dlb_comparisons.settings.page import check_page, inches
+from dlb_comparisons.settings.sweeps import DESIGNS, factors_of, sweep
 from dlb_plugins import InputError, Instance, LineProblem, build_problem, create, plugins
-from dlb_plugins.toolkit import check_choice, check_count, check_number, spec_of
+from dlb_plugins.toolkit import check_choice, check_count, check_number
 
 DEFAULT_EVALUATIONS = 10_000
 TESTS = ("rank-sum", "t-test")
@@ -108,7 +112,8 @@ class Study:
     cases
         The instances, each with its model and budget.
     algorithms
-        Specs or objects. In a spec, `a|b` sweeps. Tables compare the first with the others.
+        Specs or objects. In a spec, `a|b` and `*` sweep. Tables compare the first with the others.
+        `"LABEL=SPEC"` or `{"algorithm": ..., "label": ...}` names one in the report.
     runs
         The number of seeds.
     seed
@@ -131,7 +136,12 @@ class Study:
     group_by
         `family` or `size`. By default, instances are grouped only if there are many.
     sweeps
-        The specs of each design whose main effects are reported. A sweep in `algorithms` adds one.
+        The labels of each design whose main effects are reported. A sweep in `algorithms` adds one.
+    page
+        The page that the LaTeX must fit: its `columns`, 1 or 2, and the `width` of its text, such
+        as `"170mm"`.
+    plugins
+        The files that register the study's plugins. They are named in messages, and never run.
     """
 
     cases: Sequence[Case]
@@ -147,6 +157,8 @@ class Study:
     design: str = "full"
     group_by: str | None = None
     sweeps: Sequence[Sequence[str]] = ()
+    page: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    plugins: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         self._expand_sweeps()
@@ -157,12 +169,14 @@ class Study:
         check_count("runs", self.runs, most=MOST_RUNS // len(self.cases) // len(self.algorithms))
         check_count("seed", self.seed, least=0)
         check_choice("test", self.test, TESTS)
+        check_page(self.page)
         if self.group_by is not None:
             check_choice("group_by", self.group_by, GROUPINGS)
         _refuse_repeats("instance", (case.label for case in self.cases))
         _refuse_repeats("algorithm", [*self.labels, *self.outside])
         _refuse_repeats("indicator", self.indicators)
-        for kind, specs in (("algorithms", self.algorithms), ("indicators", self.indicators)):
+        algorithms = [each.algorithm for each in self.entries]
+        for kind, specs in (("algorithms", algorithms), ("indicators", self.indicators)):
             for spec in specs:
                 create(kind, spec)  # so that a mistake stops the study before its first run
         if self.reference is not None:
@@ -170,26 +184,48 @@ class Study:
 
     def _expand_sweeps(self) -> None:
         check_choice("design", self.design, DESIGNS)
-        algorithms: list[Any] = []
+        entries: list[Labelled] = []
         sweeps = [tuple(each) for each in self.sweeps]
-        for each in self.algorithms:
-            if isinstance(each, str) and len(rows := sweep(each, self.design)) > 1:
-                sweeps.append(tuple(rows))
-                algorithms += dict.fromkeys(rows)
-            else:
-                algorithms.append(each)
-        object.__setattr__(self, "algorithms", tuple(algorithms))
+        for entry in map(labelled, self.algorithms):
+            rows = _rows_of(entry, self.design)
+            entries += dict.fromkeys(rows) if len(rows) > 1 else rows
+            if len(rows) > 1:
+                sweeps.append(tuple(row.label for row in rows))
+        object.__setattr__(self, "algorithms", tuple(each.entry for each in entries))
         labels = set(self.labels)
         whole = (each for each in dict.fromkeys(sweeps) if each and labels.issuperset(each))
         object.__setattr__(self, "sweeps", tuple(whole))
 
+    @functools.cached_property
+    def entries(self) -> list[Labelled]:
+        """Each algorithm, with its label."""
+        return list(map(labelled, self.algorithms))
+
     @property
     def labels(self) -> list[str]:
-        """The algorithms' specs, as typed."""
-        return [
-            each if isinstance(each, str) else spec_of("algorithms", each)
-            for each in self.algorithms
-        ]
+        """The algorithms as the report names them: by their labels, or else by their specs."""
+        return [each.label for each in self.entries]
+
+    @functools.cached_property
+    def specs(self) -> dict[str, str]:
+        """Each algorithm's spec, by its label."""
+        return {each.label: each.spec for each in self.entries}
+
+    @property
+    def page_columns(self) -> int:
+        """How many columns of text the paper's page has."""
+        return int(self.page.get("columns", 1))
+
+    @property
+    def page_width(self) -> float | None:
+        """The width of the paper's text across all columns, in inches, if the study states it."""
+        return inches(self.page["width"]) if "width" in self.page else None
+
+    @property
+    def repeat_command(self) -> str:
+        """The command that makes all runs again, from the study's folder."""
+        flags = [f"--plugin {shlex.quote(f'THIS_FOLDER/{name}')}" for name in self.plugins]
+        return " ".join(["dlb compare THIS_FOLDER", *flags, "--out ANOTHER_FOLDER"])
 
     @property
     def indicator_names(self) -> list[str]:
@@ -205,6 +241,21 @@ class Study:
 def seeks_one_plan(problem: LineProblem) -> bool:
     """Whether a run's result is one best plan, and not a front."""
     return bool(problem.n_obj == 1 or problem.lexicographic)
+
+
+def _rows_of(entry: Labelled, design: str) -> list[Labelled]:
+    """The rows of a labelled sweep are told apart by their values: `GA (pop_size=50)`."""
+    if not isinstance(entry.algorithm, str):
+        return [entry]
+    specs = sweep(entry.algorithm, design)
+    if entry.label == entry.algorithm:
+        return [Labelled(spec, spec) for spec in specs]
+    factors = factors_of(specs)
+    values = [", ".join(f"{key}={factors[key][k]}" for key in factors) for k in range(len(specs))]
+    return [
+        Labelled(spec, f"{entry.label} ({text})" if text else entry.label)
+        for spec, text in zip(specs, values, strict=True)
+    ]
 
 
 def _numbers(name: str, given: Any) -> tuple[float, ...]:

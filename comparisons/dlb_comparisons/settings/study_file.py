@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from dlb_comparisons.settings.instance_sets import sources_of
+from dlb_comparisons.settings.labels import Labelled, labelled
 from dlb_comparisons.settings.study import Case, Study
 from dlb_plugins import InputError, Instance, plugins, read
 from dlb_plugins.toolkit import check_version, find_plugin, read_json, read_toml, suggest
@@ -43,10 +44,10 @@ _OF_AN_ENTRY: Kinds = {
     "swept": (dict,),
 }
 _OF_A_STUDY: Kinds = {
-    **dict.fromkeys(("algorithms", "indicators", "sweeps"), _LIST),
+    **dict.fromkeys(("algorithms", "indicators", "sweeps", "plugins"), _LIST),
     **dict.fromkeys(("runs", "seed"), (int,)),
     **dict.fromkeys(("name", "description", "test", "reference", "design", "group_by"), (str,)),
-    "outside": (dict,),
+    **dict.fromkeys(("outside", "page"), (dict,)),
 }
 _OF_THE_FILE: Kinds = {"version": (int,), "instances": (*_LIST, str), "revisions": (dict,)}
 
@@ -118,12 +119,9 @@ def _study_of(settings: Mapping[str, Any], overrides: Mapping[str, Any], folder:
 
 def _options(settings: Mapping[str, Any]) -> dict[str, Any]:
     options = {"algorithms": ()} | {key: settings[key] for key in _OF_A_STUDY if key in settings}
-    for key in ("algorithms", "indicators"):
-        for each in options.get(key, ()):
-            if isinstance(each, Mapping | list | int | float):
-                raise InputError(
-                    f'{key} must be a list of specs, such as "pimbo:crossover=ppx|tsco"'
-                )
+    for key, example in (("indicators", "hv"), ("plugins", "mine.py")):
+        if any(isinstance(each, Mapping | list | int | float) for each in options.get(key, ())):
+            raise InputError(f'{key} must be a list of names, such as "{example}"')
     for name, source in settings.get("outside", {}).items():
         _check({f"outside.{name}": source}, {f"outside.{name}": _OF_A_CASE["known"]})
     if not all(isinstance(each, _LIST) for each in options.get("sweeps", ())):
@@ -174,6 +172,8 @@ def _check(settings: Mapping[str, Any], kinds: Kinds) -> None:
 def _refuse_invisible_spaces(key: str, value: Any) -> None:
     """Pasted from a page into a name, one would give an error that looks like nonsense."""
     for text in _as_list(value):
+        if key == "algorithms":  # a label is any text
+            text = labelled(text).algorithm
         if isinstance(text, str) and re.search("\\w[\u00a0\u202f\u2007]\\w|\u200b", text):
             if key not in ("instances", "instance", "known"):  # a file's name may have one
                 raise InputError(f"{key}: {text!r} holds a no-break or invisible space. Delete it")
@@ -239,7 +239,8 @@ def names_of(parts: Any) -> list[str]:
 def settings_of(study: Study) -> dict[str, Any]:
     """What a study's folder stores, which is enough to run it again anywhere."""
     options = {key: getattr(study, key) for key in _OF_A_STUDY}
-    options |= {"reference": study.reference or "none", "algorithms": study.labels}
+    algorithms = [Labelled(spec, label).entry for label, spec in study.specs.items()]
+    options |= {"reference": study.reference or "none", "algorithms": algorithms}
     cases = [
         {key: getattr(case, key) for key in ("label", *_OF_A_CASE, "swept")}
         | {key: names_of(getattr(case, key) or ()) for key in ("objectives", "constraints")}
