@@ -3,15 +3,26 @@
 import contextlib
 import functools
 import hashlib
+import inspect
 import logging
-import time
+import re
 import types
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from dlb_plugins._util import numba_adapter
+from dlb_plugins.errors import DLBError
+
+if TYPE_CHECKING:
+    from dlb_plugins._util.snapshots import Snapshot
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class NotCompilableError(DLBError):
+    """numba cannot compile a function. The message is its reason, on one line."""
 
 
 def kernel(function: Function) -> Function:
@@ -20,7 +31,8 @@ def kernel(function: Function) -> Function:
     Parameters
     ----------
     function
-        Code that numba can compile. It checks no array bounds.
+        Code that numba can compile. It checks no array bounds. The globals that it reads keep the
+        values that they have at its first call.
 
     Returns
     -------
@@ -33,8 +45,9 @@ def kernel(function: Function) -> Function:
 def subkernel(function: Function) -> Function:
     """Compile a helper of kernels, which may neither make nor return an array.
 
-    It is inlined, and counts no references to its arguments: for a tuple of arrays, a call costs
-    more than most helpers' own work. From Python it runs as plain Python, which checks bounds.
+    It is inlined, and compiled without numba's reference counting, which for a tuple of arrays
+    costs more than most helpers' own work. From Python it runs as plain Python, which checks
+    bounds.
 
     Parameters
     ----------
@@ -47,6 +60,49 @@ def subkernel(function: Function) -> Function:
         As for `kernel`.
     """
     return cast(Function, _Subkernel(function, _nrt=False, forceinline=True))
+
+
+def compiled_function(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile an author's function now, with the plain Python functions that it calls.
+
+    It checks array bounds, and its exceptions pass through the kernel that calls it.
+
+    Parameters
+    ----------
+    function
+        It may read globals and closures, which keep the values that they have now. Parameters
+        beyond the signature take their defaults.
+    signature
+        A numba signature, or its text, such as `"float64(float64[::1])"`.
+
+    Returns
+    -------
+    Callable
+        Kernels take it as an argument of the type `numba.types.FunctionType(signature)`, so one
+        compiled kernel serves all such functions. Python can call it too.
+
+    Raises
+    ------
+    NotCompilableError
+        With numba's reason.
+    """
+    numba = numba_adapter.load_numba()
+    if numba.config.DISABLE_JIT:
+        return function
+    try:
+        typed = eval(signature, {**vars(numba.types)}) if isinstance(signature, str) else signature
+        entry = _AuthorsFunction(_taking(len(typed.args), function), {})
+        key = (entry.digest, typed)
+        if key not in _compiled_functions or not entry.may_cache:
+            dispatcher = entry.dispatcher(no_cfunc_wrapper=False)
+            dispatcher.compile(typed)
+            dispatcher.disable_compile()
+            recipe = (compiled_function, (function, signature))
+            numba_adapter.make_first_class(dispatcher, typed, recipe)
+            _compiled_functions[key] = dispatcher
+    except Exception as error:  # not all of numba's refusals are a NumbaError
+        raise NotCompilableError(_reason(error)) from error
+    return _compiled_functions[key]
 
 
 @contextlib.contextmanager
@@ -83,11 +139,6 @@ def compiling_ahead() -> Iterator[None]:
         _is_compiling_ahead.reset(token)
 
 
-def compile_seconds() -> float:
-    """The time that this process has spent on importing numba, compiling and loading kernels."""
-    return _TIMER.seconds
-
-
 @contextlib.contextmanager
 def watching_compilation(watcher: Callable[[], None]) -> Iterator[None]:
     """Call `watcher` before each kernel is compiled, but not when one is loaded from the cache."""
@@ -101,51 +152,73 @@ def watching_compilation(watcher: Callable[[], None]) -> Iterator[None]:
 _watchers: list[Callable[[], None]] = []
 _is_uncompiled = ContextVar("is_uncompiled", default=False)
 _is_compiling_ahead = ContextVar("is_compiling_ahead", default=False)
+_compiled_functions: dict[tuple[str, Any], Any] = {}
 
 
 class _Kernel:
     def __init__(self, function: Any, **options: Any) -> None:
         functools.update_wrapper(self, function)
         self.py_func = function
-        self._options = options
+        self._options = {"error_model": "numpy", "no_cfunc_wrapper": True} | options
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return (self.py_func if _is_uncompiled.get() else self._for_python)(*args, **kwargs)
 
+    def __getstate__(self) -> dict[str, Any]:
+        made = ("snapshot", "_for_python", "_for_kernels")
+        return {name: value for name, value in vars(self).items() if name not in made}
+
     @property
     def _numba_type_(self) -> Any:
-        """What numba asks for when another kernel calls this one."""
-        return self._for_kernels._numba_type_
+        """Lets a plain `numba.njit` function call this, even before `_register_kernels` has run."""
+        return numba_adapter.load_numba().typeof(self._for_kernels)
+
+    @functools.cached_property
+    def snapshot(self) -> "Snapshot":
+        from dlb_plugins._util.snapshots import Snapshot
+
+        return Snapshot(self.py_func, self._as_callee)
+
+    @property
+    def digest(self) -> str:
+        """Changes with the code and the values of this kernel and of all that it calls."""
+        reached = self._reached()
+        facts = [
+            (each.snapshot.facts, each._options, [reached.index(c) for c in each.snapshot.callees])
+            for each in reached
+        ]
+        return hashlib.sha256(repr(facts).encode()).hexdigest()
+
+    @property
+    def may_cache(self) -> bool:
+        return all(each.snapshot.is_complete for each in self._reached())
+
+    def dispatcher(self, **options: Any) -> Any:
+        _register_kernels()
+        options = numba_adapter.supported(self._options | options)
+        # The name is the one part of the key of numba's cache that we can set.
+        key = repr((self.digest, options, numba_adapter.load_numba().config.BOUNDSCHECK))
+        name = f"{self.py_func.__name__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+        function = _for_numba(self.snapshot.function, name)
+        return numba_adapter.make_dispatcher(function, options, self.may_cache, _before_compiling)
 
     @functools.cached_property
     def _for_python(self) -> Any:
-        return self._dispatcher("")
+        return self.dispatcher()
 
     @functools.cached_property
     def _for_kernels(self) -> Any:
         """Without the code that unpacks Python's arguments, which is slow to compile."""
-        return self._dispatcher("_inner", no_cpython_wrapper=True)
+        return self.dispatcher(no_cpython_wrapper=True)
 
-    def _dispatcher(self, suffix: str, **options: Any) -> Any:
-        njit = _TIMER.import_njit()
-        # numba's cache watches only the kernel's own file. Its key includes the name, so a
-        # digest in the name also renews it when a callee in another file changes.
-        digest = hashlib.sha256(b"".join(sorted(map(_source, self._files())))).hexdigest()
-        function = _renamed(self.py_func, f"{self.py_func.__qualname__}{suffix}_{digest[:8]}")
-        options |= self._options
-        dispatcher = njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-        if dispatcher is not function:  # which it is with NUMBA_DISABLE_JIT
-            with contextlib.suppress(RuntimeError):  # no folder for the cache can be written
-                dispatcher.enable_caching()
-            dispatcher._cache = _MendingCache(dispatcher._cache)
-        return dispatcher
+    def _reached(self) -> list["_Kernel"]:
+        reached = [self]
+        for each in reached:
+            reached += [c for c in dict.fromkeys(each.snapshot.callees) if c not in reached]
+        return reached
 
-    def _files(self) -> set[str]:
-        code, names = self.py_func.__code__, self.py_func.__globals__
-        callees = [names.get(name) for name in code.co_names]
-        return {code.co_filename}.union(
-            *(each._files() for each in callees if isinstance(each, _Kernel) and each is not self)
-        )
+    def _as_callee(self, value: Any) -> "_Kernel | None":
+        return value if isinstance(value, _Kernel) else None
 
 
 class _Subkernel(_Kernel):
@@ -153,52 +226,65 @@ class _Subkernel(_Kernel):
         return self.py_func(*args, **kwargs)
 
 
-def _renamed(function: Any, name: str) -> Any:
-    copy = types.FunctionType(
-        function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
-    )
-    copy.__qualname__ = name
-    return copy
+class _AuthorsFunction(_Kernel):
+    """A function that was not written for numba. `helpers` is shared by all that it reaches."""
+
+    def __init__(self, function: Any, helpers: dict[Any, _Kernel]) -> None:
+        super().__init__(function, boundscheck=True)
+        self._helpers = helpers
+
+    def _as_callee(self, value: Any) -> _Kernel | None:
+        if numba_adapter.load_numba().extending.is_jitted(value):
+            value = value.py_func  # its own machine code may hold older values
+        if not inspect.isfunction(value):
+            return super()._as_callee(value)
+        return self._helpers.setdefault(value, _AuthorsFunction(value, self._helpers))
 
 
 @functools.cache
-def _source(filename: str) -> bytes:
-    path = Path(filename)
-    return path.read_bytes() if path.is_file() else b""
+def _register_kernels() -> None:
+    numba = numba_adapter.load_numba()
+    numba.extending.typeof_impl.register(_Kernel, lambda each, _: numba.typeof(each._for_kernels))
 
 
-class _MendingCache:
-    """Stands before numba's cache, so that a damaged file or a full disk costs only time."""
+def _for_numba(function: Any, name: str) -> Any:
+    """A copy under another name. numba caches only code that has a file, so it may borrow ours."""
+    code = function.__code__
+    if not Path(code.co_filename).is_file():
+        code = code.replace(co_filename=__file__)
+    copy = types.FunctionType(
+        code, function.__globals__, None, function.__defaults__, function.__closure__
+    )
+    copy.__qualname__, copy.__kwdefaults__ = name, function.__kwdefaults__
+    return copy
 
-    def __init__(self, cache: Any) -> None:
-        self._cache = cache
 
-    @property
-    def cache_path(self) -> Any:
-        return self._cache.cache_path
+def _taking(count: int, function: Any) -> Any:
+    """The function, or a caller of it, as a plain function of exactly `count` parameters."""
+    if inspect.isfunction(function) and (
+        function.__code__.co_argcount == len(inspect.signature(function).parameters) == count
+    ):
+        return function
+    arguments = ", ".join(f"argument_{k}" for k in range(count))
+    return eval(f"lambda {arguments}: function({arguments})", {"function": function})
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            compiled = self._cache.load_overload(signature, context)
-        except Exception:  # unpickling a damaged file may raise anything
-            compiled = None
-            self.flush()
-        if compiled is None:
-            if not _is_compiling_ahead.get():
-                _announce(is_cached=self.cache_path is not None)
-            for watcher in _watchers:
-                watcher()
-        return compiled
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(OSError):
-            self._cache.save_overload(signature, compiled)
+def _reason(error: Exception) -> str:
+    """The first lines of numba's message that say what is wrong, and not where it was found."""
+    lines = re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()
+    lines = [line.strip() for line in lines if line.strip() and not line.startswith("Failed in")]
+    end = next((k for k, line in enumerate(lines) if line.startswith(_WHERE)), len(lines))
+    return " ".join(lines[:end]) or type(error).__name__
 
-    def flush(self) -> None:
-        try:
-            self._cache.flush()
-        except OSError:
-            self._cache.disable()
+
+_WHERE = ("File ", "During: ", "There are ")
+
+
+def _before_compiling(is_cache_lost: bool) -> None:
+    if not _is_compiling_ahead.get():
+        _announce(is_cached=not is_cache_lost)
+    for watcher in _watchers:
+        watcher()
 
 
 @functools.cache
@@ -210,36 +296,3 @@ def _announce(is_cached: bool) -> None:
         else "To make it happen only once, set NUMBA_CACHE_DIR to a folder that can be written."
     )
     logging.getLogger("dlb_plugins").warning("Compiling to machine code. %s", outlook)
-
-
-class _CompileTimer:
-    """Times numba's compiler lock, which it holds to compile anyone's code or load it."""
-
-    def __init__(self) -> None:
-        self._import_seconds = 0.0
-        self._listener: Any = None
-
-    @property
-    def seconds(self) -> float:
-        timed = self._listener is not None and self._listener.done
-        return self._import_seconds + (self._listener.duration if timed else 0.0)
-
-    def import_njit(self) -> Any:
-        started = time.perf_counter()
-        import numba
-        from numba.core import event
-
-        if self._listener is None:
-            events: Any = event
-            self._listener = events.TimingListener()
-            events.register("numba:compiler_lock", self._listener)
-            numba.njit(_nothing)  # sets up numba's contexts, which is not done under the lock
-            self._import_seconds = time.perf_counter() - started
-        return numba.njit
-
-
-def _nothing() -> None:
-    return None
-
-
-_TIMER = _CompileTimer()

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dlb_plugins._util.arrays import Floats, Ints
-from dlb_plugins._util.compiling import compile_seconds
+from dlb_plugins._util.numba_adapter import compile_seconds
 from dlb_plugins.ledger.archive import Archive
 from dlb_plugins.plan import Plan
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import dlb_plugins as dlb
-from dlb_plugins._util import compiling
+from dlb_plugins._util import compiling, numba_adapter
 from dlb_plugins._util.compiling import compiling_ahead, subkernel, uncompiled, watching_compilation
 
 SOURCE = """
@@ -88,3 +88,34 @@ def test_an_end_of_file_is_named_and_is_no_interruption(dlb_command):
     ran = dlb_command("cut-short")
     assert ran.status == 1
     assert "EOFError: Ran out of input" in ran.err
+
+
+@pytest.mark.parametrize("option", numba_adapter.PRIVATE_OPTIONS)
+def test_a_numba_without_a_private_option_still_compiles(option, fresh_kernels, monkeypatch):
+    from numba.core.cpu import CPUTargetOptions
+
+    parse = CPUTargetOptions.parse_as_flags
+
+    def refuse(flags, options):
+        if options.get("error_model") == "numpy" or list(options) == [option]:  # ours only
+            assert option not in options
+        return parse(flags, options)
+
+    monkeypatch.setattr(CPUTargetOptions, "parse_as_flags", refuse)
+    monkeypatch.setattr(numba_adapter, "_accepts", numba_adapter._accepts.__wrapped__)
+    assert [fresh_kernels(), fresh_kernels()] == [2, 0]
+
+
+def test_this_numba_has_the_private_options():
+    options = dict.fromkeys(numba_adapter.PRIVATE_OPTIONS, True)
+    assert numba_adapter.supported(options) == options
+
+
+def test_kernels_call_kernels_without_the_private_type_attribute(fresh_kernels, monkeypatch):
+    monkeypatch.delattr(compiling._Kernel, "_numba_type_")
+    assert fresh_kernels() == 2
+
+
+def test_a_cache_that_cannot_be_wrapped_is_used_as_it_is(fresh_kernels, monkeypatch):
+    monkeypatch.setattr(numba_adapter, "_MendingCache", lambda cache: cache.renamed)
+    assert [fresh_kernels(), fresh_kernels()] == [2, 0]
