@@ -7,7 +7,7 @@ from pymoo.optimize import minimize
 
 import dlb_plugins as dlb
 from dlb_algorithms import IBO, MDCRO, NSGA2
-from dlb_algorithms.papers.reactor import Reactor
+from dlb_algorithms.papers.reactor import Molecule, Reactor
 from dlb_plugins.toolkit import normalise
 
 
@@ -96,3 +96,36 @@ def test_each_papers_algorithm_beats_random_search(algorithm, instance):
         for each in points
     ]
     assert np.median(quality[:5]) > np.median(quality[5:])
+
+
+def test_mdcro_never_trades_valid_molecules_for_invalid_ones():
+    valid = []
+    problem = dlb.build_problem(dlb.read("parallel-100"), "parallel:decoding=paper")
+    minimize(
+        problem,
+        MDCRO(),
+        ("n_eval", 3000),
+        seed=1,
+        callback=lambda algorithm: valid.append(algorithm.pop.get("feas").mean()),
+    )
+    assert valid[-1] >= valid[0] > 0
+
+
+@pytest.mark.parametrize(
+    ("reaction", "reactants", "products", "takes_place"),
+    [
+        ("on_wall", [0], [1], False),
+        ("on_wall", [2], [1], True),
+        ("decomposition", [0], [0, 1], False),
+        ("decomposition", [1], [0, 1], True),
+        ("collision", [0, 2], [1, 0], False),
+        ("collision", [0, 2], [0, 2], True),
+        ("synthesis", [2, 0], [1], False),
+        ("synthesis", [2, 1], [1], True),
+    ],
+)
+def test_no_kinetic_energy_buys_a_greater_violation(reaction, reactants, products, takes_place):
+    before = [Molecule("old", 0, violation, kinetic=1e6) for violation in reactants]
+    after = [Molecule("new", 1, violation) for violation in products]
+    remaining = getattr(Reactor(before, 0.3, np.random.default_rng(0)), reaction)(before, after)
+    assert {each.member for each in remaining} == {"new" if takes_place else "old"}

@@ -1,6 +1,7 @@
 """The papers' protocols are fair: their rivals, random search, and a fitting decoding."""
 
 import pytest
+from pymoo.optimize import minimize
 from support import names
 
 import dlb_plugins as dlb
@@ -45,3 +46,42 @@ def test_insgaiis_rival_differs_from_it_only_in_mcti_and_gcdc():
 def test_a_strangers_plugin_does_not_take_a_rivals_place():
     dlb.register("algorithms", "gwo", RandomSearch)
     assert "gwo@dlb-plugins" in read_study("ibo").labels
+
+
+def leaves_tasks_out(case, spec):
+    """Whether the first population, and the later ones, hold a plan that could go on."""
+    problem, seen = case.build(), []
+    active = problem.layout.segments["active"]
+
+    def look(algorithm):
+        genomes = algorithm.off.get("X")
+        whole = genomes.copy()
+        whole[:, active] = 1
+        seen.append((problem.repair(whole)[:, active].sum(1) > genomes[:, active].sum(1)).any())
+
+    minimize(problem, dlb.create("algorithms", spec), ("n_gen", 3), seed=1, callback=look)
+    return seen[0], any(seen[1:])
+
+
+@pytest.mark.parametrize("paper", RIVALS)
+def test_all_algorithms_of_a_protocol_are_equally_free_to_leave_tasks_out(paper):
+    study = read_study(paper)
+    case = study.cases[0 if paper == "insgaii" else 4]
+    freedoms = {spec: leaves_tasks_out(case, spec) for spec in study.algorithms}
+    assert freedoms == dict.fromkeys(freedoms, (paper != "insgaii",) * 2)
+
+
+@pytest.mark.parametrize("paper", RIVALS)
+def test_a_papers_algorithm_also_runs_with_all_the_help_that_its_rivals_get(paper):
+    def help_of(algorithm):
+        mutation = getattr(algorithm, "mutation", None) or getattr(algorithm, "on_wall", algorithm)
+        switches = getattr(mutation, "switch_tasks", True)
+        switches = not mutation.as_published if switches is None else switches
+        return algorithm.eliminate_duplicates, switches
+
+    own, rivals = set(), set()
+    for spec in read_study(paper).algorithms:
+        if not spec.startswith("random-search"):
+            (own if spec.startswith(paper) else rivals).add(help_of(dlb.create("algorithms", spec)))
+    assert len(rivals) == 1
+    assert rivals <= own

@@ -33,6 +33,8 @@ class RandomKeySearch(PopulationSearch):
     """A search over the keys of `cube`. Its subclass lets it `remember` all that is evaluated."""
 
     single_objective = False
+    switch_tasks = True
+    """Whether keys may switch optional tasks off."""
     cube: RandomKeyProblem
 
     def __init__(self, pop_size: int, eliminate_duplicates: bool = False) -> None:
@@ -58,7 +60,7 @@ class RandomKeySearch(PopulationSearch):
                 f"{self.title} takes a single objective. Select one of {names}, for example with "
                 "--objectives, or rank them with --lexicographic."
             )
-        self.cube = RandomKeyProblem(problem)
+        self.cube = RandomKeyProblem(problem, switch_tasks=self.switch_tasks)
         self._has_sampler = isinstance(self.sampling, Sampling | str)
 
     def given_keys(self) -> Floats:

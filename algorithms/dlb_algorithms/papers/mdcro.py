@@ -62,7 +62,7 @@ class MDCRO(PopulationSearch):
         Whether to react again for a product whose plan the run has already evaluated.
     """
 
-    revision = 1
+    revision = 2
     keeps_to_its_paper = True
 
     def __init__(
@@ -100,8 +100,9 @@ class MDCRO(PopulationSearch):
             molecule.kinetic = self.initial_kinetic
 
     def _molecules(self, members: Population) -> list[Molecule]:
-        potential = self._potential(*scores_of(members))
-        return list(map(Molecule, members.tolist(), potential.tolist()))
+        scores, violation = scores_of(members)
+        potential = self._potential(scores, violation)
+        return list(map(Molecule, members.tolist(), potential.tolist(), violation.tolist()))
 
     def _infill(self) -> Population:
         """Each molecule takes part in one reaction, and all their products are one batch."""

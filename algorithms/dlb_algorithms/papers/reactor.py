@@ -1,5 +1,6 @@
 """The energy accounts of chemical reaction optimisation (Lam and Li 2010)."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,6 +44,7 @@ def _priority_shares(points: Floats) -> Floats:
 class Molecule:
     member: Any
     potential: float
+    violation: float
     kinetic: float = 0.0
     least_potential: float = np.inf
     idle_hits: int = 0
@@ -57,12 +59,17 @@ class Molecule:
 
     def become(self, other: "Molecule", kinetic: float) -> None:
         self.member, self.potential, self.kinetic = other.member, other.potential, kinetic
+        self.violation = other.violation
         if self.potential < self.least_potential:
             self.least_potential, self.idle_hits = self.potential, 0
 
 
 class Reactor:
-    """Each reaction returns the molecules that remain. None changes `total_energy`."""
+    """Each reaction returns the molecules that remain. None changes `total_energy`.
+
+    None takes place if a product violates the constraints more than the molecule that it replaces.
+    That stands in for the paper's step that makes each product feasible (sections 3.5 and 3.6).
+    """
 
     def __init__(
         self, molecules: list[Molecule], loss_rate: float, rng: np.random.Generator
@@ -110,11 +117,15 @@ class Reactor:
 
 
 def _surplus(before: list[Molecule], after: list[Molecule]) -> float:
-    """Count the hit, and return the energy that is left if the reaction takes place."""
+    """Count the hit, and return the energy left after the reaction: `-inf` if it is forbidden."""
     surplus = 0.0
     for molecule in before:
         molecule.idle_hits += 1
         surplus += molecule.energy
     for molecule in after:
         surplus -= molecule.potential
+    # One molecule on either side faces both on the other. Of two and two, each faces its own.
+    for k in (0, -1):
+        if after[k].violation > before[k].violation:
+            return -math.inf
     return surplus

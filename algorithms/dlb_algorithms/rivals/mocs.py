@@ -34,7 +34,12 @@ class MOCS(Swarm):
         The scale of a Lévy flight, as a share of the distance to the best nest.
     eliminate_duplicates
         Whether a position that repeats an earlier plan has one of its keys drawn again.
+    switch_tasks
+        Whether keys may switch optional tasks off. If not, they only order the tasks, as the
+        genes of INSGAII do.
     """
+
+    revision = 1
 
     def __init__(
         self,
@@ -42,8 +47,10 @@ class MOCS(Swarm):
         discovery_rate: float = 0.3,
         step_size: float = 0.1,
         eliminate_duplicates: bool = True,
+        switch_tasks: bool = True,
     ) -> None:
         super().__init__(check_count("pop_size", pop_size, least=2), eliminate_duplicates)
+        self.switch_tasks = switch_tasks
         self.discovery_rate = check_probability("discovery_rate", discovery_rate)
         self.step_size = check_number("step_size", step_size)
 
@@ -61,7 +68,7 @@ class MOCS(Swarm):
 
     def _discoveries(self, nests: Floats) -> Floats:
         rng = self.random_state
-        share, chance = rng.random((2, *nests.shape))
+        share, chance = rng.random(), rng.random(nests.shape)  # one share for all, as Yang has it
         difference = nests[rng.permutation(len(nests))] - nests[rng.permutation(len(nests))]
         return np.asarray(share * difference * (chance > self.discovery_rate))
 

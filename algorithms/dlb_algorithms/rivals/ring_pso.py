@@ -32,6 +32,9 @@ class RingPSO(Swarm):
         The size of a particle's own archive. A neighbourhood's is three times as large.
     eliminate_duplicates
         Whether a position that repeats an earlier plan has one of its keys drawn again.
+    switch_tasks
+        Whether keys may switch optional tasks off. If not, they only order the tasks, as the
+        genes of INSGAII do.
     """
 
     def __init__(
@@ -41,8 +44,10 @@ class RingPSO(Swarm):
         acceleration: float = 2.05,
         memory: int = 5,
         eliminate_duplicates: bool = True,
+        switch_tasks: bool = True,
     ) -> None:
         super().__init__(pop_size, eliminate_duplicates)
+        self.switch_tasks = switch_tasks
         self.inertia = check_number("inertia", inertia)
         self.acceleration = check_number("acceleration", acceleration)
         self.memory = check_count("memory", memory, most=100)

@@ -13,6 +13,7 @@ from dlb_operators.mutations.base import ATTEMPTS
 from dlb_plugins import InputError, LineMutation, LineProblem, Plan
 from dlb_plugins.toolkit import Floats, Ints, check_probability, kernel
 
+# The share of a key's range that switches its task off. More makes random plans shorter.
 SHARE_INACTIVE = 0.25
 PENALTY = 1e12
 
@@ -26,9 +27,13 @@ class RandomKeyProblem(Problem):
         The line model.
     penalise
         Whether a violation worsens every objective, for algorithms that take no constraints.
+    switch_tasks
+        Whether keys may switch optional tasks off. If not, a plan has every task that can start.
     """
 
-    def __init__(self, line: LineProblem, penalise: bool = False) -> None:
+    def __init__(
+        self, line: LineProblem, penalise: bool = False, switch_tasks: bool = True
+    ) -> None:
         constraints = 0 if penalise else line.n_ieq_constr
         super().__init__(
             n_var=line.n_var,
@@ -44,7 +49,9 @@ class RandomKeyProblem(Problem):
         # The share of its range in which a key means the first value. The others share the rest.
         self._first = 1 / layout.sizes
         self._first[layout.genes.sparse] = 1 - min(0.1, 1 / max(layout.genes.sparse.sum(), 1))
-        self._first[layout.segments.get("active", slice(0))] = SHARE_INACTIVE
+        self._first[layout.segments.get("active", slice(0))] = (
+            SHARE_INACTIVE if switch_tasks else 0.0
+        )
         self._width = np.maximum(1 - self._first, 1e-12) / np.maximum(layout.sizes - 1, 1)
 
     def genomes(self, keys: ArrayLike) -> Ints:
