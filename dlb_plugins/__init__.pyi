@@ -6,11 +6,12 @@ from .instance.instance import Instance
 from .instance.records import Line, Product, Setup, Task, Worker
 from .io.reading import read
 from .io.writing import write
-from .model.batch import LineBatch
-from .model.measures import Constraint, Objective, constraint, objective
+from .model.checks.rules import InvalidPlanError, Violation
+from .model.line.feature import Feature, Lanes, Variants, station_load
 from .model.problem import LineProblem
-from .model.rules import InvalidPlanError, Violation
-from .model.schedule import Schedule, Step
+from .model.scoring.batch import LineBatch
+from .model.scoring.objectives import Constraint, Objective, constraint, objective
+from .model.scoring.schedule import Schedule, Step
 from .plan import Assignment, Plan, Station
 from .registry.building import create
 from .registry.discovery import Plugin, plugins, register
@@ -23,11 +24,13 @@ __all__ = [
     "Assignment",
     "Constraint",
     "DLBError",
+    "Feature",
     "Field",
     "Indicator",
     "InputError",
     "Instance",
     "InvalidPlanError",
+    "Lanes",
     "Layout",
     "Line",
     "LineBatch",
@@ -50,6 +53,7 @@ __all__ = [
     "Station",
     "Step",
     "Task",
+    "Variants",
     "Violation",
     "Worker",
     "Yardstick",
@@ -61,5 +65,6 @@ __all__ = [
     "read",
     "register",
     "solve",
+    "station_load",
     "write",
 ]

@@ -11,6 +11,7 @@ from dlb_plugins.errors import InputError, quoted
 RESULT_VERSION = 1  # of the format in which plans are stored
 MOST_BYTES_OF_PLANS = 512 * 2**20
 ENTRY, EXIT = "entry", "exit"
+WORKER = "worker"
 FLANK, FLANKS = "flank", ("left", "right")
 
 

@@ -15,11 +15,15 @@ from dlb_plugins.genome.walk import Walk, can_start, new_walk, perform, restart
 from dlb_plugins.instance.fields import (
     APART_FROM,
     AT_STATIONS,
+    BACKWARD_TIME,
     CARBON_EMITTED,
     CARBON_SAVED,
+    COBOT_TIME,
     FLANK,
     HINDERED_BY,
+    MODELS,
     STATION_COST_RATE,
+    TOGETHER_TIME,
     TOGETHER_WITH,
     line_value,
     task_values,
@@ -31,13 +35,13 @@ from dlb_plugins.io.documents import read_json, read_toml, to_json
 from dlb_plugins.io.output import OutputFolder, write_atomically
 from dlb_plugins.io.text import printable, read_text
 from dlb_plugins.ledger.archive import Archive, non_dominated, normalise, thin
-from dlb_plugins.model.catalogue import Objectives
-from dlb_plugins.model.hooks import follows_rules
-from dlb_plugins.model.load import load_of
-from dlb_plugins.model.schedule import pick
-from dlb_plugins.model.steps import Steps
-from dlb_plugins.model.suitability import unavoidable_tasks
-from dlb_plugins.model.tables import Tables, column_of, may_join, setup_row
+from dlb_plugins.model.decoding.steps import Steps
+from dlb_plugins.model.line.bounds import unavoidable_tasks
+from dlb_plugins.model.line.choices import pick
+from dlb_plugins.model.line.loading import load_of
+from dlb_plugins.model.line.tables import Tables, column_of, may_join, setup_row
+from dlb_plugins.model.overrides import follows_rules
+from dlb_plugins.model.scoring.catalogue import Objectives
 from dlb_plugins.registry.building import fill_slot
 from dlb_plugins.registry.discovery import find_plugin
 from dlb_plugins.registry.naming import spec_of
@@ -62,12 +66,16 @@ from dlb_plugins.search.populations import (
 __all__ = [
     "APART_FROM",
     "AT_STATIONS",
+    "BACKWARD_TIME",
     "CARBON_EMITTED",
     "CARBON_SAVED",
+    "COBOT_TIME",
     "DIRECTIONS",
     "FLANK",
     "HINDERED_BY",
+    "MODELS",
     "STATION_COST_RATE",
+    "TOGETHER_TIME",
     "TOGETHER_WITH",
     "TOLERANCE",
     "Archive",

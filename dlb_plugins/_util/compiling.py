@@ -129,6 +129,11 @@ def uncompiled(when: bool = True) -> Iterator[None]:
         _is_uncompiled.reset(token)
 
 
+def is_uncompiled() -> bool:
+    """Whether kernels now run as plain Python."""
+    return _is_uncompiled.get()
+
+
 @contextlib.contextmanager
 def compiling_ahead() -> Iterator[None]:
     """Inside this, even tiny work is compiled, and without an announcement."""

@@ -58,9 +58,10 @@ def _entry(model: "LineProblem", verdict: "Verdict") -> dict[str, Any]:
 
 
 def _has_schedule(model: "LineProblem", verdict: "Verdict") -> bool:
-    from dlb_plugins.model.rules import malformations
+    from dlb_plugins.model.checks.rules import malformations
+    from dlb_plugins.model.line.description import describe
 
-    return not any(malformations(model, verdict.plan))
+    return not any(malformations(describe(model), verdict.plan))
 
 
 def _show_verdicts(rescored: "Rescored") -> None:

@@ -10,7 +10,7 @@ from dlb_plugins._util.wording import counted, number
 from dlb_plugins.cli import terminal
 from dlb_plugins.io.text import printable
 from dlb_plugins.model.problem import LineProblem
-from dlb_plugins.model.schedule import Step
+from dlb_plugins.model.scoring.schedule import Step
 from dlb_plugins.plan import ENTRY, EXIT, Plan
 from dlb_plugins.plots.lanes import Lane, Pace, lanes_of
 from dlb_plugins.plots.line_drawing import task_note

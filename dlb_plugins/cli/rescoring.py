@@ -12,8 +12,8 @@ from dlb_plugins.instance.instance import Instance, override_line
 from dlb_plugins.io.documents import read_json
 from dlb_plugins.io.lines import read_plans
 from dlb_plugins.io.reading import read
+from dlb_plugins.model.checks.rules import InvalidPlanError, Violation
 from dlb_plugins.model.problem import LineProblem
-from dlb_plugins.model.rules import InvalidPlanError, Violation
 from dlb_plugins.plan import MOST_BYTES_OF_PLANS, Plan
 from dlb_plugins.registry.naming import spec_of
 from dlb_plugins.search.result import Result

@@ -1,13 +1,14 @@
 """Where each segment lies in a genome: order, active, options, tail."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from dlb_plugins._util.arguments import check_choice, check_count
 from dlb_plugins._util.arrays import Flags, Ints, ints
-from dlb_plugins.errors import InputError
+from dlb_plugins.errors import InputError, listed
 
 SIDE, BREAK = "side", "break"
 RESERVED_OPTIONS = {
@@ -30,17 +31,47 @@ class Option:
     values
         What can be chosen.
     sparse
-        Whether it is off at its first value, and is to be switched on only sparingly.
+        Whether it is off at its first value, and is to be switched on only sparingly. A station
+        that does not state such a choice has that first value.
+    per
+        What the choice is made for: each `task`, each open `station`, or each `lane` in which
+        someone works. On a line without lanes, `lane` is the same as `station`.
+    stock
+        For some values, how many stations or lanes may take them. Others are not limited.
+    cost
+        For some values, what each station or lane that takes them adds to the objective `cost`.
+    copies
+        For some values, how many times the station is then built. Its copies take products in
+        turn, so its load is divided by their number, and each counts as a station.
     """
 
     name: str
     values: Sequence[str] = ("no", "yes")
     sparse: bool = False
+    _: KW_ONLY
+    per: Literal["task", "station", "lane"] = "task"
+    stock: Mapping[str, int] = field(default_factory=dict, hash=False)
+    cost: Mapping[str, float] = field(default_factory=dict, hash=False)
+    copies: Mapping[str, int] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", tuple(self.values))
         if not self.values:
             raise InputError(f"the option {self.name!r} needs at least one value")
+        check_choice("per", self.per, ("task", "station", "lane"))
+        for name in ("stock", "cost", "copies"):
+            stated = dict(getattr(self, name) or {})
+            object.__setattr__(self, name, stated)
+            if stated and (self.per == "task" or (self.per, name) == ("lane", "copies")):
+                raise InputError(f'the option {self.name!r} has {name}, so it needs per="station"')
+            if unknown := [repr(each) for each in stated if each not in self.values]:
+                raise InputError(
+                    f"the option {self.name!r} has {name} for {listed(unknown)}, which is not "
+                    "among its values"
+                )
+        for name, least in (("stock", 0), ("copies", 1)):
+            for count in getattr(self, name).values():
+                check_count(f"{name} of the option {self.name!r}", count, least=least)
 
 
 class Genes(NamedTuple):

@@ -1,47 +1,76 @@
-"""The base class of every line model: its data, decoder and scorer, as a pymoo problem."""
+"""The base class of every line model, which is a pymoo problem."""
 
+import copy
 import functools
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, ClassVar, Literal
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import Problem
 
 from dlb_plugins._util.arguments import check_choice
-from dlb_plugins._util.arrays import Floats, Ints
-from dlb_plugins.errors import PluginError, notice, refuse
+from dlb_plugins._util.arrays import Floats, Indices, Ints
+from dlb_plugins.errors import InputError, notice
+from dlb_plugins.genome.layout import Layout, Option
+from dlb_plugins.genome.repair import repair_genomes
+from dlb_plugins.genome.structure import Scope, Structure
+from dlb_plugins.genome.validity import check_shape, count_performed
 from dlb_plugins.instance.instance import Instance
-from dlb_plugins.io.tables.left_out import with_left_out_columns
+from dlb_plugins.instance.network import PrecedenceNetwork
+from dlb_plugins.instance.records import Product, Setup, Task
 from dlb_plugins.ledger.ledger import Ledger
-from dlb_plugins.model import hooks, suitability
-from dlb_plugins.model.catalogue import (
-    Constraints,
-    Objectives,
-    select_constraints,
-    select_objectives,
+from dlb_plugins.model import overrides, preparation
+from dlb_plugins.model.checks.rules import InvalidPlanError, Violation, malformations
+from dlb_plugins.model.decoding import encoding
+from dlb_plugins.model.decoding.decoder import Decoder
+from dlb_plugins.model.decoding.digests import batch_digests, plan_digests
+from dlb_plugins.model.line import bounds
+from dlb_plugins.model.line.combining import Features, answers, spec_of_feature
+from dlb_plugins.model.line.description import (
+    QUANTITIES,
+    LineDescription,
+    Prepared,
+    allowed_values,
+    options_of,
 )
-from dlb_plugins.model.contradictions import contradictions
-from dlb_plugins.model.declarations import (
-    automatic_constraints,
-    declared_fields,
-    field_meanings,
-    known_fields,
-)
-from dlb_plugins.model.decoder import LineDecoder
-from dlb_plugins.model.digests import batch_digests
-from dlb_plugins.model.line import LineData, Prepared
-from dlb_plugins.model.measures import Constraint, Objective
+from dlb_plugins.model.line.feature import Feature
+from dlb_plugins.model.line.placement import PlacementRules
+from dlb_plugins.model.line.tables import Tables, quickest_tables
 from dlb_plugins.model.request import Request, completed
-from dlb_plugins.model.scorer import LineScorer
-from dlb_plugins.model.start import Start, start_genomes, start_plans, stations_of
+from dlb_plugins.model.scoring import timing
+from dlb_plugins.model.scoring.batch import LineBatch
+from dlb_plugins.model.scoring.catalogue import Constraints, Objectives
+from dlb_plugins.model.scoring.objectives import Constraint, Objective
+from dlb_plugins.model.scoring.schedule import Schedule, Step
+from dlb_plugins.model.scoring.scorer import Scorer
+from dlb_plugins.model.start import Start, start_genomes
+from dlb_plugins.plan import Plan
+
+Value = TypeVar("Value")
 
 
-class LineProblem(LineScorer, Problem):
+class _Described(Generic[Value]):
+    """An attribute of the line's description. A subclass may use its name for something else."""
+
+    def __init__(self, name: str = "") -> None:
+        self._name = name
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = self._name or name
+
+    def __get__(self, problem: Any, owner: type | None = None) -> Value:
+        return self if problem is None else getattr(problem._line_description, self._name)  # type: ignore[return-value]
+
+
+class LineProblem(Problem):
     """A kind of line, with default objectives, as a pymoo problem.
 
-    A model states its `known_objectives`, and overrides what else differs from a straight line
-    that performs every task. Search, repair, decoding and validation follow.
+    A model is a preset: it states `u_shaped`, its `own_features` and its `known_objectives`.
+    Search, repair, decoding, validation and proofs follow. This class is a face over the line's
+    description, its decoder and its scorer. Overriding one of its methods still works, but a
+    feature is quicker and combines with others.
 
     Parameters
     ----------
@@ -59,29 +88,86 @@ class LineProblem(LineScorer, Problem):
     start
         A line to begin from, and for the objective `moved` to count against: a file, a plan, plans
         or a result. It need not be valid any more.
+    features
+        Specs or `Feature`s, beyond the model's own. By default, those of the instance.
     """
 
+    known_objectives: ClassVar[Sequence[Any]] = ()
+    """The model's own `Objective`s, or the names of registered ones. Others can be selected."""
+    own_features: Sequence[Feature | str] = ()
+    """The features that make the model. If a class states them, they set `setups` and `varies_by`.
+
+    A user's feature takes the place of one of its own class, and of the model's scope or setups.
+    """
     own_constraints: ClassVar[Sequence[Constraint | str]] = ()
     """Constraints that every plan of this model must keep."""
     type_2: ClassVar[Objective | None] = None
-    """The objective for a line with stations and no cycle time, if the model can solve that.
+    """The objective for a line with stations and no cycle time, if not `cycle_time`."""
+    cuts_evenly = False
+    """Whether an order is cut among the stations with the least largest load.
 
-    Whenever it is selected, an order is cut among the stations with the least largest load.
+    That is so whenever the largest load is an objective, or a class sets this.
     """
     example: ClassVar[Mapping[str, Any] | None] = None
     """A small instance in the JSON format for `dlb plugin check`, if ours do not suit the model."""
+    task_fields: ClassVar[Sequence[str]] = ()
+    """The model's own task fields, which it finds in `task.extra`."""
+    line_fields: ClassVar[Sequence[str]] = ()
+    """The model's own line fields, which it finds in `instance.line.extra`."""
+    quantities: ClassVar[Sequence[str]] = QUANTITIES
+    """The fields that it reads, of those that may vary by robot or station.
+
+    An instance in which one of these varies otherwise than `varies_by` says is refused.
+    """
+    varies_by: ClassVar[Literal["robot", "station"] | None] = None
+    """Whether a task's numbers may differ by its robot, or by its station. See `own_features`."""
+    u_shaped: ClassVar[bool] = False
+    """Whether a station takes tasks from both ends of the removal order."""
+    setups: ClassVar[Literal["within-station", "always"] | None] = "within-station"
+    """Between which consecutive tasks a setup is charged. See `own_features`."""
+    needs_cycle_time: ClassVar[bool] = True
+    """Whether an instance without a cycle time is refused, unless it has stations."""
+
+    instance: Instance
+    objectives: tuple[Objective, ...]
+    signs: Floats
+    """Multiply objective values by these to get pymoo's, which are all minimised."""
+    layout: Layout
+    tasks = _Described[list[tuple[Product, Task]]]()
+    """Each task with its product. A task's number is its position here."""
+    numbers = _Described[dict[tuple[str, str], int]]()
+    """Each task's number, by its product's name and its id."""
+    safety_factor = _Described[float]()
+    """How many standard deviations a load adds to its mean time."""
+    scope = _Described[Scope]()
+    task_options = _Described[tuple[Option, ...]]()
+    plan_options = _Described[list[Option]]()
+    """The choices that a plan states for each task."""
+    network = _Described[PrecedenceNetwork]()
+    """The start rule of all products, with tasks as their numbers."""
+    structure = _Described[Structure]()
+    placement_rules = _Described[PlacementRules]("placement")
+    """What `at_stations`, `together_with` and `apart_from` ask, with tasks as their numbers."""
+    station_limit = _Described[int | None]()
+    """The highest index that a station may have, if there is one."""
+    distinct_stations = _Described[int]()
+    """How many stations have numbers of their own: 0 if all are alike."""
+    setup_between = _Described[dict[tuple[int, int], Setup]]()
+    """The setups that are charged, by the numbers of their two tasks."""
+    oversized = _Described[dict[int, float]]()
+    """The least load of each task that fits no station, by its number."""
+    constraints = _Described[tuple[Constraint, ...]]()
+    """All in force: the model's own, those asked for, and those that fields switch on."""
+    lexicographic = _Described[bool]()
+    """Whether the objectives are priorities."""
+    start_stations = _Described[Mapping[int, int]]()
+    """By a task's number, its station on the first line that the search starts from."""
+
+    _line_description: LineDescription
     _lost_simulation: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
-        stated = cls.known_objectives
-        if isinstance(stated, Sequence) and not all(isinstance(o, Objective) for o in stated):
-            cls.known_objectives = tuple(
-                each if isinstance(each, Objective) else select_objectives([each], {})[0]
-                for each in stated
-            )
-        for shortcut in _outdated_shortcuts(cls):
-            setattr(cls, shortcut, getattr(LineProblem, shortcut))
-            cls._lost_simulation |= shortcut == "simulate"
+        overrides.adopt(cls)
 
     def __init__(
         self,
@@ -92,38 +178,22 @@ class LineProblem(LineScorer, Problem):
         constraints: Constraints = None,
         lexicographic: bool = False,
         start: Start = None,
+        features: Features = None,
     ) -> None:
-        request = completed(Request(constraints, lexicographic, start))
         self.decoding = check_choice("decoding", decoding, ("free", "paper"))
         self.ledger = Ledger()
-        self.instance = instance
-        self._select(objectives)
-        self._asked_constraints = select_constraints(request.constraints)
-        readers = self, *self.objectives, *select_constraints(self.own_constraints)
-        declared = declared_fields([*readers, *self._asked_constraints])["Task"]
-        self._read_instance(with_left_out_columns(instance, declared))
-        self._lexicographic = bool(request.lexicographic)
-        self._start_plans = start_plans(self, request.start)
-        self._start_stations = stations_of(self, self._start_plans[0]) if self._start_plans else {}
-        self._read_fields()
-        self.oversized = suitability.oversized_tasks(self)
-        """The least load of each task that fits no station, by its number."""
-        refuse(instance.origin, list(suitability.tasks_that_cannot_fit(self, self.oversized)))
-        # A rule may forbid the most even cut, so then too a genome must be able to ask for another.
-        is_free = not self._wants_all_stations or bool(self._constraints)
-        self._trades_stations = self.cuts_evenly and is_free
-        self.layout = self.state_layout()
-        refuse(instance.origin, self._unhonoured())
+        request = completed(Request(constraints, lexicographic, start, features))
+        preparation.prepare(self, instance, objectives, request)
         super().__init__(
             n_var=self.layout.n_genes,
             n_obj=len(self.objectives),
-            n_ieq_constr=int(self._may_be_invalid()),
+            n_ieq_constr=int(preparation.may_be_invalid(self)),
             xl=0,
             xu=self.layout.sizes - 1,
             vtype=int,
             requires_kwargs=True,  # to learn the algorithm, whose generator a simulation draws from
         )
-        if self._lost_simulation or not self._trusts("simulate"):
+        if self._lost_simulation or not overrides.trusts(self, "simulate"):
             notice(
                 f"the simulation that {type(self).__name__} has was written for other objectives "
                 "or rules, so the search sees exact values"
@@ -131,25 +201,266 @@ class LineProblem(LineScorer, Problem):
 
     __init__.not_in_specs = Request._fields  # type: ignore[attr-defined]
 
-    # Shortcuts, which a model may offer. A subclass that changes the rules does not inherit them.
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A copy gets a description of its own, which asks the copy's hooks."""
+        vars(self).update(state)
+        if (line := state.get("_line_description")) and vars(line).get("problem", self) is not self:
+            self._line_description = copy.copy(line)
+            self._line_description.problem = self
 
-    def simulate(self, genomes: Ints, rng: np.random.Generator) -> tuple[Floats, Floats] | None:
-        """Noisy values for the search to see. What is archived and reported stays exact.
+    # Plans.
+
+    def decode(self, genome: ArrayLike) -> Plan:
+        """The plan of a genome, with its loads and objectives.
+
+        Parameters
+        ----------
+        genome
+            One genome, which is repaired first.
+
+        Returns
+        -------
+        Plan
+            It may have `violations`.
+        """
+        if np.ndim(genome) != 1:
+            raise InputError(
+                f"decode takes one genome of {self.layout.n_genes} genes, not the shape "
+                f"{np.shape(genome)}. With one objective, pymoo's res.X is itself the genome."
+            )
+        return _scorer(self).scored(self.schedule(self.lay_out(self.repair(genome))))
+
+    def encode(self, plan: Plan) -> Ints:
+        """A genome whose free decoding is a plan, for example to start a search from.
+
+        Parameters
+        ----------
+        plan
+            A valid plan.
+
+        Returns
+        -------
+        numpy.ndarray
+            The genome. With `decoding=paper` it may stand for another cut of the same order.
+        """
+        return encoding.genome_of(self._line_description, plan)
+
+    def score(self, plan: Plan) -> Plan:
+        """Check a plan, and work out its loads and objectives afresh.
+
+        Parameters
+        ----------
+        plan
+            Any plan. One that breaks a rule raises `InvalidPlanError`.
+
+        Returns
+        -------
+        Plan
+            A copy with loads and objectives.
+        """
+        if violations := list(malformations(self._line_description, plan)):
+            raise InvalidPlanError(violations)
+        schedule = self.schedule(plan)
+        if violations := _scorer(self).violations(schedule):
+            raise InvalidPlanError(violations)
+        return _scorer(self).scored(schedule)
+
+    def violations(self, plan: Plan) -> list[Violation]:
+        """Each rule that a plan breaks, and where.
+
+        Parameters
+        ----------
+        plan
+            Any plan.
+
+        Returns
+        -------
+        list of Violation
+            Empty if the plan is valid.
+        """
+        malformed = list(malformations(self._line_description, plan))
+        return malformed or _scorer(self).violations(self.schedule(plan))
+
+    def schedule(self, plan: Plan) -> Schedule:
+        """Look up the tasks and setups of a plan, and work out its loads.
+
+        Parameters
+        ----------
+        plan
+            A plan whose tasks and choices exist. It need not be valid.
+
+        Returns
+        -------
+        Schedule
+            Its steps in removal order, and its loads.
+        """
+        return timing.schedule_of(self._line_description, plan)
+
+    # Populations.
+
+    def repair(self, genomes: ArrayLike) -> Ints:
+        """Make any numbers into genomes that obey the start rule.
 
         Parameters
         ----------
         genomes
-            A repaired genome in each row.
-        rng
-            The only generator to draw from.
+            One genome, or a row for each.
 
         Returns
         -------
-        tuple of numpy.ndarray or None
-            As `measure_genomes`, or `None` if the search is to see exact values.
+        numpy.ndarray
+            A repaired copy, of the same shape.
         """
-        return None
+        given, n_genes = np.asarray(genomes), self.layout.n_genes
+        if given.ndim not in (1, 2) or given.shape[-1] != n_genes:
+            raise InputError(f"a genome has {n_genes} genes, but the shape is {given.shape}")
+        rounded = (
+            given if given.dtype.kind in "iub" else np.rint(np.nan_to_num(given.astype(float)))
+        )
+        repaired = np.array(rounded, dtype=np.int32, order="C")
+        self.repair_in_place(repaired.reshape(-1, n_genes))
+        return repaired
 
+    def repair_in_place(self, genomes: Ints) -> None:
+        """Do what `repair` does, without a copy.
+
+        Parameters
+        ----------
+        genomes
+            An array of integers with a genome in each row.
+        """
+        check_shape(self.layout.genes, genomes)
+        repair_genomes(self.layout.genes, self._line_description.structure, genomes)
+
+    def check_genomes(self, genomes: ArrayLike) -> Ints:
+        """Refuse an array on which a kernel, which checks no bounds, could go astray.
+
+        Parameters
+        ----------
+        genomes
+            A genome in each row.
+
+        Returns
+        -------
+        numpy.ndarray
+            The same genomes as contiguous 32-bit integers, copied only if they were not.
+        """
+        return count_performed(self.layout.genes, genomes)[0]
+
+    def line_batch(self, repaired: Ints) -> LineBatch:
+        """The plans of many genomes, by the compiled decoder wherever it knows the model's rules.
+
+        Parameters
+        ----------
+        repaired
+            A repaired genome in each row.
+
+        Returns
+        -------
+        LineBatch
+            What objectives and constraints read.
+        """
+        return _scorer(self).batch(repaired)
+
+    def plan_digests(self, repaired: Ints) -> NDArray[np.uint64]:
+        """A checksum of each genome's plan, in which genes that change nothing do not count.
+
+        Parameters
+        ----------
+        repaired
+            A repaired genome in each row.
+
+        Returns
+        -------
+        numpy.ndarray
+            Equal for equal plans, and all but surely different for others.
+        """
+        if _scorer(self).decodes_whole_arrays:
+            return batch_digests(_scorer(self).batch(repaired))
+        return plan_digests(map(self.lay_out, self.check_genomes(repaired)))
+
+    def measure_lines(self, lines: LineBatch) -> tuple[Floats, Floats]:
+        """Measure decoded plans, for example those of a simulation.
+
+        Parameters
+        ----------
+        lines
+            Plans that obey the start rule.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            As `measure_genomes`.
+        """
+        return _scorer(self).measure_lines(lines)
+
+    def score_genomes(self, repaired: Ints) -> tuple[Floats, Floats]:
+        """Score genomes exactly. This does not count as evaluating them.
+
+        Parameters
+        ----------
+        repaired
+            A repaired genome in each row.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            A column for each objective, all minimised; and the total violation.
+        """
+        if self._line_description.prepared_for_problem(overrides.has_own_kernel):
+            values, violation = self.measure_genomes(self.check_genomes(repaired))
+        else:
+            values, violation, _ = _scorer(self).measure_population(repaired)
+        return values * self.signs, violation
+
+    def evaluate_genomes(self, repaired: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Score genomes as the search sees them, counted and archived by the run.
+
+        Parameters
+        ----------
+        repaired
+            A repaired genome in each row.
+        rng
+            For a model that simulates.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            As `score_genomes`.
+        """
+        ledger, prepared = self.ledger, self._line_description.prepared_for_problem
+        allowed = np.asarray(repaired)[: ledger.allow(len(repaired))]
+        if ledger.counts_repeats and prepared(overrides.is_scored_by_host):
+            values, violation, lines = _scorer(self).measure_population(allowed)
+            scores = values * self.signs
+            ledger.note_plans(batch_digests(lines))
+        else:
+            scores, violation = self.score_genomes(allowed)
+        ledger.record(allowed, scores, violation, asked=len(repaired))
+        simulates = prepared(overrides.trusts, "simulate")
+        if simulates and (noisy := self.simulate(repaired, rng)) is not None:
+            return noisy[0] * self.signs, noisy[1]
+        return scores, violation
+
+    def _evaluate(self, x: ArrayLike, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        rng = getattr(kwargs.get("algorithm"), "random_state", None) or self.ledger.rng
+        out["F"], violation = self.evaluate_genomes(self.repair(x), rng)
+        if self.n_ieq_constr:
+            out["G"] = violation[:, None]
+
+    # What is known of the line.
+
+    @functools.cached_property
+    def start_genomes(self) -> Ints:
+        """Repaired genomes for a first population, from the lines that the search starts from."""
+        return start_genomes(self._line_description)
+
+    @property
+    def load_tables(self) -> Tables:
+        """The times of tasks and setups, and the line's limits, for kernels."""
+        return self._line_description.prepared(quickest_tables)
+
+    @overrides.follows_rules
     def can_violate(self) -> bool:
         """Whether a repaired genome may break the model's rules, so that pymoo needs a constraint.
 
@@ -158,8 +469,9 @@ class LineProblem(LineScorer, Problem):
         bool
             True is always safe. False spares algorithms the work of sorting out invalid members.
         """
-        return True
+        return preparation.repair_may_not_suffice(self._line_description)
 
+    @overrides.follows_rules
     def stations_bound(self) -> int | None:
         """A lower bound, at which a search for the fewest stations may stop.
 
@@ -168,31 +480,16 @@ class LineProblem(LineScorer, Problem):
         int or None
             A number of open stations that no valid plan goes below.
         """
-        return None
-
-    # What was asked for.
-
-    @functools.cached_property
-    def constraints(self) -> tuple[Constraint, ...]:
-        """All in force: the model's own, those asked for, and those that fields switch on."""
-        return self._constraints
-
-    @functools.cached_property
-    def lexicographic(self) -> bool:
-        """Whether the objectives are priorities."""
-        return self._lexicographic
-
-    @functools.cached_property
-    def start_stations(self) -> Mapping[int, int]:
-        """By a task's number, its station on the first line that the search starts from."""
-        return self._start_stations
-
-    @functools.cached_property
-    def start_genomes(self) -> Ints:
-        """Repaired genomes for a first population, from the lines that the search starts from."""
-        if not self._start_plans:
-            return np.empty((0, self.n_var), np.int32)
-        return start_genomes(self, self._start_plans)
+        line, unknown = self._line_description, overrides.undescribed_rules(self)
+        is_asked_by_subclass = bool(overrides.overridden(self, ["stations_bound"]))
+        if unknown or overrides.overridden(self, ["measure"]):
+            if not is_asked_by_subclass:
+                return None
+            if overrides.has_own_loads(self):
+                return 1
+        if line.cycle_time is None or (line.scope is Scope.ANY and not is_asked_by_subclass):
+            return None
+        return line.prepared(bounds.fewest_open_stations)
 
     def prepared(self, prepare: Callable[..., Prepared], *arguments: Any) -> Prepared:
         """What depends on the problem alone, such as a kernel's tables, worked out once.
@@ -209,7 +506,7 @@ class LineProblem(LineScorer, Problem):
         object
             What the function returned.
         """
-        return self._prepared(prepare, *arguments)
+        return self._line_description.prepared_for_problem(prepare, *arguments)
 
     def keeps_rules_of(self, model: type) -> bool:
         """Whether this is some model with none of its rules overridden, so that its proofs hold.
@@ -239,7 +536,7 @@ class LineProblem(LineScorer, Problem):
         list of str
             The names of the hooks.
         """
-        return sorted(hooks.overridden(self, model, hooks.RULES))
+        return overrides.rules_changed_from(self, model)
 
     def settings(self) -> dict[str, Any]:
         """What a result records of the problem, besides its spec.
@@ -249,6 +546,7 @@ class LineProblem(LineScorer, Problem):
         dict
             By the names of the fields of `Result`.
         """
+        line = self._line_description
         return {
             "instance": self.instance.name,
             "objectives": tuple(each.name for each in self.objectives),
@@ -256,153 +554,360 @@ class LineProblem(LineScorer, Problem):
             "cycle_time": self.instance.line.cycle_time,
             "confidence": self.instance.line.confidence,
             "stations": self.instance.line.stations,
-            "constraints": tuple(each.name for each in self._asked_constraints),
-            "lexicographic": self._lexicographic,
-            "start": self._start_plans[0] if self._start_plans else None,
+            "constraints": tuple(each.name for each in line.asked_constraints),
+            "features": tuple(map(spec_of_feature, line.asked_features)),
+            "lexicographic": line.lexicographic,
+            "start": line.start_plans[0] if line.start_plans else None,
         }
 
-    # Evaluating.
+    # Hooks for what a model's own features say. The description holds what these return.
 
-    def score_genomes(self, repaired: Ints) -> tuple[Floats, Floats]:
-        """Score genomes exactly. This does not count as evaluating them.
+    def duration(self, task: Task, choices: Mapping[str, str], station: int) -> tuple[float, float]:
+        """The mean and standard deviation of a task's time.
+
+        The compiled decoder asks once for each case, so the answer may depend on nothing else.
 
         Parameters
         ----------
-        repaired
+        task
+            The task.
+        choices
+            The value chosen for each of its options, by the option's name.
+        station
+            Its station's index, from 1.
+
+        Returns
+        -------
+        tuple of float
+            The mean, and the standard deviation.
+        """
+        time, sd = task.time, task.sd
+        if type(time) is float and type(sd) is float:
+            return time, sd
+        conditions = self._line_description.conditions(choices, station)
+        return conditions.of(time, absent=math.inf), conditions.of(sd)
+
+    def state_scope(self) -> Scope:
+        """Which tasks a plan performs.
+
+        Returns
+        -------
+        Scope
+            That of its own features, or else `Scope.ALL`.
+        """
+        stated = answers(self._line_description.own_features, lambda f: f.scope(self.instance))
+        return next((scope for _, scope in stated), Scope.ALL)
+
+    def state_options(self) -> Iterable[Option]:
+        """The choices that a plan makes for each task, besides its station and side.
+
+        Returns
+        -------
+        iterable of Option
+            Each gets a gene for each task.
+        """
+        line, instance = self._line_description, self.instance
+        stated = answers(line.own_features, lambda each: options_of(each, instance))
+        options = [each for _, own in stated for each in own if each.per == "task"]
+        if self.varies_by == "robot" and all(each.varies_by != "robot" for each in line.features):
+            options.insert(0, Option("robot", instance.robots))
+        return options
+
+    def values_for(self, task: Task, option: Option) -> Sequence[str]:
+        """The values of an option that one task may take.
+
+        Parameters
+        ----------
+        task
+            The task.
+        option
+            One of `state_options`.
+
+        Returns
+        -------
+        sequence of str
+            At least one of the option's values.
+        """
+        return allowed_values(self._line_description.own_features, task, option, option.values)
+
+    def lacks(self) -> Iterable[str]:
+        """What the instance lacks for this model, for which it is refused.
+
+        Returns
+        -------
+        iterable of str
+            A sentence for each fault.
+        """
+        stated = answers(self._line_description.own_features, lambda f: [*f.lacks(self.instance)])
+        return [fault for _, faults in stated for fault in faults]
+
+    def state_layout(self, options: Sequence[Option] = (), tail: Sequence[Option] = ()) -> Layout:
+        """The genome. A model with a decoder of its own passes on the genes that it adds.
+
+        Parameters
+        ----------
+        options
+            Each adds a gene for each task.
+        tail
+            Each adds one gene, which belongs to no task.
+
+        Returns
+        -------
+        Layout
+            Those, after the genes that every line of this kind has.
+        """
+        return encoding.layout_of(self._line_description, options, tail)
+
+    def closable_stations(self) -> int:
+        """How many stations have a gene, at the start of the tail, that leaves them closed.
+
+        Returns
+        -------
+        int
+            With free decoding, all those whose index matters: to their numbers, to `at_stations`
+            or to the line that the search starts from.
+        """
+        return (
+            encoding.stations_that_differ(self._line_description) if self.decoding == "free" else 0
+        )
+
+    # Hooks that replace a part of the decoder or the scorer. Solvers prove nothing with them.
+
+    def choices(self, number: int, genes: Iterable[int]) -> dict[str, str]:
+        """What a task's option genes stand for.
+
+        Parameters
+        ----------
+        number
+            The task's number.
+        genes
+            One for each of `task_options`.
+
+        Returns
+        -------
+        dict
+            The chosen value, by the option's name.
+        """
+        line = self._line_description
+        chosen: dict[str, str] = {}
+        for option, gene in zip(line.task_options, genes, strict=True):
+            values = line.values_for(line.tasks[number][1], option)
+            chosen[option.name] = values[gene % len(values)]
+        return chosen
+
+    def step(
+        self, number: int, station: int, choices: Mapping[str, str], last: Step | None
+    ) -> Step:
+        """A task as it would be performed, with the setup that leads to it.
+
+        Parameters
+        ----------
+        number
+            The task's number.
+        station
+            Its station's index, from 1.
+        choices
+            The value chosen for each of its options.
+        last
+            The step straight before it, if any.
+
+        Returns
+        -------
+        Step
+            Without the delay of `hindered_by`, which `schedule` adds.
+        """
+        return timing.step_of(self._line_description, number, station, choices, last)
+
+    def trim(self, removal: list[int], genome: Ints) -> list[int]:
+        """Those of a genome's active tasks that its plan performs.
+
+        A model that overrides this is decoded in plain Python, unless it has `lay_out_genomes` too.
+
+        Parameters
+        ----------
+        removal
+            The numbers of the active tasks, in removal order.
+        genome
+            The repaired genome.
+
+        Returns
+        -------
+        list of int
+            All of them, unless a feature ends the order with its last required task.
+        """
+        lengths = _decoder(self).lengths(self.check_genomes([genome]))
+        return removal if lengths is None else removal[: lengths[0]]
+
+    def closed_stations(self, genome: Ints) -> set[int]:
+        """The stations that a genome leaves closed.
+
+        Parameters
+        ----------
+        genome
+            One genome.
+
+        Returns
+        -------
+        set of int
+            Their indices.
+        """
+        closed = genome[self.layout.genes.tail :][: self.closable_stations()]
+        return {k + 1 for k, gene in enumerate(closed) if gene}
+
+    def lay_out(self, genome: Ints) -> Plan:
+        """The stations that a genome stands for. Every reported plan comes from here.
+
+        Parameters
+        ----------
+        genome
+            One repaired genome.
+
+        Returns
+        -------
+        Plan
+            Without loads or objectives. It may break rules.
+        """
+        return _decoder(self).plan(genome)
+
+    def lay_out_genomes(self, genomes: Ints) -> LineBatch:
+        """The compiled twin of `trim`, `lay_out` and `schedule`, for a model that changes those.
+
+        It is not used for a subclass that changes them again.
+
+        Parameters
+        ----------
+        genomes
+            A repaired genome in each row. Pass them through `check_genomes` before any kernel.
+
+        Returns
+        -------
+        LineBatch
+            From `fill_lines`.
+        """
+        return self.fill_lines(genomes)
+
+    def fill_lines(
+        self, genomes: Ints, *, lengths: ArrayLike | None = None, stations: ArrayLike | None = None
+    ) -> LineBatch:
+        """Run the compiled decoder.
+
+        Parameters
+        ----------
+        genomes
+            A repaired genome in each row.
+        lengths
+            For each genome, how many of its active tasks are performed, if not all.
+        stations
+            For each genome and task its station's index, if the model has chosen them itself.
+
+        Returns
+        -------
+        LineBatch
+            The plans.
+        """
+        return _decoder(self).batch(genomes, lengths, stations)
+
+    def measure(self, schedule: Schedule) -> Mapping[str, float]:
+        """The value of each of the model's own objectives, for one plan.
+
+        Override this for an objective that is hard to write for whole arrays. It then decides all
+        of `known_objectives`, and is called for each plan, which is far slower.
+
+        Parameters
+        ----------
+        schedule
+            The plan, with its steps and loads.
+
+        Returns
+        -------
+        Mapping
+            Each value by its objective's name, with its natural sign.
+        """
+        return _scorer(self).own_values(schedule)
+
+    def own_violations(self, schedule: Schedule) -> Iterable[Violation]:
+        """The model's own rules that one plan breaks.
+
+        Parameters
+        ----------
+        schedule
+            The plan, with its steps and loads.
+
+        Returns
+        -------
+        iterable of Violation
+            None, unless overridden.
+        """
+        return ()
+
+    def own_violation_amounts(self, lines: LineBatch) -> Floats:
+        """The quick twin of `own_violations`. It is not used for a subclass that changes that.
+
+        Parameters
+        ----------
+        lines
+            Many plans.
+
+        Returns
+        -------
+        numpy.ndarray
+            For each, the sum of the amounts of its `own_violations`.
+        """
+        return np.zeros(len(lines))
+
+    def workplaces(self, lines: LineBatch) -> Indices:
+        """How many places of work each plan uses, which is what the objective `stations` counts.
+
+        Parameters
+        ----------
+        lines
+            Many plans.
+
+        Returns
+        -------
+        numpy.ndarray
+            The number of open stations, with their copies, or of lanes where those count as stations.
+        """
+        return np.asarray(lines.headcount.stations.sum(axis=1))
+
+    def measure_genomes(self, genomes: Ints) -> tuple[Floats, Floats]:
+        """Decode and measure a population. A model may put a kernel of its own here.
+
+        Such a kernel is not used with objectives, constraints or rules that it cannot know of.
+
+        Parameters
+        ----------
+        genomes
             A repaired genome in each row.
 
         Returns
         -------
         tuple of numpy.ndarray
-            A column for each objective, all minimised; and the total violation.
+            A column for each selected objective, with its natural sign; and the total violation.
         """
-        if self._prepared(LineProblem._has_own_kernel):
-            values, violation = self.measure_genomes(self.check_genomes(repaired))
-        else:
-            values, violation, _ = self._measure_population(repaired)
-        return values * self.signs, violation
+        return _scorer(self).measure_population(genomes)[:2]
 
-    def evaluate_genomes(self, repaired: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Score genomes as the search sees them, counted and archived by the run.
+    def simulate(self, genomes: Ints, rng: np.random.Generator) -> tuple[Floats, Floats] | None:
+        """Noisy values for the search to see. What is archived and reported stays exact.
 
         Parameters
         ----------
-        repaired
+        genomes
             A repaired genome in each row.
         rng
-            For a model that simulates.
+            The only generator to draw from.
 
         Returns
         -------
-        tuple of numpy.ndarray
-            As `score_genomes`.
+        tuple of numpy.ndarray or None
+            As `measure_genomes`, or `None` if the search is to see exact values.
         """
-        ledger = self.ledger
-        allowed = np.asarray(repaired)[: ledger.allow(len(repaired))]
-        if ledger.counts_repeats and self._prepared(LineProblem._is_scored_by_us):
-            values, violation, lines = self._measure_population(allowed)
-            scores = values * self.signs
-            ledger.note_plans(batch_digests(lines))
-        else:
-            scores, violation = self.score_genomes(allowed)
-        ledger.record(allowed, scores, violation, asked=len(repaired))
-        simulates = self._prepared(LineProblem._trusts, "simulate")
-        if simulates and (noisy := self.simulate(repaired, rng)) is not None:
-            return noisy[0] * self.signs, noisy[1]
-        return scores, violation
-
-    def _evaluate(self, x: ArrayLike, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        rng = getattr(kwargs.get("algorithm"), "random_state", None) or self.ledger.rng
-        out["F"], violation = self.evaluate_genomes(self.repair(x), rng)
-        if self.n_ieq_constr:
-            out["G"] = violation[:, None]
-
-    def _may_be_invalid(self) -> bool:
-        changed = hooks.outdated_by(self, "can_violate", hooks.RULES, LineData)
-        return bool(self._constraints or self._hindrances or changed or self.can_violate())
-
-    def _has_own_kernel(self) -> bool:
-        is_own = hooks.overridden(self, LineProblem, ["measure_genomes"])
-        return bool(is_own) and self._trusts("measure_genomes")
-
-    def _is_scored_by_us(self) -> bool:
-        is_wrapped = hooks.overridden(self, LineProblem, ["score_genomes"])
-        return not is_wrapped and not self._has_own_kernel()
-
-    def _trusts(self, shortcut: str) -> bool:
-        """Whether a shortcut knows of this object's own rules, and of all that was asked for."""
-        method = getattr(self, shortcut)
-        if not hooks.overridden(self, LineProblem, [shortcut]) or hasattr(method, "follows_rules"):
-            return True
-        own = {each.name: each.function for each in self.known_objectives}
-        foreign = [
-            o for o in self.objectives if o.name not in own or o.function not in (None, own[o.name])
-        ]
-        added = self._constraints or self._hindrances or self._station_cost_rate or self.cuts_evenly
-        changed = hooks.outdated_by(self, shortcut, hooks.SHORTCUTS[shortcut], LineData)
-        return not (foreign or added or changed or self._start_stations)
-
-    # Reading the instance.
-
-    def _select(self, chosen: Objectives) -> None:
-        if not self.known_objectives:
-            raise PluginError(f"{type(self).__name__} must state its known_objectives")
-        type_2, line = self.type_2 if self.needs_cycle_time else None, self.instance.line
-        is_type_2 = line.cycle_time is None and line.stations is not None
-        if chosen is None:
-            defaults = [each for each in self.known_objectives if each.default]
-            chosen = list(
-                {each.name: 0 for each in ([type_2] if type_2 and is_type_2 else defaults)}
-            )
-        own = {type_2.name: type_2} if type_2 else {}
-        self.objectives = select_objectives(chosen, own | self._own_objectives())
-        if hooks.overridden(self, LineProblem, ["schedule", "workplaces"]):
-            # An ideal such as a utilisation of 1 takes a load for the sum of a station's times.
-            self.objectives = tuple(
-                o.replace(ideal=None) if o.function and o.maximise else o for o in self.objectives
-            )
-        self.signs = np.array([-1.0 if each.maximise else 1.0 for each in self.objectives])
-        """Multiply objective values by these to get pymoo's, which are all minimised."""
-        if type_2:
-            wanted = any(each.function is type_2.function for each in self.objectives)
-            self.cuts_evenly = wanted or is_type_2
-            self._wants_all_stations = wanted and len(self.objectives) == 1
-
-    def _read_fields(self) -> None:
-        constraints = select_constraints([*self.own_constraints, *self._asked_constraints])
-        measures = [*self.known_objectives, *self.objectives, *constraints]
-        known = known_fields(self.instance, declared_fields([self, *measures]))
-        refuse(self.instance.origin, list(self._unsuitable(known)))
-        meanings = field_meanings(self, measures)
-        automatic = automatic_constraints(self.instance, meanings)
-        self._constraints = select_constraints([*constraints, *automatic])
-        self._read_rules(meanings)
-
-    def _unsuitable(self, known: Mapping[str, Sequence[str]]) -> Iterator[str]:
-        yield from suitability.undeclared_fields(self.instance, known)
-        yield from suitability.unreadable_quantities(self)
-        if self.needs_cycle_time and self.instance.line.cycle_time is None and not self.cuts_evenly:
-            instead = ", or else --stations to find the shortest" if self.type_2 else ""
-            yield f"line: cycle_time is missing. Give one, for example with --cycle-time{instead}"
-        if self.varies_by == "robot" and not self.instance.robots:
-            yield "robots is missing, and this model needs at least one"
-        yield from self.lacks()
-
-    def _unhonoured(self) -> list[str]:
-        if self._hindrances and hooks.overridden(self, LineProblem, ["schedule", "lay_out"]):
-            return ["hindered_by is given, and this model cannot honour it"]
-        if not self._placement:
-            return []
-        # Loads are sums of times only where nobody has said otherwise.
-        adds_up = not hooks.overridden(self, LineProblem, ["schedule", "step"])
-        times = self._prepared(LineDecoder._tables).time.min(axis=1) * adds_up
-        return contradictions(self, times.tolist())
+        return None
 
 
-def _outdated_shortcuts(model: type) -> list[str]:
-    return [
-        shortcut
-        for shortcut, rules in hooks.SHORTCUTS.items()
-        if hooks.overridden(model, LineProblem, [shortcut])
-        and hooks.outdated_by(model, shortcut, rules, LineData)
-    ]
+def _decoder(problem: LineProblem) -> Decoder:
+    return problem._line_description.prepared(Decoder)
+
+
+def _scorer(problem: LineProblem) -> Scorer:
+    return problem._line_description.prepared(Scorer)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from dlb_plugins.model.catalogue import Constraints, as_list
+from dlb_plugins.model.line.combining import Features, as_features
+from dlb_plugins.model.scoring.catalogue import Constraints, as_list
 from dlb_plugins.model.start import Start
 
 
@@ -13,6 +14,7 @@ class Request(NamedTuple):
     constraints: Constraints = None
     lexicographic: bool = False
     start: Start = None
+    features: Features = None
 
 
 _current: ContextVar[Request | None] = ContextVar("request", default=None)
@@ -33,4 +35,8 @@ def completed(given: Request) -> Request:
     asked = _current.get() or Request()
     both = [*as_list(given.constraints), *as_list(asked.constraints)]
     start = asked.start if given.start is None else given.start
-    return Request(both, given.lexicographic or asked.lexicographic, start)
+    features = [*as_features(given.features), *as_features(asked.features)]
+    is_stated = given.features is not None or asked.features is not None
+    return Request(
+        both, given.lexicographic or asked.lexicographic, start, features if is_stated else None
+    )

@@ -10,10 +10,8 @@ from dlb_plugins._util.arrays import Ints
 from dlb_plugins.errors import InputError, listed, notice, quoted
 from dlb_plugins.genome.layout import BREAK, SIDE
 from dlb_plugins.io.lines import read_plans
-from dlb_plugins.model.batch import WORKER
-from dlb_plugins.model.decoder import LineDecoder
-from dlb_plugins.model.line import LineData
-from dlb_plugins.plan import Assignment, Plan, Station
+from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.plan import WORKER, Assignment, Plan, Station
 
 
 class _HasPlans(Protocol):
@@ -24,7 +22,7 @@ class _HasPlans(Protocol):
 Start: TypeAlias = str | os.PathLike[str] | Plan | Sequence[Plan] | _HasPlans | None
 
 
-def start_plans(line: LineData, start: Start) -> tuple[Plan, ...]:
+def start_plans(line: LineDescription, start: Start) -> tuple[Plan, ...]:
     """The plans, without the tasks that the instance no longer has."""
     if start is None:
         return ()
@@ -44,7 +42,7 @@ def start_plans(line: LineData, start: Start) -> tuple[Plan, ...]:
     return known
 
 
-def _known_part(line: LineData, plan: Plan) -> Plan:
+def _known_part(line: LineDescription, plan: Plan) -> Plan:
     """Each known task once, where it first stands."""
     unseen = set(line.numbers)
     stations: dict[int, tuple[list[Assignment], Mapping[str, str]]] = {}
@@ -58,51 +56,53 @@ def _known_part(line: LineData, plan: Plan) -> Plan:
     return Plan(tuple(Station(k, tuple(tasks), each) for k, (tasks, each) in stations.items()))
 
 
-def stations_of(line: LineData, plan: Plan) -> dict[int, int]:
+def stations_of(line: LineDescription, plan: Plan) -> dict[int, int]:
     """By a task's number, its station's index."""
     return {line.numbers[t.product, t.task]: s.index for s in plan.stations for t in s.tasks}
 
 
-def start_genomes(decoder: LineDecoder, plans: Sequence[Plan]) -> Ints:
+def start_genomes(line: LineDescription) -> Ints:
     """Each plan as it is, if it is whole. The first is also given with its stations filled anew."""
-    genomes = [decoder.encode(each) for plan in plans for each in _completions(decoder, plan)]
-    if genomes and BREAK in decoder.layout.segments:
+    if not (plans := line.start_plans):
+        return np.empty((0, line.problem.layout.n_genes), np.int32)
+    genomes = [line.problem.encode(each) for plan in plans for each in _completions(line, plan)]
+    if BREAK in line.problem.layout.segments:
         genomes.append(genomes[0].copy())
-        genomes[-1][decoder.layout.segments[BREAK]] = 0
-    repaired = decoder.repair(np.reshape(genomes, (-1, decoder.layout.n_genes)))
+        genomes[-1][line.problem.layout.segments[BREAK]] = 0
+    repaired = line.problem.repair(np.reshape(genomes, (-1, line.problem.layout.n_genes)))
     return np.asarray(repaired[np.sort(np.unique(repaired, axis=0, return_index=True)[1])])
 
 
-def _completions(decoder: LineDecoder, plan: Plan) -> Iterator[Plan]:
+def _completions(line: LineDescription, plan: Plan) -> Iterator[Plan]:
     """With every choice made, each station in an order that can be done, and new tasks put in.
 
     A new task joins the station of the task that comes before it, or that of the one after it.
     """
-    plan = _with_choices(decoder, plan)
+    plan = _with_choices(line, plan)
     placed = {
-        decoder.numbers[task.product, task.task]: (station.index, task)
+        line.numbers[task.product, task.task]: (station.index, task)
         for station, task in plan.removal_order()
     }
-    new = [number for number in range(len(decoder.tasks)) if number not in placed]
-    genome = decoder.encode(plan)
-    for order in [[*new, *placed], _late(decoder, list(placed), new)][: 1 + bool(new)]:
+    new = [number for number in range(len(line.tasks)) if number not in placed]
+    genome = line.problem.encode(plan)
+    for order in [[*new, *placed], _late(line, list(placed), new)][: 1 + bool(new)]:
         genome[: len(order)] = order
-        removal = decoder.layout.performed(decoder.repair(genome)).tolist()
-        yield _plan_in_order(decoder, plan, placed, removal)
+        removal = line.problem.layout.performed(line.problem.repair(genome)).tolist()
+        yield _plan_in_order(line, plan, placed, removal)
 
 
-def _late(decoder: LineDecoder, old: list[int], new: list[int]) -> list[int]:
+def _late(line: LineDescription, old: list[int], new: list[int]) -> list[int]:
     """Each new task straight before the first task that waits for it."""
     waiting, order = set(new), []
     for number in old:
-        due = sorted(waiting.intersection(decoder._network.supporters(number)))
+        due = sorted(waiting.intersection(line.network.supporters(number)))
         waiting.difference_update(due)
         order += [*due, number]
     return [*order, *sorted(waiting)]
 
 
 def _plan_in_order(
-    decoder: LineDecoder,
+    line: LineDescription,
     plan: Plan,
     placed: Mapping[int, tuple[int, Assignment]],
     removal: list[int],
@@ -113,29 +113,32 @@ def _plan_in_order(
     for number in removal:
         if number in placed:
             wanted, task = placed[number]
-            index = wanted if decoder.u_shaped else max(wanted, index)
-            side = {SIDE: task.choices[SIDE]} if decoder.u_shaped else {}
+            index = wanted if line.u_shaped else max(wanted, index)
+            side = {SIDE: task.choices[SIDE]} if line.u_shaped else {}
         else:
-            product, record = decoder.tasks[number]
-            task = _chosen(decoder, Assignment(product.name, record.id, side))
+            product, record = line.tasks[number]
+            task = _chosen(line, Assignment(product.name, record.id, side))
         tasks.setdefault(index, []).append(task)
     kept = [each for each in plan.stations if each.index in tasks]
     return Plan(tuple(Station(s.index, tuple(tasks[s.index]), s.choices) for s in kept))
 
 
-def _with_choices(line: LineData, plan: Plan) -> Plan:
-    names = [each.name for each in line.instance.workers]
+def _with_choices(line: LineDescription, plan: Plan) -> Plan:
+    known = {WORKER: [each.name for each in line.instance.workers]}  # for a model's own decoder
+    known |= {each.key: list(each.option.values) for each in line.slots if each.key}
+    sparse = {each.key for each in line.slots if each.option.sparse}
     stations = []
     for station in plan.stations:
         choices = dict(station.choices)
-        if names and choices.get(WORKER) not in names:
-            choices[WORKER] = names[(station.index - 1) % len(names)]
+        for key, names in known.items():
+            if names and choices.get(key) not in names:
+                choices[key] = names[0 if key in sparse else (station.index - 1) % len(names)]
         tasks = tuple(_chosen(line, each) for each in station.tasks)
         stations.append(Station(station.index, tasks, choices))
     return Plan(tuple(stations))
 
 
-def _chosen(line: LineData, task: Assignment) -> Assignment:
+def _chosen(line: LineDescription, task: Assignment) -> Assignment:
     """A choice that is missing, or no longer open, becomes the first that is."""
     record, choices = line.tasks[line.numbers[task.product, task.task]][1], {}
     for option in line.plan_options:

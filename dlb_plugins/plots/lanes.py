@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dlb_plugins._util.tolerance import with_slack
 from dlb_plugins._util.wording import number
 from dlb_plugins.model.problem import LineProblem
-from dlb_plugins.model.schedule import Step
+from dlb_plugins.model.scoring.schedule import Step
 from dlb_plugins.plan import FLANK, FLANKS, Plan, Station
 
 

@@ -8,6 +8,7 @@ from dlb_plugins.errors import InputError, suggest
 # The class that a plugin must be or make. Those of the other kinds are used as they are.
 _BASES = {
     "problems": "dlb_plugins.model.problem:LineProblem",
+    "features": "dlb_plugins.model.line.feature:Feature",
     "samplers": "pymoo.core.sampling:Sampling",
     "crossovers": "pymoo.core.crossover:Crossover",
     "mutations": "pymoo.core.mutation:Mutation",

@@ -11,8 +11,8 @@ from dlb_plugins._util.compiling import uncompiled
 from dlb_plugins._util.tolerance import TOLERANCE
 from dlb_plugins.errors import PluginError, notice
 from dlb_plugins.ledger.archive import Archive, non_dominated, normalise, thin
+from dlb_plugins.model.checks.rules import InvalidPlanError
 from dlb_plugins.model.problem import LineProblem
-from dlb_plugins.model.rules import InvalidPlanError
 from dlb_plugins.plan import Plan
 from dlb_plugins.search.result import Snapshot
 

@@ -82,6 +82,8 @@ class Result:
         Whether `archive_size` dropped plans of the front.
     start : Plan, optional
         The line against which the objective `moved` counts.
+    features : tuple of str
+        The specs of the features that the line had beyond its model's own.
     """
 
     plans: tuple[Plan, ...]
@@ -109,6 +111,7 @@ class Result:
     repeated: float | None = None
     thinned: bool = False
     start: Plan | None = None
+    features: tuple[str, ...] = ()
 
     def pick(
         self,
@@ -162,8 +165,9 @@ class Result:
             value = getattr(self, name)
             if value is not None and value is not False and value != {}:
                 document[name] = list(value) if isinstance(value, tuple) else value
-        if not self.constraints:
-            del document["constraints"]
+        for name in ("constraints", "features"):
+            if not document[name]:
+                del document[name]
         if self.start is not None:
             document["start"] = self.start.to_dict()
         return {**document, "plans": [plan.to_dict() for plan in self.plans]}
@@ -234,6 +238,7 @@ _SETTINGS: dict[str, Any] = {
     "interrupted": bool,
     "shortfall": str,
     "constraints": list,
+    "features": list,
     "lexicographic": bool,
     "stations": int,
     "repeated": int | float,

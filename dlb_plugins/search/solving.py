@@ -14,10 +14,12 @@ from dlb_plugins.instance.instance import Instance
 from dlb_plugins.io.reading import read
 from dlb_plugins.ledger.archive import ARCHIVE_SIZE, Archive
 from dlb_plugins.ledger.ledger import Ledger, SearchOver
-from dlb_plugins.model.catalogue import Constraints, Objectives
-from dlb_plugins.model.decoder import LineDecoder
+from dlb_plugins.model.line.combining import Features
+from dlb_plugins.model.line.description import describe
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.model.request import Request, requesting
+from dlb_plugins.model.scoring.catalogue import Constraints, Objectives
+from dlb_plugins.model.scoring.scorer import Scorer
 from dlb_plugins.model.start import Start
 from dlb_plugins.registry.building import create
 from dlb_plugins.registry.naming import spec_of
@@ -39,6 +41,7 @@ def build_problem(
     constraints: Constraints = None,
     lexicographic: bool = False,
     start: Start = None,
+    features: Features = None,
 ) -> LineProblem:
     """Make the pymoo problem of an instance.
 
@@ -57,6 +60,8 @@ def build_problem(
     start
         A line to begin from, and for the objective `moved` to count against: a file, a plan, plans
         or a result. It need not be valid any more.
+    features
+        Specs or `Feature`s, which change how the line works. By default, the instance's own.
 
     Returns
     -------
@@ -66,7 +71,7 @@ def build_problem(
     own = instance.problem or "straight"
     if objectives is None and instance.objectives and _is_own_model(problem or own, own):
         objectives = instance.objectives
-    with requesting(Request(constraints, lexicographic, start)):
+    with requesting(Request(constraints, lexicographic, start, features)):
         built: LineProblem = create("problems", problem or own, instance, objectives=objectives)
     return built
 
@@ -86,6 +91,7 @@ def solve(
     constraints: Constraints = None,
     lexicographic: bool = False,
     start: Start = None,
+    features: Features = None,
     evaluations: int | None = None,
     seconds: float | None = None,
     seed: int = 1,
@@ -100,7 +106,7 @@ def solve(
         An instance, a file, the name of a built-in instance, or a ready problem.
     problem, algorithm
         Specs, classes or objects, which are left unchanged. The default algorithm is `memetic`.
-    objectives, constraints, lexicographic, start
+    objectives, constraints, lexicographic, start, features
         As for `build_problem`. With `lexicographic`, the result is the one best plan.
     evaluations, seconds
         The run ends at whichever comes first; with neither, at the algorithm's `default_budget`.
@@ -117,17 +123,21 @@ def solve(
     Result
         Valid plans, each checked again in plain Python, of which none dominates another.
     """
-    unwatched = _model(instance, problem, objectives, Request(constraints, lexicographic, start))
+    unwatched = _model(
+        instance, problem, objectives, Request(constraints, lexicographic, start, features)
+    )
     model = copy.copy(unwatched)
     search = create("algorithms", DEFAULT_ALGORITHM if algorithm is None else algorithm)
     budget = _budget(evaluations, seconds) or getattr(search, "default_budget", DEFAULT_BUDGET)
     seed = check_count("seed", seed, least=0)
     size = ARCHIVE_SIZE if archive_size is None else check_count("archive_size", archive_size)
-    archive = Archive(model.n_var, model.n_obj, size, model._lexicographic)
+    archive = Archive(model.n_var, model.n_obj, size, describe(model).lexicographic)
     ledger = model.ledger = Ledger(**budget, archive=archive, seed=seed, on_progress=on_progress)
 
     with interruptible(ledger), contextlib.suppress(SearchOver):
-        model._prepared(LineDecoder._is_compiled)  # which makes its tables before the clock runs
+        _ = (
+            describe(model).prepared(Scorer).decodes_whole_arrays
+        )  # makes tables before the clock runs
         search.setup(model, termination=_UntilSpent(ledger), seed=seed)
         begin_with_start(search, model, archive)
         ledger.start_clock()
@@ -168,13 +178,18 @@ def _model(instance: Any, problem: Any, objectives: Objectives, request: Request
         instance = read(instance)
     if not isinstance(problem, LineProblem):
         return build_problem(instance, problem, objectives, **request._asdict())
-    asked = objectives is not None or request.constraints or request.start is not None
+    asked = (
+        objectives is not None
+        or request.constraints
+        or request.features
+        or request.start is not None
+    )
     if asked or instance not in (problem, problem.instance):
         raise InputError(
-            "a problem object brings its own instance and objectives, constraints and start: "
+            "a problem object brings its own instance and objectives, constraints, features and start: "
             "give them to build_problem"
         )
-    if request.lexicographic and not problem._lexicographic:
+    if request.lexicographic and not describe(problem).lexicographic:
         raise InputError("a problem object must itself be built with lexicographic=True")
     return problem
 

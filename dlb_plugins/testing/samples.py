@@ -9,8 +9,8 @@ import numpy as np
 from dlb_plugins._util.arrays import Ints
 from dlb_plugins.errors import Notice
 from dlb_plugins.instance.instance import Instance
-from dlb_plugins.model.measures import Constraint, Objective
 from dlb_plugins.model.problem import LineProblem
+from dlb_plugins.model.scoring.objectives import Constraint, Objective
 from dlb_plugins.plan import Plan
 from dlb_plugins.registry.discovery import plugins
 from dlb_plugins.search.solving import build_problem

@@ -13,8 +13,8 @@ import numpy as np
 
 from dlb_plugins._util.global_generators import seeded_globals
 from dlb_plugins.errors import InputError, Notice, explain
-from dlb_plugins.model.catalogue import select_constraints, select_objectives
 from dlb_plugins.model.problem import LineProblem
+from dlb_plugins.model.scoring.catalogue import select_constraints, select_objectives
 from dlb_plugins.registry.building import create
 from dlb_plugins.registry.discovery import Plugin
 from dlb_plugins.registry.kinds import MEASURE_KINDS

@@ -11,10 +11,10 @@ import numpy as np
 from dlb_plugins._util.compiling import compiling_ahead
 from dlb_plugins.errors import DLBError, InputError, Notice, explain, notice
 from dlb_plugins.instance.instance import Instance
-from dlb_plugins.model.batch import LineBatch
-from dlb_plugins.model.catalogue import installed
-from dlb_plugins.model.measures import objective
 from dlb_plugins.model.problem import LineProblem
+from dlb_plugins.model.scoring.batch import LineBatch
+from dlb_plugins.model.scoring.catalogue import installed
+from dlb_plugins.model.scoring.objectives import objective
 from dlb_plugins.registry.building import create
 from dlb_plugins.registry.discovery import BUILT_IN, Plugin, plugins
 from dlb_plugins.registry.kinds import MEASURE_KINDS, OPERATOR_KINDS

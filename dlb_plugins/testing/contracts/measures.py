@@ -7,12 +7,12 @@ import numpy as np
 from dlb_plugins._util.tolerance import close
 from dlb_plugins.errors import PluginError
 from dlb_plugins.instance.records import Line, Setup, Task
-from dlb_plugins.model.batch import LineBatch
-from dlb_plugins.model.declarations import declared_fields
-from dlb_plugins.model.field_tables import line_table, task_table
-from dlb_plugins.model.measures import Constraint, Objective
-from dlb_plugins.model.measuring import values_of
+from dlb_plugins.model.line.declarations import declared_fields
+from dlb_plugins.model.line.field_tables import line_table, task_table
 from dlb_plugins.model.problem import LineProblem
+from dlb_plugins.model.scoring.batch import LineBatch
+from dlb_plugins.model.scoring.evaluation import values_of
+from dlb_plugins.model.scoring.objectives import Constraint, Objective
 from dlb_plugins.testing.contracts.breach import BreachError, Rng, require
 from dlb_plugins.testing.samples import some_genomes
 

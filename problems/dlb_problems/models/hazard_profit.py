@@ -1,7 +1,9 @@
 """The line whose stations differ in time, cost and their penalty for hazardous parts."""
 
-from dlb_plugins import LineProblem, Scope
-from dlb_problems.models.bounds import repair_may_not_suffice
+from dlb_plugins import LineProblem
+from dlb_problems.features.equipment import StationTimes
+from dlb_problems.features.scopes import Selective
+from dlb_problems.features.setups import Setups
 from dlb_problems.objectives.accounts import profit
 
 
@@ -15,16 +17,10 @@ class HazardProfitLine(LineProblem):
     ----------
     instance
         The products and the line.
-    objectives, decoding, constraints, lexicographic, start
+    objectives, decoding, constraints, lexicographic, start, features
         As for `LineProblem`.
     """
 
     known_objectives = (profit,)
     quantities = ("time", "sd", "cost", "penalty", "cost_rate", "station_cost")
-    varies_by = "station"
-
-    def state_scope(self) -> Scope:
-        return Scope.ANY
-
-    def can_violate(self) -> bool:
-        return repair_may_not_suffice(self)
+    own_features = (Selective(), StationTimes(), Setups())

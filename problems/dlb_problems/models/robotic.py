@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dlb_plugins import Instance, LineBatch, LineProblem, Schedule, Scope, Violation
+from dlb_plugins import Instance, LineBatch, LineProblem, Schedule, Violation
 from dlb_plugins.toolkit import (
     Floats,
     Ints,
@@ -18,6 +18,9 @@ from dlb_plugins.toolkit import (
     notice,
     with_slack,
 )
+from dlb_problems.features.equipment import TaskRobots
+from dlb_problems.features.scopes import Selective
+from dlb_problems.features.setups import Setups
 from dlb_problems.models import failures
 from dlb_problems.objectives.accounts import energy, profit
 from dlb_problems.objectives.loads import utilisation
@@ -45,8 +48,7 @@ class RoboticLine(LineProblem):
     """
 
     known_objectives = (profit, energy, utilisation)
-    varies_by = "robot"
-    setups = "always"
+    own_features = (Selective(), TaskRobots(), Setups(across_stations=True))
 
     def __init__(
         self,
@@ -69,9 +71,6 @@ class RoboticLine(LineProblem):
                 f"{type(self).__name__} has its own_violations, which are judged exactly: "
                 "monte-carlo samples only its objectives"
             )
-
-    def state_scope(self) -> Scope:
-        return Scope.ANY
 
     def own_violations(self, schedule: Schedule) -> Iterator[Violation]:
         mean = variance = 0.0

@@ -2,9 +2,10 @@
 
 from typing import Any, Literal
 
-from dlb_plugins import Instance, LineProblem, Scope
+from dlb_plugins import Instance, LineProblem
 from dlb_plugins.toolkit import Objectives
-from dlb_problems.models.bounds import packing_bound, repair_may_not_suffice
+from dlb_problems.features.scopes import Partial
+from dlb_problems.features.setups import Setups
 from dlb_problems.objectives.accounts import cost
 from dlb_problems.objectives.loads import balance, cycle_time, stations
 from dlb_problems.objectives.order import demand, hazard
@@ -29,6 +30,7 @@ class StraightLine(LineProblem):
     """
 
     known_objectives = (stations, balance, hazard, demand, cost.replace(default=False))
+    own_features = (Setups(),)
     type_2 = cycle_time
     quantities = ("time", "sd", "cost", "penalty", "cost_rate", "station_cost")
 
@@ -42,13 +44,6 @@ class StraightLine(LineProblem):
         **settings: Any,
     ) -> None:
         self.partial = partial
+        if partial:
+            self.own_features = (Partial(), *self.own_features)
         super().__init__(instance, objectives, decoding=decoding, **settings)
-
-    def state_scope(self) -> Scope:
-        return Scope.REQUIRED if self.partial else Scope.ALL
-
-    def can_violate(self) -> bool:
-        return repair_may_not_suffice(self)
-
-    def stations_bound(self) -> int | None:
-        return packing_bound(self)

@@ -1,7 +1,6 @@
 """The U-line for heavy products, which must stay stable while they are taken apart."""
 
 from dlb_plugins import LineProblem
-from dlb_problems.models.bounds import packing_bound, repair_may_not_suffice
 from dlb_problems.objectives.contacts import direction_changes, loose_parts, stability
 from dlb_problems.objectives.loads import cycle_time, smoothness, stations
 
@@ -15,7 +14,7 @@ class UStabilityLine(LineProblem):
     ----------
     instance
         The products and the line.
-    objectives, decoding, constraints, lexicographic, start
+    objectives, decoding, constraints, lexicographic, start, features
         As for `LineProblem`.
     """
 
@@ -27,9 +26,3 @@ class UStabilityLine(LineProblem):
     quantities = ("time", "sd")
     u_shaped = True
     setups = None
-
-    def can_violate(self) -> bool:
-        return repair_may_not_suffice(self)
-
-    def stations_bound(self) -> int | None:
-        return packing_bound(self)

@@ -12,8 +12,7 @@ def cost(lines: LineBatch) -> Floats:
     total = lines.total("cost") + lines.total("penalty") + lines.total("cost_rate", per_time=True)
     total += _of_open_stations(lines, "station_cost")
     total += _of_open_stations(lines, STATION_COST_RATE) * lines.cycle_time
-    if lines.problem.instance.workers:
-        total += lines.prepared(_wages)[lines.worker].sum(axis=1)
+    total += lines.headcount.choice_cost.sum(axis=1)
     return total
 
 
@@ -42,8 +41,3 @@ def _of_open_stations(lines: LineBatch, field: str) -> Floats:
 
 def _revenues(problem: LineProblem) -> Floats:
     return np.array([product.revenue(task) for product, task in problem.tasks], dtype=float)
-
-
-def _wages(problem: LineProblem) -> Floats:
-    """The last is that of a station without a worker."""
-    return np.array([*(worker.cost for worker in problem.instance.workers), 0.0])

@@ -21,9 +21,18 @@ def mated_stations(lines: LineBatch) -> Indices:
 
 
 @objective
+def operators(lines: LineBatch) -> Indices:
+    """How many people work on the line."""
+    return np.asarray(lines.headcount.operators.sum(axis=1))
+
+
+@objective
 def cycle_time(lines: LineBatch) -> Floats:
     """The largest load, which is the shortest cycle time that the line could run at."""
     return np.asarray(lines.loads.max(axis=1))
+
+
+cycle_time = cycle_time.replace(largest_load=True)
 
 
 @objective(ideal=0)

@@ -7,7 +7,7 @@ from oracle import hindrances, no_cycle_time, placement_rules, random_problem, s
 from support import ALL_MODELS, example, genome_for, one_product
 
 import dlb_plugins as dlb
-from dlb_plugins.model.batching import batch_of
+from dlb_plugins.model.scoring.from_schedules import batch_of
 from dlb_plugins.testing.samples import some_genomes
 
 SPECS = [*(f"{model}:" for model in ALL_MODELS), "straight:partial=true,"]

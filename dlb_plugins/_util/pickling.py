@@ -1,0 +1,15 @@
+"""Sending decorated functions to other processes."""
+
+import types
+from typing import Any
+
+
+def findable(function: Any) -> Any:
+    """Let pickle find a function by name, whether or not a decorator's result takes that name.
+
+    That result must hold the function as its attribute `function`.
+    """
+    if isinstance(function, types.FunctionType) and not hasattr(function, "function"):
+        function.function = function  # type: ignore[attr-defined]
+        function.__qualname__ += ".function"
+    return function

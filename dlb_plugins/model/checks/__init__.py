@@ -1,0 +1,1 @@
+"""What makes an instance unsuitable for a line, or a plan invalid."""

@@ -1,0 +1,1 @@
+"""From genomes to plans, and back."""

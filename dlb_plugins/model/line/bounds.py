@@ -1,0 +1,123 @@
+"""A lower bound on the stations of a line, from packing its unavoidable tasks without precedence."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from dlb_plugins._util.arrays import Floats
+from dlb_plugins.genome.structure import Scope
+from dlb_plugins.model.line import properties
+from dlb_plugins.model.line.description import LineDescription, describe
+from dlb_plugins.model.line.load_rules import station_choices
+from dlb_plugins.model.line.tables import tables_of
+
+MOST_THRESHOLDS = 40  # more find a better bound now and then, and take longer
+ROUNDINGS = np.arange(1, 13)
+SLACK = 1e-9
+
+
+def unavoidable_tasks(line: Any) -> list[int]:
+    """Tasks that every valid plan performs.
+
+    Parameters
+    ----------
+    line
+        A problem, or its description.
+
+    Returns
+    -------
+    list of int
+        Their numbers. There may be more such tasks, where alternatives hide them.
+    """
+    line = line if isinstance(line, LineDescription) else describe(line)
+    network = line.network
+    if line.scope is Scope.ALL:
+        contested = {task for alternatives in network.alternatives for task in alternatives}
+        return [node for node in network.reachable(without=contested) if node < network.n_tasks]
+    required = np.flatnonzero(line.structure.required).tolist()
+    return sorted(network.ancestors(required, through_choices=False))
+
+
+def fewest_open_stations(line: LineDescription) -> int:
+    """On a line with a cycle time. A station that is built several times counts that often."""
+    tasks = unavoidable_tasks(line)
+    if not line.lanes:
+        return max(fewest_workplaces(line, tasks), 1)
+    occupied = line.prepared(station_choices).lanes
+    bits = (1 << k for k in range(len(line.lanes.names)))
+    confined = ([task for task in tasks if (occupied[task] & bit).all()] for bit in bits)
+    shared = math.ceil(fewest_workplaces(line, tasks) / len(line.lanes.names))
+    return max(1, shared, *(fewest_workplaces(line, each) for each in confined))
+
+
+def fewest_workplaces(line: LineDescription, tasks: list[int]) -> int:
+    """How many people or machines some tasks keep busy at the least."""
+    tables, time = tables_of(line), properties.least_work(line)[tasks]
+    if line.safety_factor < 0 or not np.isfinite(time).all():
+        return 0
+    work = time.sum()
+    if properties.most_copies(line) > 1:
+        return math.ceil(work / tables.limit - SLACK)
+    if not (line.variants or properties.has_opaque_load(line)):
+        variance = tables.variance[tasks].min(axis=1)
+        work += line.safety_factor * _least_deviation(time, variance, tables.limit)
+    capacity = math.floor(tables.limit) if np.all(time == np.floor(time)) else tables.limit
+    by_size = fewest_bins(time, capacity) if time.any() and capacity else 0
+    return max(by_size, math.ceil(work / tables.limit - SLACK))
+
+
+def fewest_bins(time: Floats, capacity: float) -> int:
+    """What packing some times takes at the least, whatever their precedence.
+
+    Parameters
+    ----------
+    time
+        The tasks' times.
+    capacity
+        The largest sum of times that a station may have.
+
+    Returns
+    -------
+    int
+        A lower bound on the number of stations.
+    """
+    return math.ceil(bin_shares(time, capacity, 1).sum(axis=1).max() - SLACK)
+
+
+def bin_shares(time: Floats, capacity: float, count: int) -> Floats:
+    """Shares of a station for some tasks, such that no station holds more than 1 in any row.
+
+    Parameters
+    ----------
+    time, capacity
+        As for `fewest_bins`.
+    count
+        How many of Fekete and Schepers' (2001) dual feasible functions are wanted.
+
+    Returns
+    -------
+    numpy.ndarray
+        A column for each task. The first row has the tasks' sizes, and the others their roundings
+        by the functions with the largest sums.
+    """
+    sizes = time / capacity
+    values, place, counts = np.unique(sizes, return_inverse=True, return_counts=True)
+    small = values[values <= 0.5]
+    thresholds = np.append(0.0, small[:: len(small) // MOST_THRESHOLDS + 1])[:, None]
+    cut = np.where(values > 1 - thresholds + SLACK, 1.0, values) * (values >= thresholds)
+    k = ROUNDINGS[:, None, None]
+    stepped = np.minimum(np.floor(np.maximum(cut * (k + 1) - SLACK, 0)) / k, 1)
+    families = np.concatenate([cut[None], np.where(cut == 1, 1.0, stepped)])
+    best = families[np.arange(len(families)), (families @ counts).argmax(axis=1)]
+    strongest = best[np.argsort(-(best @ counts), kind="stable")[:count]]
+    return np.vstack([sizes, strongest[:, place]])
+
+
+def _least_deviation(time: Floats, variance: Floats, limit: float) -> float:
+    """A bound on the sum of the stations' standard deviations."""
+    total = float(variance.sum())
+    if total == 0:
+        return 0.0
+    densest = (variance[time > 0] / time[time > 0]).max(initial=0.0)
+    return total / math.sqrt(min(total, densest * limit + variance[time == 0].sum()))

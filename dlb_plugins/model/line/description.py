@@ -1,0 +1,394 @@
+"""The description of a line: an instance, as one model and its features read it.
+
+Decoders, scorers and solvers all read this, and never the class of a model or a feature.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from dlb_plugins.errors import DLBError, PluginError
+from dlb_plugins.genome.layout import SIDE, Option
+from dlb_plugins.genome.structure import Scope, flatten_structure
+from dlb_plugins.instance.fields import (
+    BACKWARD_TIME,
+    HINDERED_BY,
+    STATION_COST_RATE,
+    checked,
+    kind_of,
+    line_value,
+    task_values,
+)
+from dlb_plugins.instance.instance import Instance
+from dlb_plugins.instance.network import PrecedenceNetwork
+from dlb_plugins.instance.records import Record, Setup, Task
+from dlb_plugins.model.line import combining
+from dlb_plugins.model.line.choices import Choices
+from dlb_plugins.model.line.combining import answers, sole_answer
+from dlb_plugins.model.line.feature import STATION, Feature
+from dlb_plugins.model.line.placement import PLACEMENT_FIELDS, PlacementRules
+from dlb_plugins.model.scoring.objectives import Constraint
+from dlb_plugins.plan import ENTRY, EXIT, Plan
+
+if TYPE_CHECKING:
+    from dlb_plugins.model.problem import LineProblem
+
+Prepared = TypeVar("Prepared")
+
+QUANTITIES = (
+    "time",
+    "sd",
+    "cost",
+    "penalty",
+    "cost_rate",
+    "energy_rate",
+    "failure",
+    "station_cost",
+)
+
+
+class Slot(NamedTuple):
+    """One choice that is made for each station: of the whole station, or of one of its lanes."""
+
+    key: str
+    """What a plan states it under. Empty for a lane's `stock`, which follows from the tasks."""
+    option: Option
+    lane: str | None = None
+
+
+class Freedom(NamedTuple):
+    """How a problem's genomes may cut their removal order, which follows from its objectives."""
+
+    is_free: bool
+    """Whether genes may end a station early, or leave one closed."""
+    cuts_evenly: bool
+    """Whether an order is cut among the stations with the least largest load."""
+    trades_stations: bool
+    """Whether a gene then says how many of the stations go unused."""
+    wants_all_stations: bool
+    """Whether that gene is best left at 0."""
+
+
+class LineDescription:
+    """All that is known of one problem's line. `describe` gives it.
+
+    Parameters
+    ----------
+    problem
+        The model. Its released hooks are asked, so that a subclass's overrides count.
+    instance
+        The products and the line.
+    own_features, asked_features
+        The model's features, and the user's.
+    """
+
+    # What `preparation.py` adds, once the description can answer its questions.
+    lexicographic: bool
+    start_plans: tuple[Plan, ...]
+    start_stations: Mapping[int, int]
+    """By a task's number, its station on the first line that the search starts from."""
+    own_constraints: tuple[Constraint, ...]
+    asked_constraints: tuple[Constraint, ...]
+    constraints: tuple[Constraint, ...]
+    """All in force: the model's own, those asked for, and those that fields switch on."""
+    freedom: Freedom
+    oversized: dict[int, float]
+    """The least load of each task that fits no station, by its number."""
+
+    def __init__(
+        self,
+        problem: "LineProblem",
+        instance: Instance,
+        own_features: Sequence[Feature],
+        asked_features: Sequence[Feature],
+    ) -> None:
+        self.problem, self.instance = problem, instance
+        self.own_features, self.asked_features = own_features, asked_features
+        self.features = (*own_features, *asked_features)
+        self._memo: dict[Any, Any] = {}
+        self.tasks = [(product, task) for product in instance.products for task in product.tasks]
+        """Each task with its product. A task's number is its position here."""
+        self.numbers = {(p.name, task.id): k for k, (p, task) in enumerate(self.tasks)}
+        """Each task's number, by its product's name and its id."""
+        self.u_shaped = problem.u_shaped
+        self.cycle_time = instance.line.cycle_time
+        confidence = instance.line.confidence
+        self.safety_factor = NormalDist().inv_cdf(confidence) if confidence else 0.0
+        """How many standard deviations a load adds to its mean time."""
+        stated = [problem.varies_by, *(each.varies_by for each in self.features)]
+        self.varies_by = tuple(dict.fromkeys(filter(None, stated)))
+        """What numbers may be given by: options, the variants, or `station`."""
+        stated_load = sole_answer(
+            self.features, lambda each: each.station_load(instance), "how a load adds up"
+        )
+        self.load_function: Callable[..., float] | None = getattr(
+            stated_load, "function", stated_load
+        )
+        """An author's function for a station's load, if there is one."""
+        self._read_setups()
+        self._read_stations()
+
+    def read_rules(self, meanings: Mapping[str, str]) -> None:
+        """The second step, once the instance is known to have what the features need.
+
+        `meanings` has the declaration that counts for each name of a field.
+        """
+        self.meanings, instance = meanings, self.instance
+        for reader in (self.problem, *self.features):  # a typed field is checked before its use
+            for field in reader.task_fields:
+                task_values(instance, field)
+            for field in reader.line_fields:
+                line_value(instance, field)
+        self.lanes = sole_answer(self.features, lambda f: f.lanes(instance), "a station's lanes")
+        self.variants = sole_answer(self.features, lambda f: f.variants(instance), "the variants")
+        self._read_scope()
+        self._read_options()
+        self.network = PrecedenceNetwork(instance.products)
+        self.structure = flatten_structure(instance.products, self.network, self.scope)
+        self.placement = PlacementRules.of(*map(self._stated, PLACEMENT_FIELDS))
+        hindrances = self._stated(HINDERED_BY)
+        self.hindrances: Sequence[Mapping[int, float] | None] = hindrances * any(hindrances)
+        """For each task its `hindered_by`, or nothing at all if no task has one."""
+        minds_rate = self.minds(STATION_COST_RATE)
+        self.station_cost_rate = (minds_rate and line_value(instance, STATION_COST_RATE)) or 0.0
+        self.timing_features = [
+            f for f in self.features if type(f).duration is not Feature.duration
+        ]
+
+    # Choices.
+
+    @property
+    def plan_options(self) -> list[Option]:
+        """The choices that a plan states for each task."""
+        return [*self.task_options, *[Option(SIDE, (ENTRY, EXIT))] * self.u_shaped]
+
+    @property
+    def has_active_genes(self) -> bool:
+        """Whether plans differ in which tasks they perform."""
+        return self.scope is not Scope.ALL or bool(self.network.alternatives)
+
+    def values_for(self, task: Task, option: Option) -> Sequence[str]:
+        """The values of a task's option that the model and all features allow it."""
+        values = self.problem.values_for(task, option)
+        return allowed_values(self.asked_features, task, option, values)
+
+    def mixes(self) -> list[tuple[int, ...]]:
+        """Each way to set a task's option genes."""
+        return list(itertools.product(*(range(len(each.values)) for each in self.task_options)))
+
+    def lanes_of(self, choices: Mapping[str, str]) -> tuple[str, ...]:
+        """The lanes that a task with these choices occupies. None on a line without lanes."""
+        return self.lanes.occupied_by(choices[self.lanes.option]) if self.lanes else ()
+
+    def slots_for(self, choices: Mapping[str, str]) -> list[Slot]:
+        """The choices of its station that a task needs: all but those of other people's lanes."""
+        occupied = self.lanes_of(choices)
+        attended = self.lanes.staffed[:1] if self.lanes else ()
+        lanes = [each for each in occupied if self.lanes and each in self.lanes.staffed] or attended
+        return [each for each in self.slots if each.lane is None or each.lane in lanes]
+
+    def conditions(self, choices: Mapping[str, Any], station: int) -> Choices:
+        """`choices` at a station, as an object that can read the fields that vary with them."""
+        made = Choices(choices)
+        made.station, made.variants = station, self.variants.shares if self.variants else {}
+        made.weights = {made[name]: 1.0 for name in self.varies_by if name in made}
+        if self.variants and self.variants.name not in made:
+            made.weights |= made.variants
+        return made
+
+    # Times.
+
+    def duration(self, task: Task, choices: Mapping[str, Any], station: int) -> tuple[float, float]:
+        """A task's mean time and standard deviation, after the model and every feature."""
+        mean, sd = self.problem.duration(task, choices, station)
+        for feature in self.timing_features:
+            try:
+                mean, sd = feature.duration(task, self.seen_by(feature, choices, station), mean, sd)
+                is_sound = mean >= 0 and (0 <= sd < math.inf or mean == math.inf)
+            except DLBError:
+                raise
+            except Exception as error:
+                raise combining.failure(feature, error) from error
+            if not is_sound:
+                raise PluginError(
+                    f"the feature {combining.spec_of_feature(feature)} gives task {task.id} the "
+                    f"mean {mean} and the deviation {sd}. Neither may be negative or undefined"
+                )
+        return mean, sd if mean < math.inf else 0.0
+
+    def seen_by(self, feature: Feature, choices: Mapping[str, Any], station: int) -> Choices:
+        """The `choices` that a feature's hooks get. A machine's task has no person's choices."""
+        seen = self.conditions(choices, station)
+        if feature.varies_by == STATION:
+            seen[STATION] = station
+        if self.lanes and not set(self.lanes_of(choices)) & set(self.lanes.staffed):
+            for slot in self.slots:
+                if slot.lane is not None:
+                    seen.pop(slot.option.name, None)
+        return seen
+
+    def delays(self, removal: Sequence[int]) -> dict[int, float]:
+        """How much longer each task takes for the parts that are still in its way."""
+        delays: dict[int, float] = {}
+        for number in removal:
+            hindrances = self.hindrances[number] or {}
+            delays[number] = sum(x for other, x in hindrances.items() if other not in delays)
+        return delays
+
+    @property
+    def setup_records(self) -> list[Setup]:
+        """The setups in the order of the tables' rows: the forward ones, then the backward ones."""
+        kinds = self.setup_between, self.backward_between
+        return [kind[pair] for kind in kinds for pair in sorted(kind)]
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether loads have a safety margin, as far as the instance's own deviations tell."""
+        records = (*(task for _, task in self.tasks), *self.setup_between.values())
+        return bool(self.safety_factor) and any(each.sd for each in records)
+
+    @property
+    def order_changes_load(self) -> bool:
+        """Whether a load may depend on the order in which its station's tasks are listed."""
+        return bool(self.setup_between or self.load_function or self.lanes)
+
+    # What is derived from the description.
+
+    def prepared(self, prepare: Callable[..., Prepared], *arguments: Any) -> Prepared:
+        """`prepare(self, *arguments)`, worked out on first use and kept."""
+        key = prepare, *arguments
+        if key not in self._memo:
+            self._memo[key] = prepare(self, *arguments)
+        return self._memo[key]  # type: ignore[no-any-return]
+
+    def prepared_for_problem(self, prepare: Callable[..., Prepared], *arguments: Any) -> Prepared:
+        """The same for a function that takes the problem."""
+        return self.prepared(_of_problem, prepare, *arguments)  # type: ignore[no-any-return]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy prepares anew, since it or the original may have been given other attributes."""
+        return vars(self) | {"_memo": {}}
+
+    def minds(self, field: str) -> bool:
+        """Whether a field has our meaning here, and not that of a plugin which declared it."""
+        return kind_of(self.meanings.get(field, field)) == kind_of(field)
+
+    # Reading.
+
+    def _stated(self, field: str) -> list[Any]:
+        return task_values(self.instance, field) if self.minds(field) else [None] * len(self.tasks)
+
+    def _read_setups(self) -> None:
+        asked = sole_answer(self.asked_features, lambda f: f.setups, "where setups are charged")
+        self.setups = asked or self.problem.setups
+        """Between which consecutive tasks a setup is charged, if at all."""
+        setups = self.instance.setups if self.setups else ()
+        numbers = {f"{product}:{task}": k for (product, task), k in self.numbers.items() if setups}
+        self.setup_between = {(numbers[s.source], numbers[s.target]): s for s in setups}
+        """The setups that are charged, by the numbers of their two tasks."""
+        self.backward_between: dict[tuple[int, int], Setup] = {}
+        """The same from a station's last task to its first, with `backward_time` as `time`."""
+        if any(each.backward_setups for each in self.features):
+            self.backward_between = {k: _backward(s) for k, s in self.setup_between.items()}
+
+    def _read_stations(self) -> None:
+        is_asked = any(each.varies_by == STATION for each in self.asked_features)
+        self.quantities = QUANTITIES if is_asked else self.problem.quantities
+        records: list[Record] = [self.instance.line, *(task for _, task in self.tasks)]
+        records += self.setup_between.values()
+        fields = self.quantities if STATION in self.varies_by else ()
+        values = (getattr(record, field, None) for record in records for field in fields)
+        listed = next((len(value) for value in values if isinstance(value, tuple)), 0)
+        self.station_limit = self.instance.line.stations or listed or None
+        """The highest index that a station may have, if there is one."""
+        self.distinct_stations = (self.station_limit or 0) if listed else 0
+        """How many stations have times or costs of their own: 0 if all are alike."""
+
+    def _read_scope(self) -> None:
+        instance = self.instance
+        asked = sole_answer(
+            self.asked_features, lambda f: f.scope(instance), "the tasks to perform"
+        )
+        self.scope = asked or self.problem.state_scope()
+        deciding = self.asked_features if asked else self.features
+        trims = any(each.ends_with_required_task for each in deciding)
+        self.ends_with_required_task = trims and self.scope is Scope.REQUIRED
+
+    def _read_options(self) -> None:
+        name, instance = type(self.problem).__name__, self.instance
+        owned: list[tuple[Feature | str, Option]] = [
+            (name, each) for each in self.problem.state_options()
+        ]
+        for feature, options in answers(self.features, lambda f: options_of(f, instance)):
+            is_own = any(feature is each for each in self.own_features)  # so the model has said it
+            owned += [(feature, o) for o in options if not is_own or o.per != "task"]
+        combining.check_option_names(owned)
+        self.task_options = tuple(each for _, each in owned if each.per == "task")
+        self.station_options = tuple(each for _, each in owned if each.per != "task")
+        self.slots = self._slots()
+        """Each choice that is made for each station."""
+
+    def _slots(self) -> list[Slot]:
+        slots, lanes = [], self.lanes
+        for option in self.station_options:
+            if option.per == "lane" and lanes and len(lanes.staffed) > 1:
+                slots += [Slot(f"{option.name} {lane}", option, lane) for lane in lanes.staffed]
+            else:
+                lane = lanes.staffed[0] if option.per == "lane" and lanes else None
+                slots.append(Slot(option.name, option, lane))
+        for lane, count in lanes.stock.items() if lanes else ():
+            has_lane = Option(f"has {lane}", ("no", lane), per="station", stock={lane: count})
+            slots.append(Slot("", has_lane))
+        return slots
+
+
+def describe(problem: "LineProblem") -> LineDescription:
+    """The description of a problem's line, which is all that a solver needs to know of its model.
+
+    Parameters
+    ----------
+    problem
+        Any line problem.
+
+    Returns
+    -------
+    LineDescription
+        The problem's own, which must not be changed.
+    """
+    return problem._line_description
+
+
+def _of_problem(line: LineDescription, prepare: Callable[..., Any], *arguments: Any) -> Any:
+    return prepare(line.problem, *arguments)
+
+
+def options_of(feature: Feature, instance: Instance) -> list[Option]:
+    """Those that a feature states, and the one by which a task chooses among its lanes."""
+    lanes = feature.lanes(instance)
+    return [*feature.options(instance), *([Option(lanes.option, lanes.values)] if lanes else [])]
+
+
+def allowed_values(
+    features: Sequence[Feature], task: Task, option: Option, values: Sequence[str]
+) -> Sequence[str]:
+    """Those of `values` that each feature allows a task."""
+    for feature in features:
+        if type(feature).values_for is not Feature.values_for:
+            allowed = feature.values_for(task, option)
+            values = [each for each in values if each in allowed]
+            if not values:
+                raise PluginError(
+                    f"the feature {combining.spec_of_feature(feature)} leaves task {task.id} no "
+                    f"{option.name} to choose"
+                )
+    return values
+
+
+def _backward(setup: Setup) -> Setup:
+    try:
+        time = checked(BACKWARD_TIME, setup.extra.get(BACKWARD_TIME))
+    except ValueError:
+        time = None  # the check of the instance reports it
+    return setup.model_copy(update={"time": time or 0.0, "sd": 0.0})

@@ -1,0 +1,1 @@
+"""From plans to loads, objective values and violations."""

@@ -1,0 +1,144 @@
+"""A line's scorer: the objectives of plans, and the rules that they break."""
+
+import contextlib
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dlb_plugins._util.arrays import Floats, Ints
+from dlb_plugins._util.compiling import uncompiled
+from dlb_plugins.errors import PluginError
+from dlb_plugins.model import overrides
+from dlb_plugins.model.checks.rules import Violation, common_violations
+from dlb_plugins.model.decoding.decoder import MOST_TASKS_UNCOMPILED
+from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.tables import times_of
+from dlb_plugins.model.scoring.batch import LineBatch
+from dlb_plugins.model.scoring.evaluation import amounts_of, breaches, common_amounts, values_of
+from dlb_plugins.model.scoring.from_schedules import batch_of
+from dlb_plugins.model.scoring.schedule import Schedule
+from dlb_plugins.plan import Plan
+
+
+class Scorer:
+    """Measures one problem's plans: many at once as a batch, or one in plain Python."""
+
+    def __init__(self, line: LineDescription) -> None:
+        self._line, self._problem = line, line.problem
+        self._has_quick_rules = overrides.has_quick_rules(line.problem)
+
+    @property
+    def decodes_whole_arrays(self) -> bool:
+        """Whether the compiled decoder knows all the model's rules."""
+        return self._line.prepared(_decodes_whole_arrays)
+
+    # Many plans.
+
+    def batch(self, genomes: Ints) -> LineBatch:
+        if self.decodes_whole_arrays:
+            return self._problem.lay_out_genomes(genomes)
+        return batch_of(self._line, self._schedules(genomes))
+
+    def measure_population(self, genomes: Ints) -> tuple[Floats, Floats, LineBatch]:
+        """The objectives' values, the violations, and the plans."""
+        if self.decodes_whole_arrays:
+            lines = self._problem.lay_out_genomes(genomes)
+            return *self._problem.measure_lines(lines), lines
+        schedules = self._schedules(genomes)
+        lines = batch_of(self._line, schedules)
+        violation = np.array([_amount(self._model_violations(each)) for each in schedules], float)
+        return self._values(lines, schedules), self._add_constraints(violation, lines), lines
+
+    def measure_lines(self, lines: LineBatch) -> tuple[Floats, Floats]:
+        problem = self._problem
+        is_measured = any(each.function is None for each in problem.objectives)
+        needs_plans = is_measured or not self._has_quick_rules
+        schedules = list(map(problem.schedule, lines.plans())) if needs_plans else []
+        violation = self._add_constraints(common_amounts(self._line, lines), lines)
+        if self._has_quick_rules:
+            violation += problem.own_violation_amounts(lines)
+        else:
+            violation += [_amount(problem.own_violations(each)) for each in schedules]
+        return self._values(lines, schedules), violation
+
+    def _schedules(self, genomes: Ints) -> list[Schedule]:
+        problem = self._problem
+        schedules = [problem.schedule(problem.lay_out(g)) for g in problem.check_genomes(genomes)]
+        self._line.prepared(overrides.CutByOtherLoads).watch(schedules)
+        return schedules
+
+    def _add_constraints(self, violation: Floats, lines: LineBatch) -> Floats:
+        return sum((amounts_of(each, lines) for each in self._line.constraints), violation)
+
+    def _values(self, lines: LineBatch, schedules: Sequence[Schedule]) -> Floats:
+        values = np.empty((len(lines), len(self._problem.objectives)))
+        for k, column in enumerate(self._columns(lines, schedules)):
+            values[:, k] = column
+        return values
+
+    def _columns(self, lines: LineBatch, schedules: Sequence[Schedule]) -> Iterator[ArrayLike]:
+        problem = self._problem
+        measured: list[Mapping[str, float]] = []
+        if any(each.function is None for each in problem.objectives):
+            self._note_own_values(schedules, lines)
+            measured = [{**each._measured, **problem.measure(each)} for each in schedules]
+        for objective in problem.objectives:
+            if objective.function is not None:
+                yield values_of(objective, lines)
+            elif all(objective.name in each for each in measured):
+                yield [each[objective.name] for each in measured]
+            else:
+                model = type(problem).__name__
+                raise PluginError(f"{model}.measure gives no value for {objective.name!r}")
+
+    def _note_own_values(self, schedules: Sequence[Schedule], lines: LineBatch) -> None:
+        """Work out what `measure` inherits for all plans at once, which costs as little as one."""
+        for objective in self._line.prepared_for_problem(overrides.inherited_objectives):
+            for each, value in zip(schedules, values_of(objective, lines).tolist(), strict=True):
+                each._measured[objective.name] = value
+
+    # One plan, in plain Python.
+
+    def own_values(self, schedule: Schedule) -> dict[str, float]:
+        if not schedule._measured:
+            with self._one_plan():
+                self._note_own_values([schedule], batch_of(self._line, [schedule]))
+        return dict(schedule._measured)
+
+    def violations(self, schedule: Schedule) -> list[Violation]:
+        violations = self._model_violations(schedule)
+        if self._line.constraints:
+            with self._one_plan():
+                lines = batch_of(self._line, [schedule])
+                for constraint in self._line.constraints:
+                    violations += breaches(constraint, lines)
+        return violations
+
+    def scored(self, schedule: Schedule) -> Plan:
+        stations = tuple(
+            dataclasses.replace(station, load=schedule.loads[station.index])
+            for station in schedule.plan.stations
+        )
+        with self._one_plan():
+            columns = list(self._columns(batch_of(self._line, [schedule]), [schedule]))
+        values = (np.asarray(column).item() for column in columns)
+        named = zip((each.name for each in self._problem.objectives), values, strict=True)
+        return Plan(stations, {name: v if type(v) is int else float(v) for name, v in named})
+
+    def _model_violations(self, schedule: Schedule) -> list[Violation]:
+        return [*common_violations(self._line, schedule), *self._problem.own_violations(schedule)]
+
+    def _one_plan(self) -> contextlib.AbstractContextManager[None]:
+        return uncompiled(len(self._line.tasks) <= MOST_TASKS_UNCOMPILED)
+
+
+def _decodes_whole_arrays(line: LineDescription) -> bool:
+    has_all_times = line.prepared(times_of).is_whole
+    is_known = overrides.has_batch_decoder(line.problem) and overrides.offers_declared_values(line)
+    return has_all_times and is_known
+
+
+def _amount(violations: Iterable[Violation]) -> float:
+    return sum(each.amount for each in violations)
