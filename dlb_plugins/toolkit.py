@@ -36,9 +36,21 @@ from dlb_plugins.io.output import OutputFolder, write_atomically
 from dlb_plugins.io.text import printable, read_text
 from dlb_plugins.ledger.archive import Archive, non_dominated, normalise, thin
 from dlb_plugins.model.decoding.steps import Steps
-from dlb_plugins.model.line.bounds import unavoidable_tasks
+from dlb_plugins.model.description.crews import Crews
+from dlb_plugins.model.description.description import LineDescription, common_unit, describe
+from dlb_plugins.model.description.sums import Sum
+from dlb_plugins.model.line.bounds import bin_shares, unavoidable_tasks
 from dlb_plugins.model.line.choices import pick
-from dlb_plugins.model.line.loading import load_of
+from dlb_plugins.model.line.loading import (
+    LoadRules,
+    Site,
+    Workbench,
+    insert_task,
+    load_of,
+    load_of_station,
+    new_workbench,
+    remove_task,
+)
 from dlb_plugins.model.line.tables import Tables, column_of, may_join, setup_row
 from dlb_plugins.model.overrides import follows_rules
 from dlb_plugins.model.scoring.catalogue import Objectives
@@ -48,6 +60,7 @@ from dlb_plugins.registry.naming import spec_of
 from dlb_plugins.registry.pinning import built_in_spec
 from dlb_plugins.registry.spec import Spec
 from dlb_plugins.report.pages import render_page
+from dlb_plugins.search.construction import Construction
 from dlb_plugins.search.operators import apply_crossover, apply_mutation, at_rate
 from dlb_plugins.search.populations import (
     best_first,
@@ -79,24 +92,32 @@ __all__ = [
     "TOGETHER_WITH",
     "TOLERANCE",
     "Archive",
+    "Construction",
+    "Crews",
     "Disassembly",
     "Flags",
     "Floats",
     "Genes",
     "Indices",
     "Ints",
+    "LineDescription",
     "Lists",
+    "LoadRules",
     "Objectives",
     "OutputFolder",
+    "Site",
     "Spec",
     "Steps",
     "Structure",
+    "Sum",
     "Tables",
     "Walk",
+    "Workbench",
     "apply_crossover",
     "apply_mutation",
     "at_rate",
     "best_first",
+    "bin_shares",
     "built_in_spec",
     "can_start",
     "check_choice",
@@ -107,8 +128,10 @@ __all__ = [
     "clear_labels",
     "close",
     "column_of",
+    "common_unit",
     "counted",
     "data_frame",
+    "describe",
     "digest_of",
     "digests_of",
     "explain",
@@ -117,6 +140,7 @@ __all__ = [
     "flatten",
     "follows_rules",
     "genomes_of",
+    "insert_task",
     "ints",
     "is_active",
     "kernel",
@@ -124,8 +148,10 @@ __all__ = [
     "line_value",
     "listed",
     "load_of",
+    "load_of_station",
     "may_join",
     "new_walk",
+    "new_workbench",
     "non_dominated",
     "normalise",
     "notice",
@@ -141,6 +167,7 @@ __all__ = [
     "read_signed",
     "read_text",
     "read_toml",
+    "remove_task",
     "render_page",
     "restart",
     "scores_of",

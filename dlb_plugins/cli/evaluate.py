@@ -59,9 +59,9 @@ def _entry(model: "LineProblem", verdict: "Verdict") -> dict[str, Any]:
 
 def _has_schedule(model: "LineProblem", verdict: "Verdict") -> bool:
     from dlb_plugins.model.checks.rules import malformations
-    from dlb_plugins.model.line.description import describe
+    from dlb_plugins.model.line.data import data_of
 
-    return not any(malformations(describe(model), verdict.plan))
+    return not any(malformations(data_of(model), verdict.plan))
 
 
 def _show_verdicts(rescored: "Rescored") -> None:

@@ -16,7 +16,7 @@ import numpy as np
 from dlb_plugins._util.arrays import Floats, Ints, ints
 from dlb_plugins.errors import InputError, PluginError, notice
 from dlb_plugins.genome.layout import SIDE
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.feature import STATION, Feature
 from dlb_plugins.model.line.loading import FIRST_ARGUMENT, HEADER, load_of
 from dlb_plugins.model.scoring.catalogue import select_objectives
@@ -54,7 +54,8 @@ def follows_rules(shortcut: Method) -> Method:
     Parameters
     ----------
     shortcut
-        The method `measure_genomes`, `simulate`, `can_violate` or `stations_bound`.
+        The method `measure_genomes`, `simulate`, `can_violate` or `stations_bound`. Or
+        `own_violations` and its twin, if they add nothing to the model's own constraints.
 
     Returns
     -------
@@ -106,12 +107,18 @@ def _same(first: object, second: object) -> bool:
 
 def undescribed_rules(problem: "LineProblem") -> list[str]:
     """The overridden hooks that no solver can know of, and so for which none can prove anything."""
-    return overridden(problem, [*UNDESCRIBED, "lay_out_genomes", "own_violation_amounts"])
+    changed = overridden(problem, [*UNDESCRIBED, "lay_out_genomes", "own_violation_amounts"])
+    return [each for each in changed if not _is_described(problem, each)]
+
+
+def _is_described(problem: "LineProblem", hook: str) -> bool:
+    """A hook for violations that `follows_rules` adds none to those of the model's constraints."""
+    return hook.startswith("own_violation") and hasattr(getattr(problem, hook), "follows_rules")
 
 
 def rules_changed_from(problem: "LineProblem", model: type) -> list[str]:
     has_others = type(problem).own_features is not getattr(model, "own_features", ())
-    features = has_others or bool(problem._line_description.asked_features)
+    features = has_others or bool(problem._line_data.asked_features)
     return overridden(problem, RULES, model) + ["features"] * features
 
 
@@ -141,7 +148,10 @@ def has_batch_decoder(problem: "LineProblem") -> bool:
 
 
 def has_quick_rules(problem: "LineProblem") -> bool:
-    return not outdated_by(problem, "own_violation_amounts", {"own_violations"})
+    hook = "own_violation_amounts"
+    if _is_described(problem, hook):
+        return _is_described(problem, "own_violations")
+    return not outdated_by(problem, hook, {"own_violations"})
 
 
 def has_own_kernel(problem: "LineProblem") -> bool:
@@ -156,7 +166,7 @@ def trusts(problem: "LineProblem", shortcut: str) -> bool:
     """Whether a shortcut knows of this object's own rules, and of all that was asked for."""
     if not overridden(problem, [shortcut]) or hasattr(getattr(problem, shortcut), "follows_rules"):
         return True
-    line, own = problem._line_description, {o.name: o.function for o in problem.known_objectives}
+    line, own = problem._line_data, {o.name: o.function for o in problem.known_objectives}
     foreign = [
         o for o in problem.objectives if o.name not in own or o.function not in (None, own[o.name])
     ]
@@ -256,10 +266,32 @@ def inherited_objectives(problem: "LineProblem") -> list[Objective]:
     return list({each.name: each for each in found}.values())
 
 
+def own_bound(problem: "LineProblem", objective: Objective) -> float:
+    """What a model's own `stations_bound` says of its objective `stations`, or minus infinity."""
+    known = (each.function for each in inherited_objectives(problem) if each.name == "stations")
+    is_models = objective.function in known or any(objective is o for o in problem.known_objectives)
+    if objective.name == "stations" and is_models and not objective.maximise:
+        return problem.stations_bound() or -np.inf
+    return -np.inf
+
+
+def headcount_of(lines: Any, name: str) -> Any:
+    """By station. A model's own count of `workplaces` is all put at each plan's first station."""
+    counts, problem = getattr(lines.headcount, name), lines.problem
+    if name in ("counted", "workplaces") and problem._line_data.prepared(_counts_workplaces):
+        counts = np.zeros(counts.shape)
+        counts[np.arange(len(lines)), lines.open.argmax(axis=1)] = problem.workplaces(lines)
+    return counts
+
+
+def _counts_workplaces(line: LineData) -> bool:
+    return bool(overridden(line.problem, ["workplaces"]))
+
+
 # Times and loads that a model works out itself.
 
 
-def duration_reads_station(line: LineDescription) -> bool:
+def duration_reads_station(line: LineData) -> bool:
     """Whether a `duration` so much as looks at its station, for any task and choices."""
     if any(each.varies_by == STATION for each in line.timing_features):
         return True
@@ -300,9 +332,7 @@ class LoadByHooks:
     `choices_at` gives a task's choices in a column of the tables.
     """
 
-    def __init__(
-        self, line: LineDescription, choices_at: Callable[[int, int], Mapping[str, str]]
-    ) -> None:
+    def __init__(self, line: LineData, choices_at: Callable[[int, int], Mapping[str, str]]) -> None:
         self._line, self._choices_at = line, choices_at
         self._known: list[tuple[object, Step | None]] = []
 
@@ -326,7 +356,7 @@ class LoadByHooks:
 class CutByOtherLoads:
     """Tells a model's author, once, that its `schedule` has loads by which no station was cut."""
 
-    def __init__(self, line: LineDescription) -> None:
+    def __init__(self, line: LineData) -> None:
         problem = line.problem
         self._line = line
         self._is_due = bool(overridden(problem, ["schedule"])) and not has_own_decoder(problem)
@@ -347,7 +377,7 @@ class CutByOtherLoads:
 # Genomes that a model reads itself.
 
 
-def trimmed_and_closed(line: LineDescription, genome: Ints) -> tuple[Ints, Any, Ints | None]:
+def trimmed_and_closed(line: LineData, genome: Ints) -> tuple[Ints, Any, Ints | None]:
     """A genome for the compiled decoder, with the length and the closed stations of the hooks."""
     problem, length, closed = line.problem, None, None
     genome = problem.check_genomes([genome])[0]
@@ -362,13 +392,13 @@ def trimmed_and_closed(line: LineDescription, genome: Ints) -> tuple[Ints, Any, 
     return genome, length, closed
 
 
-def offers_declared_values(line: LineDescription) -> bool:
+def offers_declared_values(line: LineData) -> bool:
     """Whether each value that a task may take is among those of its option."""
     offered = ((o, line.values_for(task, o)) for o in line.task_options for _, task in line.tasks)
     return all(set(values) <= set(option.values) for option, values in offered)
 
 
-def with_own_choices(line: LineDescription, genome: Ints, plan: Plan) -> Plan:
+def with_own_choices(line: LineData, genome: Ints, plan: Plan) -> Plan:
     """A decoded plan, with what the model's hooks make of each task's genes."""
     problem = line.problem
     if not overridden(problem, ["choices"]) and line.prepared(offers_declared_values):

@@ -12,18 +12,20 @@ from dlb_plugins.model.checks import suitability
 from dlb_plugins.model.checks.contradictions import contradictions
 from dlb_plugins.model.line import properties
 from dlb_plugins.model.line.combining import answers, combined
+from dlb_plugins.model.line.data import Freedom, LineData, data_of
 from dlb_plugins.model.line.declarations import (
     automatic_constraints,
     declared_fields,
     field_meanings,
     known_fields,
 )
-from dlb_plugins.model.line.description import Freedom, LineDescription, describe
 from dlb_plugins.model.line.feature import Feature, argument_names
 from dlb_plugins.model.line.tables import tables_of
 from dlb_plugins.model.request import Request
 from dlb_plugins.model.scoring.catalogue import Objectives, select_constraints, select_objectives
+from dlb_plugins.model.scoring.horizon import horizon
 from dlb_plugins.model.scoring.objectives import Objective
+from dlb_plugins.model.scoring.term import terms_of
 from dlb_plugins.model.start import start_plans, stations_of
 
 if TYPE_CHECKING:
@@ -46,8 +48,8 @@ def prepare(
     for feature in features:
         feature.instance = problem.instance
 
-    line = LineDescription(problem, problem.instance, own_features, asked_features)
-    problem._line_description = line
+    line = LineData(problem, problem.instance, own_features, asked_features)
+    problem._line_data = line
     line.lexicographic = bool(request.lexicographic)
     line.start_plans = start_plans(line, request.start)
     line.start_stations = stations_of(line, line.start_plans[0]) if line.start_plans else {}
@@ -65,6 +67,12 @@ def prepare(
     if line.load_function:
         suitability.absent_fields(line, "the station load", argument_names(line.load_function))
 
+    measures = [*problem.objectives, *line.constraints]
+    for term in (term for each in measures for term in terms_of(each.function)):
+        suitability.absent_fields(
+            line, f"the term {term.name}", term.fields, term.over == "stations"
+        )
+    line.stations_in_terms, line.settles = horizon(line, measures)
     line.freedom = _freedom(problem)
     line.oversized = suitability.oversized_tasks(line)
     refuse(instance.origin, list(suitability.tasks_that_cannot_fit(line, line.oversized)))
@@ -120,12 +128,12 @@ def _freedom(problem: "LineProblem") -> Freedom:
     only, *others = problem.objectives
     wants_all = not others and _is_largest_load(problem, only)
     # A rule may forbid the most even cut, so then too a genome must be able to ask for another.
-    is_needed = not wants_all or bool(describe(problem).constraints)
+    is_needed = not wants_all or bool(data_of(problem).constraints)
     trades = problem.cuts_evenly and not type(problem).cuts_evenly and is_needed
     return Freedom(problem.decoding == "free", problem.cuts_evenly, trades, wants_all)
 
 
-def _lacking(line: LineDescription, known: Mapping[str, Sequence[str]]) -> Iterator[str]:
+def _lacking(line: LineData, known: Mapping[str, Sequence[str]]) -> Iterator[str]:
     problem, instance = line.problem, line.instance
     yield from suitability.undeclared_fields(instance, known)
     if problem.needs_cycle_time and line.cycle_time is None and not problem.cuts_evenly:
@@ -141,13 +149,13 @@ def _lacking(line: LineDescription, known: Mapping[str, Sequence[str]]) -> Itera
 
 
 def may_be_invalid(problem: "LineProblem") -> bool:
-    line = describe(problem)
+    line = data_of(problem)
     changed = overrides.outdated_by(problem, "can_violate", overrides.RULES)
     is_unknown = changed or (line.asked_features and overrides.overridden(problem, ["can_violate"]))
     return bool(line.constraints or line.hindrances or is_unknown or problem.can_violate())
 
 
-def repair_may_not_suffice(line: LineDescription) -> bool:
+def repair_may_not_suffice(line: LineData) -> bool:
     """Whether a repaired genome may stand for a plan that breaks a rule."""
     problem, tables = line.problem, tables_of(line)
     if overrides.undescribed_rules(problem) or overrides.has_own_evaluation(problem):
@@ -165,6 +173,6 @@ def repair_may_not_suffice(line: LineDescription) -> bool:
     )
 
 
-def _slowest_alone(line: LineDescription) -> float:
+def _slowest_alone(line: LineData) -> float:
     tables = tables_of(line)
     return float((tables.time + line.safety_factor * np.sqrt(tables.variance)).max())

@@ -28,9 +28,9 @@ from dlb_plugins.model.decoding.decoder import Decoder
 from dlb_plugins.model.decoding.digests import batch_digests, plan_digests
 from dlb_plugins.model.line import bounds
 from dlb_plugins.model.line.combining import Features, answers, spec_of_feature
-from dlb_plugins.model.line.description import (
+from dlb_plugins.model.line.data import (
     QUANTITIES,
-    LineDescription,
+    LineData,
     Prepared,
     allowed_values,
     options_of,
@@ -61,7 +61,7 @@ class _Described(Generic[Value]):
         self._name = self._name or name
 
     def __get__(self, problem: Any, owner: type | None = None) -> Value:
-        return self if problem is None else getattr(problem._line_description, self._name)  # type: ignore[return-value]
+        return self if problem is None else getattr(problem._line_data, self._name)  # type: ignore[return-value]
 
 
 class LineProblem(Problem):
@@ -163,7 +163,7 @@ class LineProblem(Problem):
     start_stations = _Described[Mapping[int, int]]()
     """By a task's number, its station on the first line that the search starts from."""
 
-    _line_description: LineDescription
+    _line_data: LineData
     _lost_simulation: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
@@ -204,9 +204,9 @@ class LineProblem(Problem):
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A copy gets a description of its own, which asks the copy's hooks."""
         vars(self).update(state)
-        if (line := state.get("_line_description")) and vars(line).get("problem", self) is not self:
-            self._line_description = copy.copy(line)
-            self._line_description.problem = self
+        if (line := state.get("_line_data")) and vars(line).get("problem", self) is not self:
+            self._line_data = copy.copy(line)
+            self._line_data.problem = self
 
     # Plans.
 
@@ -243,7 +243,7 @@ class LineProblem(Problem):
         numpy.ndarray
             The genome. With `decoding=paper` it may stand for another cut of the same order.
         """
-        return encoding.genome_of(self._line_description, plan)
+        return encoding.genome_of(self._line_data, plan)
 
     def score(self, plan: Plan) -> Plan:
         """Check a plan, and work out its loads and objectives afresh.
@@ -258,7 +258,7 @@ class LineProblem(Problem):
         Plan
             A copy with loads and objectives.
         """
-        if violations := list(malformations(self._line_description, plan)):
+        if violations := list(malformations(self._line_data, plan)):
             raise InvalidPlanError(violations)
         schedule = self.schedule(plan)
         if violations := _scorer(self).violations(schedule):
@@ -278,7 +278,7 @@ class LineProblem(Problem):
         list of Violation
             Empty if the plan is valid.
         """
-        malformed = list(malformations(self._line_description, plan))
+        malformed = list(malformations(self._line_data, plan))
         return malformed or _scorer(self).violations(self.schedule(plan))
 
     def schedule(self, plan: Plan) -> Schedule:
@@ -294,7 +294,7 @@ class LineProblem(Problem):
         Schedule
             Its steps in removal order, and its loads.
         """
-        return timing.schedule_of(self._line_description, plan)
+        return timing.schedule_of(self._line_data, plan)
 
     # Populations.
 
@@ -330,7 +330,7 @@ class LineProblem(Problem):
             An array of integers with a genome in each row.
         """
         check_shape(self.layout.genes, genomes)
-        repair_genomes(self.layout.genes, self._line_description.structure, genomes)
+        repair_genomes(self.layout.genes, self._line_data.structure, genomes)
 
     def check_genomes(self, genomes: ArrayLike) -> Ints:
         """Refuse an array on which a kernel, which checks no bounds, could go astray.
@@ -407,7 +407,7 @@ class LineProblem(Problem):
         tuple of numpy.ndarray
             A column for each objective, all minimised; and the total violation.
         """
-        if self._line_description.prepared_for_problem(overrides.has_own_kernel):
+        if self._line_data.prepared_for_problem(overrides.has_own_kernel):
             values, violation = self.measure_genomes(self.check_genomes(repaired))
         else:
             values, violation, _ = _scorer(self).measure_population(repaired)
@@ -428,7 +428,7 @@ class LineProblem(Problem):
         tuple of numpy.ndarray
             As `score_genomes`.
         """
-        ledger, prepared = self.ledger, self._line_description.prepared_for_problem
+        ledger, prepared = self.ledger, self._line_data.prepared_for_problem
         allowed = np.asarray(repaired)[: ledger.allow(len(repaired))]
         if ledger.counts_repeats and prepared(overrides.is_scored_by_host):
             values, violation, lines = _scorer(self).measure_population(allowed)
@@ -453,12 +453,12 @@ class LineProblem(Problem):
     @functools.cached_property
     def start_genomes(self) -> Ints:
         """Repaired genomes for a first population, from the lines that the search starts from."""
-        return start_genomes(self._line_description)
+        return start_genomes(self._line_data)
 
     @property
     def load_tables(self) -> Tables:
         """The times of tasks and setups, and the line's limits, for kernels."""
-        return self._line_description.prepared(quickest_tables)
+        return self._line_data.prepared(quickest_tables)
 
     @overrides.follows_rules
     def can_violate(self) -> bool:
@@ -469,7 +469,7 @@ class LineProblem(Problem):
         bool
             True is always safe. False spares algorithms the work of sorting out invalid members.
         """
-        return preparation.repair_may_not_suffice(self._line_description)
+        return preparation.repair_may_not_suffice(self._line_data)
 
     @overrides.follows_rules
     def stations_bound(self) -> int | None:
@@ -480,7 +480,7 @@ class LineProblem(Problem):
         int or None
             A number of open stations that no valid plan goes below.
         """
-        line, unknown = self._line_description, overrides.undescribed_rules(self)
+        line, unknown = self._line_data, overrides.undescribed_rules(self)
         is_asked_by_subclass = bool(overrides.overridden(self, ["stations_bound"]))
         if unknown or overrides.overridden(self, ["measure"]):
             if not is_asked_by_subclass:
@@ -506,7 +506,7 @@ class LineProblem(Problem):
         object
             What the function returned.
         """
-        return self._line_description.prepared_for_problem(prepare, *arguments)
+        return self._line_data.prepared_for_problem(prepare, *arguments)
 
     def keeps_rules_of(self, model: type) -> bool:
         """Whether this is some model with none of its rules overridden, so that its proofs hold.
@@ -546,7 +546,7 @@ class LineProblem(Problem):
         dict
             By the names of the fields of `Result`.
         """
-        line = self._line_description
+        line = self._line_data
         return {
             "instance": self.instance.name,
             "objectives": tuple(each.name for each in self.objectives),
@@ -584,7 +584,7 @@ class LineProblem(Problem):
         time, sd = task.time, task.sd
         if type(time) is float and type(sd) is float:
             return time, sd
-        conditions = self._line_description.conditions(choices, station)
+        conditions = self._line_data.conditions(choices, station)
         return conditions.of(time, absent=math.inf), conditions.of(sd)
 
     def state_scope(self) -> Scope:
@@ -595,7 +595,7 @@ class LineProblem(Problem):
         Scope
             That of its own features, or else `Scope.ALL`.
         """
-        stated = answers(self._line_description.own_features, lambda f: f.scope(self.instance))
+        stated = answers(self._line_data.own_features, lambda f: f.scope(self.instance))
         return next((scope for _, scope in stated), Scope.ALL)
 
     def state_options(self) -> Iterable[Option]:
@@ -606,7 +606,7 @@ class LineProblem(Problem):
         iterable of Option
             Each gets a gene for each task.
         """
-        line, instance = self._line_description, self.instance
+        line, instance = self._line_data, self.instance
         stated = answers(line.own_features, lambda each: options_of(each, instance))
         options = [each for _, own in stated for each in own if each.per == "task"]
         if self.varies_by == "robot" and all(each.varies_by != "robot" for each in line.features):
@@ -628,7 +628,7 @@ class LineProblem(Problem):
         sequence of str
             At least one of the option's values.
         """
-        return allowed_values(self._line_description.own_features, task, option, option.values)
+        return allowed_values(self._line_data.own_features, task, option, option.values)
 
     def lacks(self) -> Iterable[str]:
         """What the instance lacks for this model, for which it is refused.
@@ -638,7 +638,7 @@ class LineProblem(Problem):
         iterable of str
             A sentence for each fault.
         """
-        stated = answers(self._line_description.own_features, lambda f: [*f.lacks(self.instance)])
+        stated = answers(self._line_data.own_features, lambda f: [*f.lacks(self.instance)])
         return [fault for _, faults in stated for fault in faults]
 
     def state_layout(self, options: Sequence[Option] = (), tail: Sequence[Option] = ()) -> Layout:
@@ -656,7 +656,7 @@ class LineProblem(Problem):
         Layout
             Those, after the genes that every line of this kind has.
         """
-        return encoding.layout_of(self._line_description, options, tail)
+        return encoding.layout_of(self._line_data, options, tail)
 
     def closable_stations(self) -> int:
         """How many stations have a gene, at the start of the tail, that leaves them closed.
@@ -667,9 +667,7 @@ class LineProblem(Problem):
             With free decoding, all those whose index matters: to their numbers, to `at_stations`
             or to the line that the search starts from.
         """
-        return (
-            encoding.stations_that_differ(self._line_description) if self.decoding == "free" else 0
-        )
+        return encoding.stations_that_differ(self._line_data) if self.decoding == "free" else 0
 
     # Hooks that replace a part of the decoder or the scorer. Solvers prove nothing with them.
 
@@ -688,7 +686,7 @@ class LineProblem(Problem):
         dict
             The chosen value, by the option's name.
         """
-        line = self._line_description
+        line = self._line_data
         chosen: dict[str, str] = {}
         for option, gene in zip(line.task_options, genes, strict=True):
             values = line.values_for(line.tasks[number][1], option)
@@ -716,7 +714,7 @@ class LineProblem(Problem):
         Step
             Without the delay of `hindered_by`, which `schedule` adds.
         """
-        return timing.step_of(self._line_description, number, station, choices, last)
+        return timing.step_of(self._line_data, number, station, choices, last)
 
     def trim(self, removal: list[int], genome: Ints) -> list[int]:
         """Those of a genome's active tasks that its plan performs.
@@ -868,7 +866,7 @@ class LineProblem(Problem):
         numpy.ndarray
             The number of open stations, with their copies, or of lanes where those count as stations.
         """
-        return np.asarray(lines.headcount.stations.sum(axis=1))
+        return np.asarray(lines.headcount.counted.sum(axis=1))
 
     def measure_genomes(self, genomes: Ints) -> tuple[Floats, Floats]:
         """Decode and measure a population. A model may put a kernel of its own here.
@@ -906,8 +904,8 @@ class LineProblem(Problem):
 
 
 def _decoder(problem: LineProblem) -> Decoder:
-    return problem._line_description.prepared(Decoder)
+    return problem._line_data.prepared(Decoder)
 
 
 def _scorer(problem: LineProblem) -> Scorer:
-    return problem._line_description.prepared(Scorer)
+    return problem._line_data.prepared(Scorer)

@@ -10,7 +10,7 @@ from dlb_plugins._util.arrays import Ints
 from dlb_plugins.errors import InputError, listed, notice, quoted
 from dlb_plugins.genome.layout import BREAK, SIDE
 from dlb_plugins.io.lines import read_plans
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.plan import WORKER, Assignment, Plan, Station
 
 
@@ -22,7 +22,7 @@ class _HasPlans(Protocol):
 Start: TypeAlias = str | os.PathLike[str] | Plan | Sequence[Plan] | _HasPlans | None
 
 
-def start_plans(line: LineDescription, start: Start) -> tuple[Plan, ...]:
+def start_plans(line: LineData, start: Start) -> tuple[Plan, ...]:
     """The plans, without the tasks that the instance no longer has."""
     if start is None:
         return ()
@@ -42,7 +42,7 @@ def start_plans(line: LineDescription, start: Start) -> tuple[Plan, ...]:
     return known
 
 
-def _known_part(line: LineDescription, plan: Plan) -> Plan:
+def _known_part(line: LineData, plan: Plan) -> Plan:
     """Each known task once, where it first stands."""
     unseen = set(line.numbers)
     stations: dict[int, tuple[list[Assignment], Mapping[str, str]]] = {}
@@ -56,12 +56,12 @@ def _known_part(line: LineDescription, plan: Plan) -> Plan:
     return Plan(tuple(Station(k, tuple(tasks), each) for k, (tasks, each) in stations.items()))
 
 
-def stations_of(line: LineDescription, plan: Plan) -> dict[int, int]:
+def stations_of(line: LineData, plan: Plan) -> dict[int, int]:
     """By a task's number, its station's index."""
     return {line.numbers[t.product, t.task]: s.index for s in plan.stations for t in s.tasks}
 
 
-def start_genomes(line: LineDescription) -> Ints:
+def start_genomes(line: LineData) -> Ints:
     """Each plan as it is, if it is whole. The first is also given with its stations filled anew."""
     if not (plans := line.start_plans):
         return np.empty((0, line.problem.layout.n_genes), np.int32)
@@ -73,7 +73,7 @@ def start_genomes(line: LineDescription) -> Ints:
     return np.asarray(repaired[np.sort(np.unique(repaired, axis=0, return_index=True)[1])])
 
 
-def _completions(line: LineDescription, plan: Plan) -> Iterator[Plan]:
+def _completions(line: LineData, plan: Plan) -> Iterator[Plan]:
     """With every choice made, each station in an order that can be done, and new tasks put in.
 
     A new task joins the station of the task that comes before it, or that of the one after it.
@@ -91,7 +91,7 @@ def _completions(line: LineDescription, plan: Plan) -> Iterator[Plan]:
         yield _plan_in_order(line, plan, placed, removal)
 
 
-def _late(line: LineDescription, old: list[int], new: list[int]) -> list[int]:
+def _late(line: LineData, old: list[int], new: list[int]) -> list[int]:
     """Each new task straight before the first task that waits for it."""
     waiting, order = set(new), []
     for number in old:
@@ -102,7 +102,7 @@ def _late(line: LineDescription, old: list[int], new: list[int]) -> list[int]:
 
 
 def _plan_in_order(
-    line: LineDescription,
+    line: LineData,
     plan: Plan,
     placed: Mapping[int, tuple[int, Assignment]],
     removal: list[int],
@@ -123,7 +123,7 @@ def _plan_in_order(
     return Plan(tuple(Station(s.index, tuple(tasks[s.index]), s.choices) for s in kept))
 
 
-def _with_choices(line: LineDescription, plan: Plan) -> Plan:
+def _with_choices(line: LineData, plan: Plan) -> Plan:
     known = {WORKER: [each.name for each in line.instance.workers]}  # for a model's own decoder
     known |= {each.key: list(each.option.values) for each in line.slots if each.key}
     sparse = {each.key for each in line.slots if each.option.sparse}
@@ -138,7 +138,7 @@ def _with_choices(line: LineDescription, plan: Plan) -> Plan:
     return Plan(tuple(stations))
 
 
-def _chosen(line: LineDescription, task: Assignment) -> Assignment:
+def _chosen(line: LineData, task: Assignment) -> Assignment:
     """A choice that is missing, or no longer open, becomes the first that is."""
     record, choices = line.tasks[line.numbers[task.product, task.task]][1], {}
     for option in line.plan_options:

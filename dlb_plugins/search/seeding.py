@@ -8,13 +8,13 @@ from pymoo.core.initialization import Initialization
 
 from dlb_plugins._util.arrays import Ints
 from dlb_plugins.ledger.archive import Archive
-from dlb_plugins.model.line.description import describe
+from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.problem import LineProblem
 
 
 def begin_with_start(search: Any, model: LineProblem, archive: Archive) -> None:
     """The start lines are archived for any algorithm, and join the first population of pymoo's."""
-    if not describe(model).start_plans:
+    if not data_of(model).start_plans:
         return
     genomes = model.start_genomes
     archive.add(genomes, *model.score_genomes(genomes))

@@ -15,7 +15,7 @@ from dlb_plugins.io.reading import read
 from dlb_plugins.ledger.archive import ARCHIVE_SIZE, Archive
 from dlb_plugins.ledger.ledger import Ledger, SearchOver
 from dlb_plugins.model.line.combining import Features
-from dlb_plugins.model.line.description import describe
+from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.model.request import Request, requesting
 from dlb_plugins.model.scoring.catalogue import Constraints, Objectives
@@ -131,12 +131,12 @@ def solve(
     budget = _budget(evaluations, seconds) or getattr(search, "default_budget", DEFAULT_BUDGET)
     seed = check_count("seed", seed, least=0)
     size = ARCHIVE_SIZE if archive_size is None else check_count("archive_size", archive_size)
-    archive = Archive(model.n_var, model.n_obj, size, describe(model).lexicographic)
+    archive = Archive(model.n_var, model.n_obj, size, data_of(model).lexicographic)
     ledger = model.ledger = Ledger(**budget, archive=archive, seed=seed, on_progress=on_progress)
 
     with interruptible(ledger), contextlib.suppress(SearchOver):
         _ = (
-            describe(model).prepared(Scorer).decodes_whole_arrays
+            data_of(model).prepared(Scorer).decodes_whole_arrays
         )  # makes tables before the clock runs
         search.setup(model, termination=_UntilSpent(ledger), seed=seed)
         begin_with_start(search, model, archive)
@@ -189,7 +189,7 @@ def _model(instance: Any, problem: Any, objectives: Objectives, request: Request
             "a problem object brings its own instance and objectives, constraints, features and start: "
             "give them to build_problem"
         )
-    if request.lexicographic and not describe(problem).lexicographic:
+    if request.lexicographic and not data_of(problem).lexicographic:
         raise InputError("a problem object must itself be built with lexicographic=True")
     return problem
 

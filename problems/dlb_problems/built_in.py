@@ -1,12 +1,10 @@
 """Telling our objectives and constraints from others of the same name."""
 
-import sys
-
-from dlb_plugins import Constraint, Objective
+from dlb_plugins import Constraint, Objective, plugins
 
 
 def is_built_in(measure: Objective | Constraint) -> bool:
-    """Whether an objective or constraint is ours, under its own name, so that a solver knows it.
+    """Whether an objective or constraint is ours, under its own name. No solver of ours asks this.
 
     Parameters
     ----------
@@ -18,8 +16,12 @@ def is_built_in(measure: Objective | Constraint) -> bool:
     bool
         False for a plugin's, and for one that a model's `measure` decides.
     """
-    module, name = (getattr(measure.function, each, "") for each in ("__module__", "__name__"))
-    if name != measure.name or str(module).partition(".")[0] != __package__:
-        return False
-    ours = getattr(sys.modules[module], name)
-    return isinstance(measure, Constraint) or bool(measure.maximise == ours.maximise)
+    kind = "constraints" if isinstance(measure, Constraint) else "objectives"
+    ours = (
+        p.load() for p in plugins(kind) if (p.name, p.distribution) == (measure.name, "dlb-plugins")
+    )
+    direction = getattr(measure, "maximise", None)
+    return any(
+        each.function == measure.function and getattr(each, "maximise", None) == direction
+        for each in ours
+    )

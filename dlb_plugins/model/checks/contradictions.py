@@ -11,10 +11,10 @@ from dlb_plugins._util.tolerance import with_slack
 from dlb_plugins.errors import listed
 from dlb_plugins.model.line import properties
 from dlb_plugins.model.line.bounds import unavoidable_tasks
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 
 
-def contradictions(line: LineDescription, least_times: Sequence[float]) -> list[str]:
+def contradictions(line: LineData, least_times: Sequence[float]) -> list[str]:
     """`least_times` are what each task adds to a load at the least."""
     check = _Check(line, least_times)
     return (
@@ -25,7 +25,7 @@ def contradictions(line: LineDescription, least_times: Sequence[float]) -> list[
 
 
 class _Check:
-    def __init__(self, line: LineDescription, least_times: Sequence[float]) -> None:
+    def __init__(self, line: LineData, least_times: Sequence[float]) -> None:
         self.line, self.rules, self.times = line, line.placement, least_times
         workplaces = properties.most_copies(line) * (len(line.lanes.names) if line.lanes else 1)
         self.capacity = with_slack(line.cycle_time) * workplaces

@@ -10,7 +10,7 @@ from dlb_plugins.genome.layout import SIDE
 from dlb_plugins.genome.structure import Scope
 from dlb_plugins.instance.start_rule import Disassembly
 from dlb_plugins.instance.values import MOST_STATIONS
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.scoring.from_schedules import held_by
 from dlb_plugins.model.scoring.schedule import Schedule
 from dlb_plugins.model.scoring.timing import copies_of, lists_entry_side_first, value_of
@@ -49,7 +49,7 @@ class InvalidPlanError(DLBError):
         return "; ".join(violation.message for violation in self.violations)
 
 
-def malformations(line: LineDescription, plan: Plan) -> Iterator[Violation]:
+def malformations(line: LineData, plan: Plan) -> Iterator[Violation]:
     """What keeps a plan from being read as a schedule at all."""
     if not plan.stations:
         yield Violation("the plan has no station")
@@ -74,7 +74,7 @@ def malformations(line: LineDescription, plan: Plan) -> Iterator[Violation]:
             yield from (Violation(f"{where} {cause}") for cause in _unchosen(line, station))
 
 
-def _unchosen(line: LineDescription, station: Station) -> Iterator[str]:
+def _unchosen(line: LineData, station: Station) -> Iterator[str]:
     needed = {slot for task in station.tasks for slot in line.slots_for(task.choices)}
     for slot in line.slots:
         if (
@@ -86,7 +86,7 @@ def _unchosen(line: LineDescription, station: Station) -> Iterator[str]:
             yield f"has {has}; choose from {listed(slot.option.values)}"
 
 
-def _misnamed(line: LineDescription, each: Assignment) -> Iterator[str]:
+def _misnamed(line: LineData, each: Assignment) -> Iterator[str]:
     if (each.product, each.task) not in line.numbers:
         yield f"there is no task {each.product}:{each.task}"
         return
@@ -100,7 +100,7 @@ def _misnamed(line: LineDescription, each: Assignment) -> Iterator[str]:
             yield f"task {each.product}:{each.task} has {has}; choose from {listed(values)}"
 
 
-def common_violations(line: LineDescription, schedule: Schedule) -> Iterator[Violation]:
+def common_violations(line: LineData, schedule: Schedule) -> Iterator[Violation]:
     states = {product.name: Disassembly(product) for product in line.instance.products}
     for position, step in enumerate(schedule.steps, start=1):
         state = states[step.product.name]
@@ -137,7 +137,7 @@ def common_violations(line: LineDescription, schedule: Schedule) -> Iterator[Vio
             yield Violation(message, built - limit)
 
 
-def _over_stock(line: LineDescription, plan: Plan) -> Iterator[Violation]:
+def _over_stock(line: LineData, plan: Plan) -> Iterator[Violation]:
     users: dict[tuple[str, str], list[str]] = defaultdict(list)
     for station in plan.stations if line.slots else ():
         for (_, option, _), value in zip(line.slots, held_by(line, station), strict=True):
@@ -155,7 +155,7 @@ def _over_stock(line: LineDescription, plan: Plan) -> Iterator[Violation]:
                 )
 
 
-def _outside_scope(line: LineDescription, states: dict[str, Disassembly]) -> Iterator[Violation]:
+def _outside_scope(line: LineData, states: dict[str, Disassembly]) -> Iterator[Violation]:
     for product in line.instance.products:
         state = states[product.name]
         if line.scope is Scope.ANY and not state.done:

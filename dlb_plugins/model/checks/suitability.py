@@ -9,14 +9,14 @@ import numpy as np
 from dlb_plugins._util.tolerance import with_slack
 from dlb_plugins.errors import listed, notice, quoted, suggest
 from dlb_plugins.genome.structure import Scope
-from dlb_plugins.instance.fields import BACKWARD_TIME, checked
+from dlb_plugins.instance.fields import BACKWARD_TIME, checked, kind_of
 from dlb_plugins.instance.instance import Instance
-from dlb_plugins.instance.records import Record, Task
+from dlb_plugins.instance.records import Line, Record, Task
 from dlb_plugins.model import overrides
 from dlb_plugins.model.line import properties
 from dlb_plugins.model.line.combining import spec_of_feature
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.declarations import declared_fields, installed_features, stated_fields
-from dlb_plugins.model.line.description import LineDescription
 from dlb_plugins.model.line.feature import STATION
 from dlb_plugins.model.line.load_rules import is_loaded_by_hooks
 from dlb_plugins.model.line.loading import load_of
@@ -49,7 +49,7 @@ def undeclared_fields(instance: Instance, declared: Mapping[str, Collection[str]
                 yield f"{place}: unknown field {quoted(field)}. {suggest(str(field), known)}"
 
 
-def unread_fields(line: LineDescription, declared: Mapping[str, Collection[str]]) -> None:
+def unread_fields(line: LineData, declared: Mapping[str, Collection[str]]) -> None:
     """Give a notice for what the instance has and no feature in force reads, but one would."""
     instance, stated = line.instance, stated_fields(line.instance)
     unread = {name for kind, names in stated.items() for name in names.difference(declared[kind])}
@@ -69,9 +69,12 @@ def unread_fields(line: LineDescription, declared: Mapping[str, Collection[str]]
         if names:
             readers.setdefault(names, []).append(field)
     for names, fields in readers.items():
+        ignores = "has no setups, and ignores the instance's"
+        if fields != ["setups"]:
+            ignores = f"ignores the instance's {' and '.join(fields)}"
         notice(
-            f"{instance.origin}: this line ignores the instance's {' and '.join(fields)}. The "
-            f"feature {' or '.join(names)} would read that: add --feature {min(names, key=len)}"
+            f"{instance.origin}: this model {ignores}. The feature {' or '.join(names)} would read "
+            f"that: add --feature {min(names, key=len)}"
         )
 
 
@@ -80,7 +83,7 @@ def _all_fields(feature: object) -> list[str]:
     return [*own, *getattr(feature, "instance_fields", ())]
 
 
-def _varying_fields(line: LineDescription) -> Iterator[tuple[str, str, object]]:
+def _varying_fields(line: LineData) -> Iterator[tuple[str, str, object]]:
     """The fields that the line reads and that hold more than one number, with their places."""
     for place, record in _records(line.instance):
         is_setup = type(record).__name__ == "Setup"
@@ -94,7 +97,7 @@ def _varying_fields(line: LineDescription) -> Iterator[tuple[str, str, object]]:
                 yield place, field, value
 
 
-def unreadable_quantities(line: LineDescription) -> Iterator[str]:
+def unreadable_quantities(line: LineData) -> Iterator[str]:
     for setup in line.instance.setups if line.backward_between else ():
         try:
             checked(BACKWARD_TIME, setup.extra.get(BACKWARD_TIME))
@@ -114,9 +117,7 @@ def unreadable_quantities(line: LineDescription) -> Iterator[str]:
             yield f"{place}: {field} has {len(value)} entries, for {line.station_limit} stations"
 
 
-def _misnamed_numbers(
-    line: LineDescription, place: str, value: Mapping[str, float]
-) -> Iterator[str]:
+def _misnamed_numbers(line: LineData, place: str, value: Mapping[str, float]) -> Iterator[str]:
     """A task's number may leave out a station's worker or robot, or a variant."""
     kinds = {o.name: o.values for o in (*line.task_options, *line.station_options)}
     kinds |= {line.variants.name: tuple(line.variants.shares)} if line.variants else {}
@@ -146,22 +147,22 @@ def _likely_kind(instance: Instance, value: Mapping[str, float]) -> tuple[str, s
     return "robot", "task-robots or station-robots"
 
 
-def unworkable_features(line: LineDescription) -> Iterator[str]:
+def unworkable_features(line: LineData) -> Iterator[str]:
     """What the instance or the model has, and the features cannot honour together."""
     problem, model = line.problem, type(line.problem).__name__
     if line.lanes:
         feature = next(spec_of_feature(f) for f in line.features if f.lanes(line.instance))
-        cannot = f"{feature} schedules tasks in lanes with fixed times, so it cannot honour"
+        fixed = f"{feature} schedules tasks in lanes, with fixed times"
         if line.is_uncertain:
-            yield f"line: confidence is given, but {cannot} uncertain times"
+            yield f"line: confidence is given, but this model cannot honour uncertain times: {fixed}"
         if line.setup_between:
-            yield f"setups are given, but {cannot} them"
+            yield f"setups are given, and this model cannot honour them: {fixed}"
         if line.hindrances:
-            yield f"hindered_by is given, but {cannot} it"
+            yield f"hindered_by is given, and this model cannot honour it: {fixed}"
         if line.load_function:
-            yield f"{cannot} a function for the load, which is when the last task finishes"
+            yield f"a function cannot give the load: {fixed}, and the last to finish gives it"
         if line.variants:
-            yield f"{cannot} times that differ by {line.variants.name}"
+            yield f"times cannot differ by {line.variants.name}: {fixed}"
     if line.hindrances and overrides.overridden(problem, ["schedule", "lay_out"]):
         yield "hindered_by is given, and this model cannot honour it"
     for asked in line.asked_features:
@@ -176,18 +177,23 @@ def unworkable_features(line: LineDescription) -> Iterator[str]:
         yield "line: stations is missing, and is needed where times depend on the station"
 
 
-def absent_fields(line: LineDescription, reader: str, names: Collection[str]) -> None:
-    """Give a notice for a function's argument that no task has, since it may be misspelt."""
+def absent_fields(
+    line: LineData, reader: str, names: Collection[str], of_line: bool = False
+) -> None:
+    """Give a notice for a function's argument that the instance lacks, as it may be misspelt.
+
+    A field that is declared with its kind is known to be optional.
+    """
     options = [each.name for each in (*line.plan_options, *line.station_options)]
-    stated = stated_fields(line.instance)["Task"]
+    record = Line if of_line else Task
+    known = (*record.known_fields, *stated_fields(line.instance)[record.__name__], *options)
     for name in names:
-        if name not in (*Task.known_fields, *stated, *options):
-            notice(
-                f"{line.instance.origin}: no task has the field {name!r}, so {reader} gets 0 for it"
-            )
+        if name not in known and not kind_of(line.meanings.get(name, name)):
+            lacking = "the line has no" if of_line else "no task has the"
+            notice(f"{line.instance.origin}: {lacking} field {name!r}, so {reader} gets 0 for it")
 
 
-def tasks_that_cannot_fit(line: LineDescription, oversized: Mapping[int, float]) -> Iterator[str]:
+def tasks_that_cannot_fit(line: LineData, oversized: Mapping[int, float]) -> Iterator[str]:
     """Tasks that fit nowhere, where no plan can do without them."""
     network, structure = line.network, line.structure
     if not oversized:
@@ -217,7 +223,7 @@ def tasks_that_cannot_fit(line: LineDescription, oversized: Mapping[int, float])
         )
 
 
-def mention_undoable_tasks(line: LineDescription, oversized: Mapping[int, float]) -> None:
+def mention_undoable_tasks(line: LineData, oversized: Mapping[int, float]) -> None:
     """For the optional tasks that no choice makes possible."""
     undoable = [number for number, load in oversized.items() if load == math.inf]
     for number in undoable[:MOST_NOTICES]:
@@ -231,12 +237,12 @@ def mention_undoable_tasks(line: LineDescription, oversized: Mapping[int, float]
 MOST_NOTICES = 5
 
 
-def _why_undoable(line: LineDescription, number: int) -> str:
+def _why_undoable(line: LineData, number: int) -> str:
     reason = why_impossible(line, line.tasks[number][1], choices_at(line, number, 0), 1)
     return f"no choice makes it possible: for example, it {reason}"
 
 
-def oversized_tasks(line: LineDescription) -> dict[int, float]:
+def oversized_tasks(line: LineData) -> dict[int, float]:
     """The least load of each task that fits no station in any way. Infinite if there is no way."""
     limit = with_slack(line.cycle_time)
     if is_loaded_by_hooks(line):
@@ -246,7 +252,7 @@ def oversized_tasks(line: LineDescription) -> dict[int, float]:
     return {number: load for number, load in enumerate(loads) if load > limit or load == math.inf}
 
 
-def _least_load_by_hooks(line: LineDescription, number: int, enough: float) -> float:
+def _least_load_by_hooks(line: LineData, number: int, enough: float) -> float:
     columns, least = columns_of(line), math.inf
     stations = range(1, max(line.distinct_stations, 1) + 1)
     for station, column in itertools.product(stations, range(0, columns.count, columns.n_stations)):

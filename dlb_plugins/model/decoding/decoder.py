@@ -17,7 +17,7 @@ from dlb_plugins.model.decoding.encoding import KEEP
 from dlb_plugins.model.decoding.general_cut import GeneralCut
 from dlb_plugins.model.decoding.steps import StationDetails, Steps, new_details, new_steps
 from dlb_plugins.model.line import properties
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.load_rules import load_callback, load_rules, station_choices
 from dlb_plugins.model.line.loading import new_workbench
 from dlb_plugins.model.line.tables import columns_of, highest_station, tables_of, value_positions
@@ -31,7 +31,7 @@ MOST_TASKS_UNCOMPILED = 30
 class Decoder:
     """Runs the compiled decoder for one line, and makes batches and plans of what it writes."""
 
-    def __init__(self, line: LineDescription) -> None:
+    def __init__(self, line: LineData) -> None:
         freedom = line.freedom
         self._line, self._layout = line, line.problem.layout
         self._tables, self._columns = tables_of(line), columns_of(line)
@@ -129,7 +129,7 @@ class Decoder:
         for k, meanings in self._meanings.items():
             steps.chosen[k] = meanings[steps.task, steps.chosen[k]]
         if self._is_general:
-            time, variance = self._line.prepared(_mean_times)
+            time, variance = self._line.prepared(_possible_times)
             cells = steps.task * time.shape[1] + columns
             steps.time[:] += time.take(cells)
             if self._cutting.has_variances:
@@ -138,14 +138,10 @@ class Decoder:
                 steps.setup_time[:] = time[steps.setup, columns]
 
 
-def _mean_times(line: LineDescription) -> tuple[Floats, Floats]:
-    """Averaged over the variants. What is impossible takes no time, and counts as a fault."""
-    tables, shares = tables_of(line), [*line.variants.shares.values()] if line.variants else [1.0]
-    time, variance = (
-        np.array(shares) @ each.reshape(len(each), len(shares), -1)
-        for each in (np.where(np.isinf(tables.time), 0.0, tables.time), tables.variance)
-    )
-    return time, variance
+def _possible_times(line: LineData) -> tuple[Floats, Floats]:
+    """What is impossible takes no time, and counts as a fault."""
+    time, variance = line.prepared(properties.mean_times)
+    return np.where(np.isinf(time), 0.0, time), variance
 
 
 def _narrowed(details: StationDetails, width: int) -> StationDetails:

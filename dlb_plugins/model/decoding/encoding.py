@@ -7,7 +7,7 @@ import numpy as np
 from dlb_plugins._util.arrays import Ints
 from dlb_plugins.genome.layout import BREAK, SIDE, Layout, Option
 from dlb_plugins.model import overrides
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.properties import most_copies
 from dlb_plugins.model.line.tables import highest_station
 from dlb_plugins.model.scoring.from_schedules import held_by
@@ -17,24 +17,26 @@ from dlb_plugins.plan import ENTRY, EXIT, Assignment, Plan
 KEEP, FEWER = "keep", "fewer stations"
 
 
-def stations_that_differ(line: LineDescription) -> int:
+def stations_that_differ(line: LineData) -> int:
     """Up to which index it matters where a station stands, so that leaving one closed may pay."""
-    named = max([line.placement.highest_station, *line.start_stations.values()])
+    named = max(
+        [line.placement.highest_station, line.stations_in_terms, *line.start_stations.values()]
+    )
     by_time = line.station_limit if line.prepared(overrides.duration_reads_station) else 0
     return max(line.distinct_stations, by_time or 0, min(named, line.station_limit or named))
 
 
-def most_stations(line: LineDescription) -> int:
+def most_stations(line: LineData) -> int:
     """How many stations an even cut may use, with their copies."""
     return line.station_limit or highest_station(line) * most_copies(line)
 
 
-def genes_for_a_slot(line: LineDescription) -> int:
+def genes_for_a_slot(line: LineData) -> int:
     """How many stations have a gene of their own for each choice. Later ones share them."""
     return line.station_limit or highest_station(line)
 
 
-def layout_of(line: LineDescription, options: Sequence[Option], tail: Sequence[Option]) -> Layout:
+def layout_of(line: LineData, options: Sequence[Option], tail: Sequence[Option]) -> Layout:
     """With the `options` and the `tail` genes that a model adds."""
     freedom = line.freedom
     sides = [Option(SIDE, (ENTRY, EXIT))] * line.u_shaped
@@ -58,7 +60,7 @@ def layout_of(line: LineDescription, options: Sequence[Option], tail: Sequence[O
     )
 
 
-def genome_of(line: LineDescription, plan: Plan) -> Ints:
+def genome_of(line: LineData, plan: Plan) -> Ints:
     """The genome that free decoding turns into a valid plan."""
     freedom, layout, closable = line.freedom, line.problem.layout, line.problem.closable_stations()
     genome = _task_genes(line, layout, plan)
@@ -83,7 +85,7 @@ def genome_of(line: LineDescription, plan: Plan) -> Ints:
     return genome
 
 
-def _task_genes(line: LineDescription, layout: Layout, plan: Plan) -> Ints:
+def _task_genes(line: LineData, layout: Layout, plan: Plan) -> Ints:
     genome = np.zeros(layout.n_genes, dtype=np.int32)
 
     def number(task: Assignment) -> int:

@@ -8,12 +8,12 @@ import numpy as np
 
 from dlb_plugins._util.arrays import Indices
 from dlb_plugins.model.decoding.steps import StationDetails, Steps
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.plan import WORKER, Assignment, Plan, Station
 
 
 def plans_of(
-    line: LineDescription, steps: Steps, details: StationDetails | None, workers: Indices | None
+    line: LineData, steps: Steps, details: StationDetails | None, workers: Indices | None
 ) -> Iterator[Plan]:
     """`workers` are by station, from a model with a decoder of its own."""
     known = line.prepared(_assignments)
@@ -40,12 +40,12 @@ def plans_of(
         yield Plan(tuple(stations))
 
 
-def _assignments(line: LineDescription) -> dict[tuple[int, ...], Assignment]:
+def _assignments(line: LineData) -> dict[tuple[int, ...], Assignment]:
     """Plans share these, since hundreds of plans of thousands of tasks would fill the memory."""
     return {}
 
 
-def _assignment(line: LineDescription, number: int, *values: int) -> Assignment:
+def _assignment(line: LineData, number: int, *values: int) -> Assignment:
     (product, task), options = line.tasks[number], line.plan_options
     choices = {each.name: each.values[k] for each, k in zip(options, values, strict=True)}
     return Assignment(product.name, task.id, choices)

@@ -8,7 +8,7 @@ import numpy as np
 from dlb_plugins._util.arrays import Floats
 from dlb_plugins.genome.structure import Scope
 from dlb_plugins.model.line import properties
-from dlb_plugins.model.line.description import LineDescription, describe
+from dlb_plugins.model.line.data import LineData, data_of
 from dlb_plugins.model.line.load_rules import station_choices
 from dlb_plugins.model.line.tables import tables_of
 
@@ -30,7 +30,7 @@ def unavoidable_tasks(line: Any) -> list[int]:
     list of int
         Their numbers. There may be more such tasks, where alternatives hide them.
     """
-    line = line if isinstance(line, LineDescription) else describe(line)
+    line = line if isinstance(line, LineData) else data_of(line)
     network = line.network
     if line.scope is Scope.ALL:
         contested = {task for alternatives in network.alternatives for task in alternatives}
@@ -39,19 +39,30 @@ def unavoidable_tasks(line: Any) -> list[int]:
     return sorted(network.ancestors(required, through_choices=False))
 
 
-def fewest_open_stations(line: LineDescription) -> int:
+def fewest_open_stations(line: LineData) -> int:
     """On a line with a cycle time. A station that is built several times counts that often."""
     tasks = unavoidable_tasks(line)
     if not line.lanes:
         return max(fewest_workplaces(line, tasks), 1)
-    occupied = line.prepared(station_choices).lanes
-    bits = (1 << k for k in range(len(line.lanes.names)))
-    confined = ([task for task in tasks if (occupied[task] & bit).all()] for bit in bits)
-    shared = math.ceil(fewest_workplaces(line, tasks) / len(line.lanes.names))
-    return max(1, shared, *(fewest_workplaces(line, each) for each in confined))
+    shared = math.ceil(fewest_in_all_lanes(line) / len(line.lanes.names))
+    return max(1, shared, *_fewest_in_each_lane(line, is_alone=False))
 
 
-def fewest_workplaces(line: LineDescription, tasks: list[int]) -> int:
+def fewest_in_all_lanes(line: LineData) -> int:
+    """A lower bound on the people and machines of the whole line."""
+    apart = sum(_fewest_in_each_lane(line, is_alone=True))
+    return max(1, apart, fewest_workplaces(line, unavoidable_tasks(line)))
+
+
+def _fewest_in_each_lane(line: LineData, is_alone: bool) -> list[int]:
+    """For the tasks that cannot do without a lane: those that need no other, if `is_alone`."""
+    occupied, tasks = line.prepared(station_choices).lanes, unavoidable_tasks(line)
+    bits = [1 << k for k in range(len(line.lanes.names) if line.lanes else 0)]
+    needs = [(occupied == bit if is_alone else occupied & bit).all(axis=1) for bit in bits]
+    return [fewest_workplaces(line, [task for task in tasks if own[task]]) for own in needs]
+
+
+def fewest_workplaces(line: LineData, tasks: list[int]) -> int:
     """How many people or machines some tasks keep busy at the least."""
     tables, time = tables_of(line), properties.least_work(line)[tasks]
     if line.safety_factor < 0 or not np.isfinite(time).all():

@@ -8,7 +8,7 @@ that numba cannot compile is reached through `_call_python`, which finds it by i
 import functools
 import itertools
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,14 +22,16 @@ SIGNATURE = "float64(float64[:, ::1], int64, int64)"
 
 
 class Callback:
-    """`source` defines `call(values, count, token)`, which calls the author's `function`.
+    """`source` defines `call(values, count, token)`, which calls some named `functions`.
 
     `name` is for messages. Without a name, the function is not worth trying to compile.
     """
 
-    def __init__(self, function: Callable[..., Any], source: str, name: str = "") -> None:
+    def __init__(
+        self, functions: Mapping[str, Callable[..., Any]], source: str, name: str = ""
+    ) -> None:
         namespace = {
-            "function": function,
+            **functions,
             "np": np,
             "PluginError": PluginError,
             "__name__": __name__,

@@ -10,7 +10,7 @@ from dlb_plugins.errors import InputError, listed, quoted
 from dlb_plugins.genome.layout import SIDE
 from dlb_plugins.instance.fields import line_value, task_values
 from dlb_plugins.instance.records import Line, Task
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.tables import columns_of, value_positions
 
 BY_STATION = ""
@@ -30,7 +30,7 @@ class FieldTable(NamedTuple):
     """Whether it holds flags or the codes of texts, which a function gets as integers."""
 
 
-def task_table(line: LineDescription, name: str, default: float) -> FieldTable:
+def task_table(line: LineData, name: str, default: float) -> FieldTable:
     """A field that is given by variant has its weighted mean."""
     table = _stated_table(line, name, default, _stated(line, name))
     if not line.variants or table.by != line.variants.name:
@@ -39,7 +39,7 @@ def task_table(line: LineDescription, name: str, default: float) -> FieldTable:
     return FieldTable(_frozen(mean[:, None]), None, table.is_zero)
 
 
-def argument_table(line: LineDescription, name: str) -> FieldTable:
+def argument_table(line: LineData, name: str) -> FieldTable:
     """A field or an option as a function's argument, with text as codes in alphabetical order."""
     for option in (*line.plan_options, *line.station_options):
         if option.name == name:
@@ -56,7 +56,7 @@ def argument_table(line: LineDescription, name: str) -> FieldTable:
     return _stated_table(line, name, 0, stated)._replace(is_whole=is_whole)
 
 
-def by_column(line: LineDescription, table: FieldTable) -> Floats:
+def by_column(line: LineData, table: FieldTable) -> Floats:
     """For each task a number for each column of the line's tables, or one number for them all."""
     columns, values = columns_of(line), table.values[: len(line.tasks)]
     if table.by is None:
@@ -69,14 +69,14 @@ def by_column(line: LineDescription, table: FieldTable) -> Floats:
     return values[:, digits]
 
 
-def table_of(line: LineDescription, by_task: Floats) -> FieldTable:
+def table_of(line: LineData, by_task: Floats) -> FieldTable:
     """Setups have nothing in it."""
     values = np.zeros((_n_rows(line), 1))
     values[: len(line.tasks), 0] = by_task
     return FieldTable(_frozen(values), None, False)
 
 
-def line_table(line: LineDescription, name: str, default: float, kind: object) -> Floats:
+def line_table(line: LineData, name: str, default: float, kind: object) -> Floats:
     """One number, or one for each station."""
     if name in Line.known_fields:
         value = getattr(line.instance.line, name)
@@ -91,7 +91,7 @@ def line_table(line: LineDescription, name: str, default: float, kind: object) -
         raise InputError(f"{line.instance.origin}: line: {name} {error}") from None
 
 
-def _n_rows(line: LineDescription) -> int:
+def _n_rows(line: LineData) -> int:
     return len(line.tasks) + len(line.setup_between) + len(line.backward_between) + 1
 
 
@@ -100,7 +100,7 @@ def _frozen(values: Floats) -> Floats:
     return values
 
 
-def _stated(line: LineDescription, name: str) -> list[Any]:
+def _stated(line: LineData, name: str) -> list[Any]:
     """The field's value in each row."""
     if name in Task.known_fields:
         stated = [getattr(task, name) for _, task in line.tasks]
@@ -110,9 +110,7 @@ def _stated(line: LineDescription, name: str) -> list[Any]:
     return [*stated, *setups, None]
 
 
-def _stated_table(
-    line: LineDescription, name: str, default: float, stated: list[Any]
-) -> FieldTable:
+def _stated_table(line: LineData, name: str, default: float, stated: list[Any]) -> FieldTable:
     by, keys = _columns(line, stated)
     may_lack = any(each.name == by for each in line.station_options) or (
         line.variants is not None and by == line.variants.name
@@ -129,7 +127,7 @@ def _stated_table(
     return FieldTable(_frozen(values), by, not values.any())
 
 
-def _columns(line: LineDescription, stated: list[Any]) -> tuple[str | None, list[Any]]:
+def _columns(line: LineData, stated: list[Any]) -> tuple[str | None, list[Any]]:
     """What the field varies by, and the key of each column: a value's name, or a list's index."""
     if n_stations := max((len(each) for each in stated if isinstance(each, tuple)), default=0):
         return BY_STATION, [0, *range(n_stations)]
@@ -165,7 +163,7 @@ def _number(value: Any) -> float:
     return float(value)
 
 
-def _place(line: LineDescription, row: int) -> str:
+def _place(line: LineData, row: int) -> str:
     if row < len(line.tasks):
         product, task = line.tasks[row]
         return f"product {quoted(product.name)}, task {quoted(task.id)}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from dlb_plugins._util.arrays import Flags, Floats, Indices
 from dlb_plugins.model.decoding.steps import StationDetails
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.load_rules import lane_bits
 
 
@@ -21,7 +21,7 @@ class Headcount(NamedTuple):
         How many people work there: at least one in each copy.
     workplaces
         How many people and machines work there.
-    stations
+    counted
         What it adds to the objective `stations`: its copies, or its workplaces where each lane
         counts as a station.
     choice_cost
@@ -31,11 +31,11 @@ class Headcount(NamedTuple):
     copies: Indices
     operators: Indices
     workplaces: Indices
-    stations: Indices
+    counted: Indices
     choice_cost: Floats
 
 
-def headcount(line: LineDescription, is_open: Flags, details: StationDetails | None) -> Headcount:
+def headcount(line: LineData, is_open: Flags, details: StationDetails | None) -> Headcount:
     copies, cost = is_open.astype(np.intp), np.zeros(is_open.shape)
     if details is None:
         return Headcount(copies, copies, copies, copies, cost)
@@ -48,8 +48,8 @@ def headcount(line: LineDescription, is_open: Flags, details: StationDetails | N
     people = lane_bits(line, line.lanes.staffed)
     operators = np.maximum(_count_bits(details.lanes & people), 1) * copies
     workplaces = operators + _count_bits(details.lanes & ~people) * copies
-    stations = workplaces if line.lanes.count_as_stations else copies
-    return Headcount(copies, operators, workplaces, stations, cost * copies)
+    counted = workplaces if line.lanes.count_as_stations else copies
+    return Headcount(copies, operators, workplaces, counted, cost * copies)
 
 
 def _count_bits(masks: np.ndarray) -> Indices:

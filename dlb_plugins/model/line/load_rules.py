@@ -9,7 +9,7 @@ from dlb_plugins._util.arrays import Floats, Ints, ints
 from dlb_plugins._util.compiling import is_uncompiled, subkernel
 from dlb_plugins.model import overrides
 from dlb_plugins.model.line.callbacks import Callback
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.feature import argument_names
 from dlb_plugins.model.line.field_tables import argument_table, by_column
 from dlb_plugins.model.line.loading import FIRST_ARGUMENT, TIME, LoadRules
@@ -59,7 +59,7 @@ class StationChoices(NamedTuple):
     mix_stride: int
 
 
-def station_choices(line: LineDescription) -> StationChoices:
+def station_choices(line: LineData) -> StationChoices:
     columns, options = (
         columns_of(line),
         list({s.option.name: s.option for s in line.slots}.values()),
@@ -87,7 +87,7 @@ def station_choices(line: LineDescription) -> StationChoices:
     )
 
 
-def lane_bits(line: LineDescription, lanes: tuple[str | None, ...]) -> int:
+def lane_bits(line: LineData, lanes: tuple[str | None, ...]) -> int:
     names = line.lanes.names if line.lanes else ()
     return sum(1 << k for k, name in enumerate(names) if name in lanes)
 
@@ -140,11 +140,11 @@ def copies_of(choices: StationChoices, held: Ints) -> int:
     return copies
 
 
-def load_rules(line: LineDescription) -> LoadRules:
+def load_rules(line: LineData) -> LoadRules:
     return line.prepared(_load_rules, is_uncompiled())
 
 
-def _load_rules(line: LineDescription, _: bool) -> LoadRules:
+def _load_rules(line: LineData, _: bool) -> LoadRules:
     tables, columns, n = tables_of(line), columns_of(line), len(line.tasks)
     setup_rows = np.full((n, n) if line.setup_between else (0, 0), -1, np.int32)
     if line.setup_between:
@@ -172,21 +172,21 @@ def _load_rules(line: LineDescription, _: bool) -> LoadRules:
     )
 
 
-def is_loaded_by_hooks(line: LineDescription) -> bool:
+def is_loaded_by_hooks(line: LineData) -> bool:
     """Whether no table has the times of tasks, so that the model's hooks are asked for each load."""
     return not line.lanes and (
         overrides.has_own_step(line.problem) or not line.prepared(times_of).is_whole
     )
 
 
-def load_callback(line: LineDescription) -> tuple[Callback, Floats]:
+def load_callback(line: LineData) -> tuple[Callback, Floats]:
     """The function for a station's load, and the numbers of its arguments by task and column."""
     n, width = len(line.tasks), columns_of(line).count
     if is_loaded_by_hooks(line):
         source = "def call(values, count, token): return function(values, count)"
         task_and_column = np.indices((n, width), dtype=float)
         return Callback(
-            overrides.LoadByHooks(line, functools.partial(choices_at, line)), source
+            {"function": overrides.LoadByHooks(line, functools.partial(choices_at, line))}, source
         ), task_and_column
     function = line.load_function or _no_function
     tables, passed = [], []
@@ -201,7 +201,7 @@ def load_callback(line: LineDescription) -> tuple[Callback, Floats]:
     arguments = np.array([np.broadcast_to(each, (n, width)) for each in tables], dtype=float)
     name = f"the station load {getattr(function, '__name__', function)}"
     source = _CALLER.format(arguments=", ".join(passed), message=f"{name} {UNSOUND_LOAD}")
-    return Callback(function, source, name), arguments.reshape(-1, n, width)
+    return Callback({"function": function}, source, name), arguments.reshape(-1, n, width)
 
 
 UNSOUND_LOAD = "must give a number of 0 or more"

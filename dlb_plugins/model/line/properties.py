@@ -5,43 +5,49 @@ import math
 import numpy as np
 
 from dlb_plugins._util.arrays import Floats
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.load_rules import is_loaded_by_hooks
 from dlb_plugins.model.line.tables import columns_of, tables_of
 
 
-def has_opaque_load(line: LineDescription) -> bool:
+def has_opaque_load(line: LineData) -> bool:
     """Whether a function gives the load, of which nothing is known but what it returns."""
     return bool(line.load_function) or is_loaded_by_hooks(line)
 
 
-def loads_may_fall(line: LineDescription) -> bool:
+def loads_may_fall(line: LineData) -> bool:
     """Whether a station's load can fall when the decoder gives it one more task."""
     splits_setups = line.backward_between or (line.u_shaped and line.setup_between)
     return bool(has_opaque_load(line) or splits_setups or line.safety_factor < 0)
 
 
-def is_plain_sum(line: LineDescription) -> bool:
+def is_plain_sum(line: LineData) -> bool:
     """Whether a load grows by a task's time and setup, and nothing is chosen for stations."""
     is_simple = not (line.slots or line.lanes or line.variants or loads_may_fall(line))
     return is_simple and bool(np.isfinite(tables_of(line).time).all())
 
 
-def most_copies(line: LineDescription) -> int:
+def most_copies(line: LineData) -> int:
     """How many times a station can be built at the most."""
     return math.prod(max(each.copies.values(), default=1) for each in line.station_options)
 
 
-def least_work(line: LineDescription) -> Floats:
+def mean_times(line: LineData) -> tuple[Floats, Floats]:
+    """The tables' means and variances, averaged over the variants of the product."""
+    tables = tables_of(line)
+    return _for_mean_product(line, tables.time), _for_mean_product(line, tables.variance)
+
+
+def least_work(line: LineData) -> Floats:
     """For each task, a time that it adds to its station's work however it is performed.
 
     With lanes, work is summed over the lanes. It is infinite if the task cannot be done at all.
     """
-    time = _for_mean_product(line, tables_of(line).time[: len(line.tasks)]).min(axis=1)
+    time = line.prepared(mean_times)[0][: len(line.tasks)].min(axis=1)
     return np.where(np.isinf(time), time, 0.0) if has_opaque_load(line) else time
 
 
-def least_loads(line: LineDescription) -> Floats:
+def least_loads(line: LineData) -> Floats:
     """For each task, a load that every station which has it reaches."""
     tables, n = tables_of(line), len(line.tasks)
     if has_opaque_load(line):
@@ -57,7 +63,7 @@ def least_loads(line: LineDescription) -> Floats:
     return np.asarray(loads.min(axis=1))
 
 
-def _for_mean_product(line: LineDescription, values: Floats) -> Floats:
+def _for_mean_product(line: LineData, values: Floats) -> Floats:
     if not line.variants:
         return values
     by_variant = values.reshape(len(values), len(line.variants.shares), -1)

@@ -17,7 +17,7 @@ from dlb_plugins._util.tolerance import with_slack
 from dlb_plugins.errors import InputError
 from dlb_plugins.genome.layout import SIDE
 from dlb_plugins.model import overrides
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.plan import ENTRY, EXIT
 
 NO_LIMIT = 2**30
@@ -84,7 +84,7 @@ class Columns:
     `values` has each digit's values by its name, and `strides` what a step of that digit adds.
     """
 
-    def __init__(self, line: LineDescription, n_stations: int, sides: int) -> None:
+    def __init__(self, line: LineData, n_stations: int, sides: int) -> None:
         self.values: dict[str, tuple[Any, ...]] = {}
         if line.variants:
             self.values[line.variants.name] = tuple(line.variants.shares)
@@ -114,16 +114,16 @@ class Times(NamedTuple):
     """False if a model's own `duration` could be tabulated for the first station only."""
 
 
-def tables_of(line: LineDescription) -> Tables:
+def tables_of(line: LineData) -> Tables:
     """With all columns. A time is infinite where the task cannot be done that way."""
     return line.prepared(times_of).tables
 
 
-def columns_of(line: LineDescription) -> Columns:
+def columns_of(line: LineData) -> Columns:
     return line.prepared(times_of).columns
 
 
-def times_of(line: LineDescription) -> Times:
+def times_of(line: LineData) -> Times:
     is_models_own, by_step = (
         overrides.has_own_duration(line.problem),
         overrides.has_own_step(line.problem),
@@ -143,7 +143,7 @@ def times_of(line: LineDescription) -> Times:
     return _tabulated(line, Columns(line, 1, sides), False)._replace(is_whole=False)
 
 
-def _tabulated(line: LineDescription, columns: Columns, may_merge_sides: bool) -> Times:
+def _tabulated(line: LineData, columns: Columns, may_merge_sides: bool) -> Times:
     n, setups = len(line.tasks), line.setup_records
     if (n + len(setups)) * columns.count > MOST_CELLS:
         raise InputError(
@@ -179,7 +179,7 @@ def _tabulated(line: LineDescription, columns: Columns, may_merge_sides: bool) -
     return Times(columns, _with_rules(line, columns, time, sd**2), True)
 
 
-def _cases(line: LineDescription, columns: Columns) -> Any:
+def _cases(line: LineData, columns: Columns) -> Any:
     """For each column, each task's choices and the station."""
     n, mixes = len(line.tasks), line.mixes()
     own = [
@@ -195,7 +195,7 @@ def _cases(line: LineDescription, columns: Columns) -> Any:
             yield from ((choices, station) for station in columns.values[_INDEX])
 
 
-def choices_at(line: LineDescription, task: int, column: int) -> dict[str, str]:
+def choices_at(line: LineData, task: int, column: int) -> dict[str, str]:
     """The choices that a column stands for: those of the task, of its station, and the side."""
     columns = columns_of(line)
     digit = {
@@ -207,13 +207,13 @@ def choices_at(line: LineDescription, task: int, column: int) -> dict[str, str]:
     return own | {name: columns.values[name][digit[name]] for name in named}
 
 
-def highest_station(line: LineDescription) -> int:
+def highest_station(line: LineData) -> int:
     """An index that no decoded plan passes."""
     named = line.placement.highest_station, line.distinct_stations, line.problem.closable_stations()
     return max(named) + len(line.tasks)
 
 
-def _forbid_absent_lanes(line: LineDescription, columns: Columns, time: Floats) -> None:
+def _forbid_absent_lanes(line: LineData, columns: Columns, time: Floats) -> None:
     """A lane with a stock is at some stations only."""
     for slot in line.slots:
         if line.lanes and not slot.key:
@@ -225,7 +225,7 @@ def _forbid_absent_lanes(line: LineDescription, columns: Columns, time: Floats) 
             time[needs_it[chosen] & (columns.digits(slot.option.name) == 0)] = math.inf
 
 
-def value_positions(line: LineDescription, name: str) -> Ints:
+def value_positions(line: LineData, name: str) -> Ints:
     """For each task and each gene of one of its options, the position of the value it stands for."""
     option = next(each for each in line.task_options if each.name == name)
     positions = {value: k for k, value in enumerate(option.values)}
@@ -235,7 +235,7 @@ def value_positions(line: LineDescription, name: str) -> Ints:
     return ints(found).reshape(-1, len(genes))
 
 
-def _with_rules(line: LineDescription, columns: Columns, time: Floats, variance: Floats) -> Tables:
+def _with_rules(line: LineData, columns: Columns, time: Floats, variance: Floats) -> Tables:
     n, rules = len(line.tasks), line.placement
     targets: list[list[int]] = [[] for _ in range(n)]
     for source, target in sorted(line.setup_between):
@@ -262,7 +262,7 @@ def _with_rules(line: LineDescription, columns: Columns, time: Floats, variance:
     )
 
 
-def quickest_tables(line: LineDescription) -> Tables:
+def quickest_tables(line: LineData) -> Tables:
     """What `problem.load_tables` is: each time at its least over the stations' choices."""
     tables, columns = tables_of(line), columns_of(line)
     width = len(line.mixes()) * columns.mix_stride

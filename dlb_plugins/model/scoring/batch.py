@@ -14,7 +14,7 @@ from dlb_plugins.genome.layout import SIDE
 from dlb_plugins.instance.fields import kind_of
 from dlb_plugins.model.decoding.plans import plans_of
 from dlb_plugins.model.decoding.steps import StationDetails, Steps, new_details
-from dlb_plugins.model.line.description import describe
+from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.line.field_tables import BY_STATION, line_table, table_of, task_table
 from dlb_plugins.model.line.headcount import Headcount, headcount
 from dlb_plugins.plan import WORKER, Plan
@@ -54,7 +54,7 @@ class LineBatch:
         details: StationDetails | None = None,
     ) -> None:
         self.problem, self.steps, self.loads, self.open = problem, steps, loads, is_open
-        self._line, self._details = describe(problem), details
+        self._line, self._details = data_of(problem), details
         self._stated_workers: Indices | None = None
         self._options: dict[str, Indices] = {}
         self._n_tasks = len(problem.tasks)
@@ -96,6 +96,14 @@ class LineBatch:
     def setup_time(self) -> Floats:
         """By task, the mean time of the setup that leads to it."""
         return self._spread(self.steps.setup_time, np.float64)
+
+    @cached_property
+    def step_positions(self) -> Ints:
+        """For each of `steps`, its place in its removal order, from 1."""
+        first = self.steps.first
+        return _frozen(
+            np.arange(1, first[-1] + 1, dtype=np.int32) - first[:-1].repeat(np.diff(first))
+        )
 
     @cached_property
     def order(self) -> Ints:

@@ -12,7 +12,7 @@ from dlb_plugins._util.tolerance import TOLERANCE, with_slack
 from dlb_plugins.errors import DLBError, PluginError, explain
 from dlb_plugins.genome.structure import Scope
 from dlb_plugins.model.checks.rules import Violation
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.tables import NO_LIMIT
 from dlb_plugins.model.scoring.batch import LineBatch
 from dlb_plugins.model.scoring.objectives import Constraint, Objective
@@ -61,7 +61,7 @@ def breaches(constraint: Constraint, lines: LineBatch) -> Iterator[Violation]:
             yield Violation(f"{message} ({rule})" if rule else message, amount)
 
 
-def common_amounts(line: LineDescription, lines: LineBatch) -> Floats:
+def common_amounts(line: LineData, lines: LineBatch) -> Floats:
     """What `common_violations` sums to, for plans that obey the start rule."""
     cycle_time, most = line.instance.line.cycle_time, line.station_limit or NO_LIMIT
     amounts = _overloads(

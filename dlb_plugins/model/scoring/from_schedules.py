@@ -8,7 +8,7 @@ import numpy as np
 from dlb_plugins._util.arrays import ints
 from dlb_plugins.genome.layout import SIDE
 from dlb_plugins.model.decoding.steps import StationDetails, Steps, new_details, new_steps
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.load_rules import lane_bits
 from dlb_plugins.model.scoring.batch import LineBatch
 from dlb_plugins.model.scoring.schedule import Schedule, Step
@@ -16,7 +16,7 @@ from dlb_plugins.model.scoring.timing import value_of
 from dlb_plugins.plan import EXIT, WORKER, Station
 
 
-def batch_of(line: LineDescription, schedules: Sequence[Schedule]) -> LineBatch:
+def batch_of(line: LineData, schedules: Sequence[Schedule]) -> LineBatch:
     """Whatever rules made the schedules, the batch shows their times and loads."""
     shape = len(schedules), max((index for each in schedules for index in each.loads), default=1)
     loads, is_open, worker = np.zeros(shape), np.zeros(shape, np.bool_), np.full(shape, -1)
@@ -34,7 +34,7 @@ def batch_of(line: LineDescription, schedules: Sequence[Schedule]) -> LineBatch:
     return lines.replace(worker=worker) if (worker >= 0).any() else lines
 
 
-def held_by(line: LineDescription, station: Station) -> list[int]:
+def held_by(line: LineData, station: Station) -> list[int]:
     """For each slot, the position of a station's value, or -1 if no task needs the slot."""
     needed = {slot for task in station.tasks for slot in line.slots_for(task.choices)}
     lanes = {lane for task in station.tasks for lane in line.lanes_of(task.choices)}
@@ -49,7 +49,7 @@ def held_by(line: LineDescription, station: Station) -> list[int]:
 
 
 def _details(
-    line: LineDescription,
+    line: LineData,
     schedules: Sequence[Schedule],
     listed: Sequence[Sequence[Step]],
     shape: tuple[int, int],
@@ -65,7 +65,7 @@ def _details(
     return details
 
 
-def _flattened(line: LineDescription, listed: Sequence[Sequence[Step]]) -> Steps:
+def _flattened(line: LineData, listed: Sequence[Sequence[Step]]) -> Steps:
     first = ints(itertools.accumulate(map(len, listed), initial=0))
     options = *line.task_options, *line.station_options
     out = new_steps(first, len(options))
@@ -85,5 +85,5 @@ def _flattened(line: LineDescription, listed: Sequence[Sequence[Step]]) -> Steps
     return out
 
 
-def _setup_rows(line: LineDescription) -> dict[int, int]:
+def _setup_rows(line: LineData) -> dict[int, int]:
     return {id(setup): row for row, setup in enumerate(line.setup_records, len(line.tasks))}

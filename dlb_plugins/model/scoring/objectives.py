@@ -3,12 +3,15 @@
 import inspect
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, Self, TypeAlias, overload
+from typing import Any, Literal, NamedTuple, Self, TypeAlias, get_args, overload
 
 from numpy.typing import ArrayLike
 
+from dlb_plugins._util.arguments import check_choice
 from dlb_plugins._util.pickling import findable
 from dlb_plugins.errors import InputError, PluginError, quoted
+from dlb_plugins.model.line.feature import argument_names
+from dlb_plugins.model.scoring.term import Limit, SumOver, Term, Total, terms_of
 
 Measure: TypeAlias = Callable[[Any], ArrayLike]
 """From a `LineBatch` to a number for each of its plans."""
@@ -25,9 +28,12 @@ class _Measured:
     def _hold(
         self, function: Measure | None, task_fields: Iterable[str], line_fields: Iterable[str]
     ) -> None:
-        self.function = function
-        self.task_fields, self.line_fields = _names(task_fields), _names(line_fields)
-        self.__doc__ = inspect.getdoc(function) if function else None
+        self.function, terms = function, terms_of(function)
+        self.task_fields = _names(task_fields, [t for t in terms if t.over != "stations"])
+        self.line_fields = _names(line_fields, [t for t in terms if t.over == "stations"])
+        self.__doc__ = (
+            inspect.getdoc(terms[0].function if terms else function) if function else None
+        )
 
     def __call__(self, lines: Any) -> Any:
         if self.function is None:
@@ -99,6 +105,7 @@ class Objective(_Direction, _Measured):
             name: getattr(self, name)
             for name in ("function", "task_fields", "line_fields", "largest_load")
         }
+        held["largest_load"] &= "function" not in changes
         return type(self)(**self._asdict() | held | changes)
 
     _replace = replace
@@ -139,6 +146,23 @@ class Constraint(_Measured):
         self.name, self.automatic, self.explain = name, automatic, explain
         self._hold(function, task_fields, line_fields)
 
+    def violations(self, problem: Any, schedule: Any) -> list[Any]:
+        """How one plan breaks this rule, whether or not it is in force.
+
+        Parameters
+        ----------
+        problem, schedule
+            A `LineProblem`, and the `Schedule` of one of its plans.
+
+        Returns
+        -------
+        list of Violation
+            Empty if the rule holds.
+        """
+        from dlb_plugins.model.scoring.scorer import Scorer  # which imports this module
+
+        return list(problem._line_data.prepared(Scorer).breaches([self], schedule))
+
     def __repr__(self) -> str:
         return f"Constraint(name={self.name!r})"
 
@@ -146,16 +170,9 @@ class Constraint(_Measured):
 @overload
 def objective(function: Measure, /) -> Objective: ...
 @overload
-def objective(
-    *,
-    name: str | None = ...,
-    maximise: bool = ...,
-    ideal: float | None = ...,
-    task_fields: Sequence[str] = ...,
-    line_fields: Sequence[str] = ...,
-) -> Callable[[Measure], Objective]: ...
-def objective(
-    function: Measure | None = None,
+def objective(**settings: Any) -> Callable[[Callable[..., Any]], Objective]: ...
+def objective(  # type: ignore[misc]
+    function: Callable[..., Any] | None = None,
     /,
     *,
     name: str | None = None,
@@ -163,13 +180,22 @@ def objective(
     ideal: float | None = None,
     task_fields: Sequence[str] = (),
     line_fields: Sequence[str] = (),
-) -> Objective | Callable[[Measure], Objective]:
-    """Make an objective of a function from a `LineBatch` to a value for each plan.
+    sum_over: SumOver | None = None,
+    plus: Objective | Sequence[Objective] = (),
+    minus: Objective | Sequence[Objective] = (),
+    divided_by: Objective | None = None,
+    convex: bool = False,
+    largest_load: bool = False,
+) -> Objective | Callable[[Callable[..., Any]], Objective]:
+    """Make an objective of one term of a sum, or of a function of a whole `LineBatch`.
+
+    The exact solvers follow and prove every objective that is stated with `sum_over`.
 
     Parameters
     ----------
     function
-        The function, where the decorator is used without arguments.
+        The function, where the decorator is used without arguments. Without `sum_over`, it takes a
+        `LineBatch` and gives a value for each plan.
     name
         The objective's name, if not the function's.
     maximise
@@ -177,22 +203,48 @@ def objective(
     ideal
         A value that no plan can better, at which a search may stop.
     task_fields, line_fields
-        The fields that it reads, beyond those of every instance.
+        The fields that it reads, beyond those of every instance. A term's arguments declare theirs.
+    sum_over
+        The function takes numbers, chosen by the names of its arguments, and gives what each of
+        these adds. For performed `tasks`: `position`, `station`, `time`, `variance`, `revenue`,
+        `start_station`, `setup_time`, a task's field or option, or `setup_` and a setup's field.
+        For open `stations`: `load`, `station`, `cycle_time`, `copies`, `operators`, `workplaces`,
+        `counted`, `choice_cost`, `running_cost`, a line's field or a station's option. For
+        `skipped` tasks: a task's field.
+    plus, minus
+        Other objectives with `sum_over`, which are added or subtracted.
+    divided_by
+        Another such objective, by which the whole sum is divided. Where that is 0, the ratio is 1.
+    convex
+        Your word that the term is convex in `load`. Its bounds then hold also for loads that are
+        too many to tabulate. `dlb plugin check` tries it.
+    largest_load
+        Your word that the value is the largest load. Orders are then cut evenly among the stations,
+        and solvers prove the shortest cycle.
 
     Returns
     -------
     Objective
         Or, without `function`, the decorator that makes it.
     """
+    if sum_over is None and (plus or minus or divided_by or convex):
+        raise InputError("plus, minus, divided_by and convex are for an objective with sum_over")
+    parts = [*_sums(plus), *_sums(minus), *_sums(divided_by)]
 
-    def decorate(function: Measure) -> Objective:
+    def decorate(function: Callable[..., Any]) -> Objective:
+        own_name = _name_of(function, name)
+        if sum_over is not None:
+            subtracted = (each.negated() for each in _terms(minus))
+            terms = _term(function, own_name, sum_over, convex), *_terms(plus), *subtracted
+            function = Total(terms, _terms(divided_by))
         return Objective(
-            _name_of(function, name),
+            own_name,
             maximise,
             ideal=ideal,
             function=findable(function),
-            task_fields=task_fields,
-            line_fields=line_fields,
+            task_fields=[*_names(task_fields), *(f for each in parts for f in each.task_fields)],
+            line_fields=[*_names(line_fields), *(f for each in parts for f in each.line_fields)],
+            largest_load=largest_load,
         )
 
     return decorate if function is None else decorate(function)
@@ -201,14 +253,7 @@ def objective(
 @overload
 def constraint(function: Measure, /) -> Constraint: ...
 @overload
-def constraint(
-    *,
-    name: str | None = ...,
-    task_fields: Sequence[str] = ...,
-    line_fields: Sequence[str] = ...,
-    automatic: bool = ...,
-    explain: Callable[[Any], Iterable[str]] | None = ...,
-) -> Callable[[Measure], Constraint]: ...
+def constraint(**settings: Any) -> Callable[[Callable[..., Any]], Constraint]: ...
 def constraint(
     function: Measure | None = None,
     /,
@@ -218,14 +263,21 @@ def constraint(
     line_fields: Sequence[str] = (),
     automatic: bool = False,
     explain: Callable[[Any], Iterable[str]] | None = None,
-) -> Constraint | Callable[[Measure], Constraint]:
-    """Make a constraint of a function from a `LineBatch` to how badly each plan breaks a rule.
+    sum_over: SumOver | None = None,
+    limit: float | str | None = None,
+    per: Literal["station", "line"] = "station",
+    variance: Objective | None = None,
+    confidence: float | str = 0.5,
+) -> Constraint | Callable[[Callable[..., Any]], Constraint]:
+    """Make a constraint of one term of a limited sum, or of a function of a whole `LineBatch`.
+
+    The exact solvers and the station beam mind every constraint that is stated with `sum_over`.
 
     Parameters
     ----------
     function
-        The function, where the decorator is used without arguments. It gives 0 where the rule
-        holds.
+        The function, where the decorator is used without arguments. Without `sum_over`, it takes a
+        `LineBatch` and gives how badly each plan breaks the rule: 0 where it holds.
     name
         The constraint's name, if not the function's.
     task_fields, line_fields
@@ -234,28 +286,70 @@ def constraint(
         Whether, once registered, it holds on every instance that has one of those fields.
     explain
         From a `LineBatch` of one plan that breaks the rule to a sentence for each breach.
+    sum_over
+        The function is a term, as for `objective`.
+    limit
+        What the sum must stay within: a number, or the name of a line field. A line that lacks the
+        field has no limit.
+    per
+        Whether the terms are summed at each open `station`, or over the whole `line`.
+    variance, confidence
+        For a chance constraint: an objective with `sum_over` that gives the variance of the sum,
+        which is taken to be normal; and the chance with which the limit must hold, as a number or
+        as the name of a line field.
 
     Returns
     -------
     Constraint
         Or, without `function`, the decorator that makes it.
     """
+    if (sum_over is None) != (limit is None):
+        raise InputError("a constraint that is a sum needs both sum_over and limit")
+    if (check_choice("per", per, ("station", "line")), sum_over) == ("station", "skipped"):
+        raise InputError('a skipped task is at no station, so the constraint needs per="line"')
 
-    def decorate(function: Measure) -> Constraint:
+    def decorate(function: Callable[..., Any]) -> Constraint:
+        own_name, explanation = _name_of(function, name), explain
+        if sum_over is not None and limit is not None:
+            term = _term(function, own_name, sum_over)
+            function = Limit((term,), limit, per, _terms(variance), confidence)
+            explanation = explain or function.explain
+        named = [each for each in (limit, confidence) if isinstance(each, str)]
         return Constraint(
-            _name_of(function, name),
+            own_name,
             findable(function),
             task_fields=task_fields,
-            line_fields=line_fields,
+            line_fields=(*_names(line_fields), *named),
             automatic=automatic,
-            explain=explain,
+            explain=explanation,
         )
 
     return decorate if function is None else decorate(function)
 
 
-def _names(fields: Iterable[str]) -> tuple[str, ...]:
-    return (fields,) if isinstance(fields, str) else tuple(fields)
+def _names(fields: Iterable[str], terms: Sequence[Term] = ()) -> tuple[str, ...]:
+    """A term declares the fields that its arguments name."""
+    stated = (fields,) if isinstance(fields, str) else tuple(fields)
+    return tuple(dict.fromkeys([*stated, *(field for term in terms for field in term.fields)]))
+
+
+def _term(function: Any, name: str, sum_over: SumOver, is_convex: bool = False) -> Term:
+    check_choice("sum_over", sum_over, get_args(SumOver))
+    return Term(name, sum_over, findable(function), argument_names(function), 1, is_convex)
+
+
+def _sums(given: Objective | Sequence[Objective] | None) -> list[Objective]:
+    """Other objectives that a sum is made of."""
+    listed = [given] if isinstance(given, Objective) else list(given or ())
+    for each in listed:
+        stated = getattr(each, "function", None)
+        if not isinstance(stated, Total) or stated.divisor:
+            raise InputError(f"{quoted(getattr(each, 'name', each))} is no sum: give it sum_over")
+    return listed
+
+
+def _terms(given: Objective | Sequence[Objective] | None) -> tuple[Term, ...]:
+    return tuple(term for each in _sums(given) for term in terms_of(each.function))
 
 
 def _name_of(function: Measure, name: str | None) -> str:

@@ -13,11 +13,12 @@ from dlb_plugins.errors import PluginError
 from dlb_plugins.model import overrides
 from dlb_plugins.model.checks.rules import Violation, common_violations
 from dlb_plugins.model.decoding.decoder import MOST_TASKS_UNCOMPILED
-from dlb_plugins.model.line.description import LineDescription
+from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.tables import times_of
 from dlb_plugins.model.scoring.batch import LineBatch
 from dlb_plugins.model.scoring.evaluation import amounts_of, breaches, common_amounts, values_of
 from dlb_plugins.model.scoring.from_schedules import batch_of
+from dlb_plugins.model.scoring.objectives import Constraint
 from dlb_plugins.model.scoring.schedule import Schedule
 from dlb_plugins.plan import Plan
 
@@ -25,7 +26,7 @@ from dlb_plugins.plan import Plan
 class Scorer:
     """Measures one problem's plans: many at once as a batch, or one in plain Python."""
 
-    def __init__(self, line: LineDescription) -> None:
+    def __init__(self, line: LineData) -> None:
         self._line, self._problem = line, line.problem
         self._has_quick_rules = overrides.has_quick_rules(line.problem)
 
@@ -108,13 +109,14 @@ class Scorer:
         return dict(schedule._measured)
 
     def violations(self, schedule: Schedule) -> list[Violation]:
-        violations = self._model_violations(schedule)
-        if self._line.constraints:
-            with self._one_plan():
-                lines = batch_of(self._line, [schedule])
-                for constraint in self._line.constraints:
-                    violations += breaches(constraint, lines)
-        return violations
+        return self._model_violations(schedule) + self.breaches(self._line.constraints, schedule)
+
+    def breaches(self, constraints: Sequence[Constraint], schedule: Schedule) -> list[Violation]:
+        if not constraints:
+            return []
+        with self._one_plan():
+            lines = batch_of(self._line, [schedule])
+            return [found for each in constraints for found in breaches(each, lines)]
 
     def scored(self, schedule: Schedule) -> Plan:
         stations = tuple(
@@ -134,7 +136,7 @@ class Scorer:
         return uncompiled(len(self._line.tasks) <= MOST_TASKS_UNCOMPILED)
 
 
-def _decodes_whole_arrays(line: LineDescription) -> bool:
+def _decodes_whole_arrays(line: LineData) -> bool:
     has_all_times = line.prepared(times_of).is_whole
     is_known = overrides.has_batch_decoder(line.problem) and overrides.offers_declared_values(line)
     return has_all_times and is_known

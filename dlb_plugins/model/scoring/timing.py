@@ -3,7 +3,9 @@
 It reads the instance and asks the features, and uses none of the tables that kernels use.
 """
 
+import itertools
 import math
+import operator
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,7 +15,7 @@ from dlb_plugins.errors import DLBError, PluginError, explain, listed, quoted
 from dlb_plugins.genome.layout import SIDE
 from dlb_plugins.instance.records import Setup, Task
 from dlb_plugins.model.line.combining import answers
-from dlb_plugins.model.line.description import LineDescription, Slot
+from dlb_plugins.model.line.data import LineData, Slot
 from dlb_plugins.model.line.feature import argument_names
 from dlb_plugins.model.line.field_tables import argument_table
 from dlb_plugins.model.line.load_rules import UNSOUND_LOAD
@@ -22,7 +24,7 @@ from dlb_plugins.plan import EXIT, Assignment, Plan, Station
 
 
 def step_of(
-    line: LineDescription, number: int, station: int, choices: Mapping[str, str], last: Step | None
+    line: LineData, number: int, station: int, choices: Mapping[str, str], last: Step | None
 ) -> Step:
     """A task as it would be performed, with the setup that leads to it from `last`."""
     product, task = line.tasks[number]
@@ -43,7 +45,7 @@ def _with_setup(step: Step, setup: Setup | None) -> Step:
     return step._replace(setup=setup, busy=busy, variance=variance)
 
 
-def schedule_of(line: LineDescription, plan: Plan) -> Schedule:
+def schedule_of(line: LineData, plan: Plan) -> Schedule:
     """The plan's tasks and choices exist, but it need not be valid."""
     variants = line.variants
     shares = list(variants.shares.values()) if variants else [1.0]
@@ -53,10 +55,13 @@ def schedule_of(line: LineDescription, plan: Plan) -> Schedule:
     obstacles = [obstacle(line, each) for each in steps if each.time == math.inf]
     if obstacles:
         steps, *by_variant = ([_timeless(step) for step in each] for each in (steps, *by_variant))
+    starts: dict[int, float] = {}
+    if line.lanes:
+        steps, starts = _in_order_of_start(line, steps)
+        by_variant = [steps]
     places: dict[int, list[int]] = {station.index: [] for station in plan.stations}
     for place, step in enumerate(steps):  # so a station's entry side comes first
         places[step.station].append(place)
-    starts = _starts(line, steps) if line.lanes else {}
     loads = {}
     for station in plan.stations:
         own = [[each[place] for place in places[station.index]] for each in by_variant]
@@ -78,11 +83,11 @@ def value_of(slot: Slot, station: Station) -> str | None:
     return station.choices.get(slot.key, slot.option.values[0] if slot.option.sparse else None)
 
 
-def copies_of(line: LineDescription, station: Station) -> int:
+def copies_of(line: LineData, station: Station) -> int:
     return math.prod(s.option.copies.get(value_of(s, station) or "", 1) for s in line.slots)
 
 
-def choices_of(line: LineDescription, station: Station, task: Assignment) -> Mapping[str, Any]:
+def choices_of(line: LineData, station: Station, task: Assignment) -> Mapping[str, Any]:
     """A task's own choices, with those of its station and of its lane."""
     if not line.station_options:
         return task.choices
@@ -90,7 +95,7 @@ def choices_of(line: LineDescription, station: Station, task: Assignment) -> Map
     return {**task.choices, **{each.option.name: value_of(each, station) for each in slots}}
 
 
-def _steps(line: LineDescription, plan: Plan, variant: Mapping[str, str]) -> list[Step]:
+def _steps(line: LineData, plan: Plan, variant: Mapping[str, str]) -> list[Step]:
     """In removal order. Setups follow the order in which the stations list their tasks."""
     removal, numbers, step_hook = plan.removal_order(), line.numbers, line.problem.step
     order = list(range(len(removal)))
@@ -116,9 +121,7 @@ def _steps(line: LineDescription, plan: Plan, variant: Mapping[str, str]) -> lis
     return steps
 
 
-def _mean_steps(
-    line: LineDescription, by_variant: list[list[Step]], shares: list[float]
-) -> list[Step]:
+def _mean_steps(line: LineData, by_variant: list[list[Step]], shares: list[float]) -> list[Step]:
     """Each step with its numbers averaged over the variants."""
     means = []
     for steps in zip(*by_variant, strict=True):
@@ -141,15 +144,13 @@ def _timeless(step: Step) -> Step:
     return step._replace(time=0.0, busy=step.setup_time) if step.time == math.inf else step
 
 
-def obstacle(line: LineDescription, step: Step) -> str:
+def obstacle(line: LineData, step: Step) -> str:
     """Why a step is impossible."""
     where = f"task {step} at station {step.station}"
     return f"{where} {why_impossible(line, step.task, step.choices, step.station)}"
 
 
-def why_impossible(
-    line: LineDescription, task: Task, choices: Mapping[str, Any], station: int
-) -> str:
+def why_impossible(line: LineData, task: Task, choices: Mapping[str, Any], station: int) -> str:
     reasons = answers(line.features, lambda f: f.why_not(task, line.seen_by(f, choices, station)))
     chosen = listed(
         f"the {name} {quoted(value)}" for name, value in choices.items() if name != SIDE
@@ -159,7 +160,7 @@ def why_impossible(
     )
 
 
-def _load(line: LineDescription, steps: Sequence[Step]) -> float:
+def _load(line: LineData, steps: Sequence[Step]) -> float:
     busy = variance = 0.0
     for step in steps:
         busy += step.busy
@@ -169,7 +170,7 @@ def _load(line: LineDescription, steps: Sequence[Step]) -> float:
     return float(busy + line.safety_factor * math.sqrt(variance) if line.safety_factor else busy)
 
 
-def _authors_load(line: LineDescription, function: Any, steps: Sequence[Step]) -> float:
+def _authors_load(line: LineData, function: Any, steps: Sequence[Step]) -> float:
     arguments = [np.array([*_argument(line, name, steps)]) for name in argument_names(function)]
     name = f"the station load {getattr(function, '__name__', function)}"
     try:
@@ -183,7 +184,7 @@ def _authors_load(line: LineDescription, function: Any, steps: Sequence[Step]) -
     return load
 
 
-def _argument(line: LineDescription, name: str, steps: Sequence[Step]) -> Iterator[float]:
+def _argument(line: LineData, name: str, steps: Sequence[Step]) -> Iterator[float]:
     if name == "time":
         yield from (float(step.busy) for step in steps)
         return
@@ -197,28 +198,42 @@ def _argument(line: LineDescription, name: str, steps: Sequence[Step]) -> Iterat
         yield (int if table.is_whole else float)(row[min(column, len(row) - 1)])
 
 
-def _starts(line: LineDescription, steps: Sequence[Step]) -> dict[int, float]:
+def _in_order_of_start(line: LineData, steps: list[Step]) -> tuple[list[Step], dict[int, float]]:
+    """So ordered, a task with OR predecessors may start sooner, so this goes on until none does.
+
+    An order that breaks the start rule is left as it is, for the checks to name its fault.
+    """
+    while True:
+        starts, is_sound = _starts(line, steps)
+        runs = itertools.groupby(steps, lambda step: (step.station, step.choices.get(SIDE)))
+        ordered = [s for _, run in runs for s in sorted(run, key=lambda step: starts[step.number])]
+        if not is_sound or all(map(operator.is_, ordered, steps)):
+            return steps, starts
+        steps = ordered
+
+
+def _starts(line: LineData, steps: Sequence[Step]) -> tuple[dict[int, float], bool]:
     """Each task starts when its lanes are free, and the start rule holds on finished tasks."""
     starts: dict[int, float] = {}
     finished: dict[int, tuple[int, float]] = {}
     free: dict[tuple[int, str], float] = {}
+    is_sound = True
     for step in steps:
         lanes = [(step.station, lane) for lane in line.lanes_of(step.choices)]
         ready = [
             _met(line, node, step.station, finished) for node in line.network.inputs[step.number]
         ]
+        is_sound &= math.inf not in ready and step.number not in starts
         times = [each for each in ready if each < math.inf] + [
             free.get(each, 0.0) for each in lanes
         ]
         starts[step.number] = max(times)
         free.update(dict.fromkeys(lanes, starts[step.number] + step.busy))
         finished[step.number] = step.station, starts[step.number] + step.busy
-    return starts
+    return starts, is_sound
 
 
-def _met(
-    line: LineDescription, node: int, index: int, done: Mapping[int, tuple[int, float]]
-) -> float:
+def _met(line: LineData, node: int, index: int, done: Mapping[int, tuple[int, float]]) -> float:
     """When a node of the start rule is met at a station. Infinity if never."""
     network = line.network
     if node < network.n_tasks:
@@ -228,7 +243,7 @@ def _met(
     return min(times) if network.is_choice[node] else max(times, default=0.0)
 
 
-def lists_entry_side_first(line: LineDescription, station: Station) -> bool:
+def lists_entry_side_first(line: LineData, station: Station) -> bool:
     """Whether each person at a U-line's station does the entry side before the exit side."""
     leaving: set[str] = set()
     for task in station.tasks:

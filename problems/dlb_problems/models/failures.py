@@ -1,12 +1,36 @@
-"""The cost of a robotic line's failures, exactly and by sampling, in compiled code."""
+"""The cost of a robotic line's failures, as a chance constraint and by sampling."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from dlb_plugins import LineProblem
+from dlb_plugins import LineProblem, constraint, objective
 from dlb_plugins.toolkit import Floats, Steps, kernel, pick, subkernel
+
+
+@objective(sum_over="tasks")
+def _variance_of_failure_cost(
+    setup_failure: float, cost_rate: float, variance: float, setup_cost_rate: float, setup_sd: float
+) -> float:
+    return setup_failure**2 * (cost_rate**2 * variance + (setup_cost_rate * setup_sd) ** 2)
+
+
+@constraint(
+    sum_over="tasks",
+    limit="max_failure_cost",
+    per="line",
+    variance=_variance_of_failure_cost,
+    confidence="failure_confidence",
+)
+def failure_cost(
+    setup_failure: float, cost_rate: float, time: float, setup_cost_rate: float, setup_time: float
+) -> float:
+    """The cost of failures stays within `max_failure_cost`, at the line's `failure_confidence`.
+
+    A setup that states a `failure` replaces its task's.
+    """
+    return setup_failure * (cost_rate * time + setup_cost_rate * setup_time)
 
 
 class Risks(NamedTuple):
@@ -39,20 +63,6 @@ def _risks_at(risks: Risks, steps: Steps, step: int) -> tuple[float, float, floa
     failure = risks.failure[setup if risks.failure[setup, robot] >= 0 else task, robot]
     rate, setup_rate = risks.cost_rate[task, robot], risks.cost_rate[setup, robot]
     return failure * rate, failure * setup_rate, risks.sd[setup, robot]
-
-
-@kernel
-def failure_quantiles(risks: Risks, steps: Steps, factor: float) -> Floats:
-    """Each plan's mean failure cost, and `factor` standard deviations."""
-    quantiles = np.empty(len(steps.first) - 1)
-    for row in range(len(quantiles)):
-        mean = variance = 0.0
-        for step in range(steps.first[row], steps.first[row + 1]):
-            risk, setup_risk, setup_sd = _risks_at(risks, steps, step)
-            mean += risk * steps.time[step] + setup_risk * steps.setup_time[step]
-            variance += risk**2 * steps.variance[step] + (setup_risk * setup_sd) ** 2
-        quantiles[row] = mean + factor * math.sqrt(variance)
-    return quantiles
 
 
 @kernel

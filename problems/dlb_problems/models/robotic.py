@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from statistics import NormalDist
 from typing import Any, Literal
 
 import numpy as np
@@ -64,7 +63,8 @@ class RoboticLine(LineProblem):
         self.samples = check_count("samples", samples, most=1_000_000)
         line = instance.line
         self._failure_limit = math.inf if line.max_failure_cost is None else line.max_failure_cost
-        self._failure_factor = NormalDist().inv_cdf(line.failure_confidence)
+        if line.max_failure_cost is not None and not self._has_other_rules():
+            self.own_constraints = (*self.own_constraints, failures.failure_cost)  # type: ignore[misc]
         super().__init__(instance, objectives, decoding=decoding, **settings)
         if evaluation != "exact" and self._has_other_rules():
             notice(
@@ -72,33 +72,15 @@ class RoboticLine(LineProblem):
                 "monte-carlo samples only its objectives"
             )
 
+    @follows_rules
     def own_violations(self, schedule: Schedule) -> Iterator[Violation]:
-        mean = variance = 0.0
-        for step in schedule.steps:
-            setup = step.setup
-            failure = step.of(
-                setup.failure if setup and setup.failure is not None else step.task.failure
-            )
-            mean += failure * step.time_cost
-            variance += (failure * step.of(step.task.cost_rate) * step.sd) ** 2
-            if setup:
-                variance += (failure * step.of(setup.cost_rate) * step.of(setup.sd)) ** 2
-        cost, limit = mean + self._failure_factor * math.sqrt(variance), self._failure_limit
-        if amount := float(self._excess(np.array(cost))):
-            yield Violation(
-                f"the failure cost of the whole plan, at confidence "
-                f"{schedule.line.failure_confidence:g}, is {cost:.6g}: above max_failure_cost "
-                f"{limit:g}",
-                amount,
-            )
+        """A subclass that overrides this decides whether the failure cost is limited."""
+        if self._has_other_rules() and self._failure_limit < math.inf:
+            yield from failures.failure_cost.violations(self, schedule)
 
+    @follows_rules
     def own_violation_amounts(self, lines: LineBatch) -> Floats:
-        if self._failure_limit == math.inf:
-            return np.zeros(len(lines))
-        costs = failures.failure_quantiles(
-            self.prepared(failures.risks_of), lines.steps, self._failure_factor
-        )
-        return self._excess(costs)
+        return failures.failure_cost(lines) if self._has_other_rules() else np.zeros(len(lines))
 
     @follows_rules
     def simulate(self, genomes: Ints, rng: np.random.Generator) -> tuple[Floats, Floats] | None:
@@ -113,7 +95,7 @@ class RoboticLine(LineProblem):
         if not self._has_other_rules():
             share = self.instance.line.failure_confidence
             place = max(math.floor(with_slack(share * self.samples)), 1) - 1
-            violation -= self.own_violation_amounts(sampled)
+            violation -= failures.failure_cost(sampled)
             violation += self._excess(np.sort(costs, axis=1)[:, place])
         return values, violation
 

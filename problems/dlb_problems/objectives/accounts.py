@@ -1,43 +1,50 @@
 """Objectives that add up money, energy or carbon."""
 
-import numpy as np
-
-from dlb_plugins import LineBatch, LineProblem, objective
-from dlb_plugins.toolkit import CARBON_EMITTED, CARBON_SAVED, STATION_COST_RATE, Floats
+from dlb_plugins import objective
+from dlb_plugins.toolkit import CARBON_EMITTED, CARBON_SAVED, STATION_COST_RATE
 
 
-@objective(line_fields=[STATION_COST_RATE])
-def cost(lines: LineBatch) -> Floats:
+@objective(sum_over="tasks")
+def _cost_of_setups(setup_time: float, setup_cost_rate: float) -> float:
+    return setup_cost_rate * setup_time
+
+
+@objective(sum_over="stations", line_fields=[STATION_COST_RATE])
+def _cost_of_stations(
+    station_cost: float, running_cost: float, copies: int, choice_cost: float
+) -> float:
+    return (station_cost + running_cost) * copies + choice_cost
+
+
+@objective(sum_over="tasks", plus=[_cost_of_setups, _cost_of_stations])
+def cost(cost: float, penalty: float, cost_rate: float, time: float) -> float:
     """All costs and penalties of tasks, setups, open stations and their workers."""
-    total = lines.total("cost") + lines.total("penalty") + lines.total("cost_rate", per_time=True)
-    total += _of_open_stations(lines, "station_cost")
-    total += _of_open_stations(lines, STATION_COST_RATE) * lines.cycle_time
-    total += lines.headcount.choice_cost.sum(axis=1)
-    return total
+    return cost + penalty + cost_rate * time
 
 
-@objective(maximise=True, line_fields=[STATION_COST_RATE])
-def profit(lines: LineBatch) -> Floats:
+@objective(sum_over="tasks", maximise=True, minus=cost)
+def profit(revenue: float) -> float:
     """The value that the tasks add, less `cost`."""
-    return np.asarray(lines.total(lines.prepared(_revenues)) - cost(lines))
+    return revenue
 
 
-@objective
-def energy(lines: LineBatch) -> Floats:
+@objective(sum_over="tasks")
+def _energy_of_setups(setup_time: float, setup_energy_rate: float) -> float:
+    return setup_energy_rate * setup_time
+
+
+@objective(sum_over="stations")
+def _energy_of_stations(station_energy: float, copies: int) -> float:
+    return station_energy * copies
+
+
+@objective(sum_over="tasks", plus=[_energy_of_setups, _energy_of_stations])
+def energy(energy_rate: float, time: float) -> float:
     """The energy that tasks, setups and open stations use."""
-    return lines.total("energy_rate", per_time=True) + _of_open_stations(lines, "station_energy")
+    return energy_rate * time
 
 
-@objective(maximise=True, task_fields=[CARBON_SAVED, CARBON_EMITTED])
-def carbon(lines: LineBatch) -> Floats:
+@objective(sum_over="tasks", maximise=True, task_fields=[CARBON_SAVED, CARBON_EMITTED])
+def carbon(carbon_saved: float, carbon_emitted: float) -> float:
     """The carbon that the performed tasks save, less what they emit."""
-    return lines.total(CARBON_SAVED) - lines.total(CARBON_EMITTED)
-
-
-def _of_open_stations(lines: LineBatch, field: str) -> Floats:
-    each = lines.line_field(field)
-    return np.asarray(each * lines.n_open if len(each) == 1 else (each * lines.open).sum(axis=1))
-
-
-def _revenues(problem: LineProblem) -> Floats:
-    return np.array([product.revenue(task) for product, task in problem.tasks], dtype=float)
+    return carbon_saved - carbon_emitted

@@ -7,7 +7,6 @@ import numpy as np
 from dlb_plugins import LineBatch, LineProblem, objective
 from dlb_plugins.toolkit import (
     DIRECTIONS,
-    Floats,
     Indices,
     Ints,
     Lists,
@@ -20,14 +19,14 @@ from dlb_plugins.toolkit import (
 EVERY_DIRECTION = (1 << len(DIRECTIONS)) - 1
 
 
-@objective(maximise=True)
-def stability(lines: LineBatch) -> Floats:
+@objective(sum_over="tasks", maximise=True)
+def stability(held_by: float) -> float:
     """How firmly each part is held, when it goes, by the parts that are still there.
 
     `held_by` is directed, since with the paper's symmetric connections every order has the same
     stability.
     """
-    return _stability(lines.prepared(_contacts), lines.position)
+    return held_by
 
 
 @objective(ideal=0)
@@ -46,41 +45,29 @@ def loose_parts(lines: LineBatch) -> Indices:
 
 
 class Contacts(NamedTuple):
-    """`blockers` has a list for each item of `ways`, and `hold` a number for each of `holders`."""
+    """`blockers` has a list for each item of `ways`."""
 
     ways: Lists
     blockers: Lists
     holders: Lists
-    hold: Floats
     product: Ints
     parts: Indices
 
 
 def _contacts(problem: LineProblem) -> Contacts:
-    ways, blockers, holders, hold = [], [], [], []
+    ways, blockers, holders = [], [], []
     for product, task in problem.tasks:
         ways.append([1 << DIRECTIONS.index(way) for way in task.blocked_by] or [EVERY_DIRECTION])
         for parts in task.blocked_by.values() or [()]:
             blockers.append([problem.numbers[product.name, part] for part in parts])
         holders.append([problem.numbers[product.name, part] for part in task.held_by])
-        hold += [float(each) for each in task.held_by.values()]
     lists, products = map(flatten, (ways, blockers, holders)), problem.structure.product
-    return Contacts(*lists, np.array(hold), products, np.bincount(products))  # type: ignore[call-arg,arg-type]
+    return Contacts(*lists, products, np.bincount(products))  # type: ignore[call-arg,arg-type]
 
 
 @subkernel
 def _is_gone(position: Indices, part: int, task: int) -> bool:
     return bool(0 < position[part] < position[task])
-
-
-@kernel
-def _stability(contacts: Contacts, positions: Indices) -> Floats:
-    (start, holders), sums = contacts.holders, np.zeros(len(positions))
-    for row, position in enumerate(positions):
-        for task in range(len(position)):
-            for edge in range(start[task], start[task + 1] if position[task] else 0):
-                sums[row] += 0.0 if _is_gone(position, holders[edge], task) else contacts.hold[edge]
-    return sums
 
 
 @kernel

@@ -5,40 +5,38 @@ import math
 import numpy as np
 
 from dlb_plugins import LineBatch, objective
-from dlb_plugins.toolkit import TOLERANCE, Flags, Floats, Indices, kernel
+from dlb_plugins.toolkit import TOLERANCE, Flags, Floats, kernel
 
 
-@objective
-def stations(lines: LineBatch) -> Indices:
-    """How many stations are open. On a two-sided line, how many flanks are in use."""
-    return np.asarray(lines.problem.workplaces(lines))
+@objective(sum_over="stations")
+def stations(counted: int) -> int:
+    """How many stations are open, with their copies. On a two-sided line, how many flanks."""
+    return counted
 
 
-@objective
-def mated_stations(lines: LineBatch) -> Indices:
+@objective(sum_over="stations")
+def mated_stations(copies: int) -> int:
     """How many stations are open, with the two flanks of a two-sided line as one."""
-    return lines.n_open
+    return copies
 
 
-@objective
-def operators(lines: LineBatch) -> Indices:
+@objective(sum_over="stations")
+def operators(operators: int) -> int:
     """How many people work on the line."""
-    return np.asarray(lines.headcount.operators.sum(axis=1))
+    return operators
 
 
-@objective
+@objective(largest_load=True)
 def cycle_time(lines: LineBatch) -> Floats:
     """The largest load, which is the shortest cycle time that the line could run at."""
     return np.asarray(lines.loads.max(axis=1))
 
 
-cycle_time = cycle_time.replace(largest_load=True)
-
-
-@objective(ideal=0)
-def balance(lines: LineBatch) -> Floats:
+@objective(sum_over="stations", ideal=0, convex=True)
+def balance(load: float, cycle_time: float, copies: int) -> float:
     """The sum of the squares of the stations' idle times."""
-    return _squared_idle_times(lines.loads, lines.open, lines.cycle_time)
+    idle = cycle_time - load
+    return copies * idle * idle if abs(idle) > TOLERANCE * cycle_time else 0.0
 
 
 @objective(maximise=True, ideal=1)
@@ -50,24 +48,22 @@ def smoothness(lines: LineBatch) -> Floats:
     return _entropies(lines.loads, lines.open)
 
 
-@objective(maximise=True, ideal=1)
-def utilisation(lines: LineBatch) -> Floats:
-    """The share of the stations' time that is spent on tasks and setups."""
-    steps = lines.steps
-    busy = np.add.reduceat(steps.time + steps.setup_time, steps.first[:-1])
-    available = lines.cycle_time * stations(lines)
-    return np.asarray(np.divide(busy, available, out=np.ones(len(lines)), where=available > 0))
+@objective(sum_over="stations")
+def _time_available(cycle_time: float, workplaces: int) -> float:
+    return cycle_time * workplaces
 
 
-@kernel
-def _squared_idle_times(loads: Floats, is_open: Flags, cycle_times: Floats) -> Floats:
-    sums = np.zeros(len(loads))
-    for row in range(len(loads)):
-        for k in range(loads.shape[1]):
-            idle = cycle_times[row] - loads[row, k]
-            if is_open[row, k] and abs(idle) > TOLERANCE * cycle_times[row]:
-                sums[row] += idle * idle
-    return sums
+@objective(sum_over="tasks")
+def _time_of_setups(setup_time: float) -> float:
+    return setup_time
+
+
+@objective(
+    sum_over="tasks", maximise=True, ideal=1, plus=_time_of_setups, divided_by=_time_available
+)
+def utilisation(time: float) -> float:
+    """The share of the time of people and machines that is spent on tasks and setups."""
+    return time
 
 
 @kernel

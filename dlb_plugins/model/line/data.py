@@ -1,6 +1,6 @@
-"""The description of a line: an instance, as one model and its features read it.
+"""A line's data: an instance, as one model and its features read it.
 
-Decoders, scorers and solvers all read this, and never the class of a model or a feature.
+The decoder, the scorer and the description that solvers read are all made from this.
 """
 
 import itertools
@@ -71,8 +71,8 @@ class Freedom(NamedTuple):
     """Whether that gene is best left at 0."""
 
 
-class LineDescription:
-    """All that is known of one problem's line. `describe` gives it.
+class LineData:
+    """All that is known of one problem's line.
 
     Parameters
     ----------
@@ -94,6 +94,10 @@ class LineDescription:
     constraints: tuple[Constraint, ...]
     """All in force: the model's own, those asked for, and those that fields switch on."""
     freedom: Freedom
+    stations_in_terms: int
+    """Up to which index the terms of objectives and constraints tell stations apart."""
+    settles: bool
+    """Whether those terms are the same at all later stations."""
     oversized: dict[int, float]
     """The least load of each task that fits no station, by its number."""
 
@@ -344,23 +348,11 @@ class LineDescription:
         return slots
 
 
-def describe(problem: "LineProblem") -> LineDescription:
-    """The description of a problem's line, which is all that a solver needs to know of its model.
-
-    Parameters
-    ----------
-    problem
-        Any line problem.
-
-    Returns
-    -------
-    LineDescription
-        The problem's own, which must not be changed.
-    """
-    return problem._line_description
+def data_of(problem: "LineProblem") -> LineData:
+    return problem._line_data
 
 
-def _of_problem(line: LineDescription, prepare: Callable[..., Any], *arguments: Any) -> Any:
+def _of_problem(line: LineData, prepare: Callable[..., Any], *arguments: Any) -> Any:
     return prepare(line.problem, *arguments)
 
 

@@ -1,0 +1,1 @@
+"""The description of a line that solvers read, in place of its class."""
