@@ -5,9 +5,9 @@ from .baselines.random_search import RandomSearch
 from .bridges.deap_nsga2 import DeapNSGA2
 from .bridges.niapy_algorithms import NiaPy
 from .bridges.pymoo_algorithms import DE, PSO, RandomKeyAlgorithm
-from .exact.algorithm import Exact
-from .labelling.sampler import LabellingSampler
-from .memetic import Memetic
+from .native.dynamic_program.sampler import LabellingSampler
+from .native.exact.algorithm import Exact
+from .native.memetic import Memetic
 from .papers.ibo import IBO
 from .papers.insgaii import INSGAII
 from .papers.mdcro import MDCRO

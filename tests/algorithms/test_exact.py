@@ -14,7 +14,7 @@ from support import DATA, ROOT, example, needs_data, one_product
 
 import dlb_plugins as dlb
 from dlb_algorithms import Exact
-from dlb_algorithms.exact.methods import cp_sat_obstacles
+from dlb_algorithms.native.exact.methods import cp_sat_obstacles
 from dlb_plugins.errors import Notice
 from dlb_plugins.ledger import ledger
 from dlb_problems import StraightLine, generate
@@ -194,7 +194,7 @@ def test_it_refuses_by_name(options, said):
 def test_without_ortools_it_says_what_to_install_only_where_that_is_needed(
     monkeypatch, dlb_command
 ):
-    monkeypatch.delitem(sys.modules, "dlb_algorithms.exact.solver", raising=False)
+    monkeypatch.delitem(sys.modules, "dlb_algorithms.native.cp_sat.solver", raising=False)
     monkeypatch.setitem(sys.modules, "ortools.sat.python", None)
     ran = dlb_command("solve", "parallel-br", "--algorithm", "exact")
     assert ran.status == 2

@@ -9,8 +9,8 @@ from proof_cases import random_case, same_front
 from support import example, one_product
 
 import dlb_plugins as dlb
-from dlb_algorithms.labelling import search as searching
-from dlb_algorithms.labelling.search import LabelSearch, obstacles
+from dlb_algorithms.native.dynamic_program import search as searching
+from dlb_algorithms.native.dynamic_program.search import LabelSearch, obstacles
 from dlb_problems import generate
 
 LINES = [

@@ -8,7 +8,7 @@ import pytest
 from support import DATA, needs_data, one_product
 
 import dlb_plugins as dlb
-from dlb_algorithms.memetic.builders import WORK_AT_ONCE, Builders
+from dlb_algorithms.native.memetic.constructions import WORK_AT_ONCE, Builders
 from dlb_problems import StraightLine, generate
 
 ALONE = "memetic:labelling=random"

@@ -44,7 +44,23 @@ def least_work(line: LineData) -> Floats:
     With lanes, work is summed over the lanes. It is infinite if the task cannot be done at all.
     """
     time = line.prepared(mean_times)[0][: len(line.tasks)].min(axis=1)
-    return np.where(np.isinf(time), time, 0.0) if has_opaque_load(line) else time
+    if has_opaque_load(line):
+        return np.where(np.isinf(time), time, 0.0)
+    return time + _least_setups(line) if line.backward_between else time
+
+
+def _least_setups(line: LineData) -> Floats:
+    """With backward setups, one setup leads to every task. A pair that is not listed has none."""
+    n, count = len(line.tasks), len(line.setup_between)
+    least = line.prepared(mean_times)[0][n:-1].min(axis=1)
+    forward, backward = np.zeros((2, n, n))
+    pairs = tuple(np.transpose(sorted(line.setup_between)))
+    forward[pairs], backward[pairs] = least[:count], least[count:]
+    np.fill_diagonal(forward, np.inf)
+    for task in range(n):
+        for earlier in line.network.ancestors([task], through_choices=False) - {task}:
+            forward[task, earlier] = backward[earlier, task] = np.inf
+    return np.asarray(np.minimum(forward, backward).min(axis=0))
 
 
 def least_loads(line: LineData) -> Floats:

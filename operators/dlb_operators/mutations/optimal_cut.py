@@ -6,17 +6,18 @@ from dlb_operators.mutations.neighbour import Neighbour
 from dlb_operators.stations.cuts.balanced import cut_for_balance
 from dlb_operators.stations.cuts.order import new_order
 from dlb_operators.stations.cuts.profitable import cut_for_profit, prices_of
-from dlb_operators.stations.packing.translation import allowed_flanks
+from dlb_operators.stations.cuts.true_loads import cut_by_true_loads
 from dlb_plugins import LineProblem
-from dlb_plugins.toolkit import Ints, flatten
+from dlb_plugins.toolkit import Ints, describe, flatten, new_workbench
 
 
 class OptimalCut(Neighbour):
     """A `neighbour` move, then the best cut of the order into stations, by dynamic programming.
 
     Where stations are alike, that is the fewest with the least squared idle time. Where they
-    differ, it is the most profitable. It only moves on a two-sided line, where the cycle time is
-    not fixed, and without free decoding.
+    differ, it is the best by the first objective that is a sum. Loads are the line's true ones. It
+    only moves where stations have lanes or choices, where the cycle time is not fixed, and without
+    free decoding.
 
     Parameters
     ----------
@@ -53,14 +54,17 @@ class _Cutter:
     def __init__(self, problem: LineProblem) -> None:
         self.problem, rules, n = problem, problem.placement_rules, len(problem.tasks)
         has_limit = problem.instance.line.cycle_time is not None and not problem.cuts_evenly
-        has_options = bool(problem.task_options) or problem.u_shaped
+        line = describe(problem)
+        differ = problem.distinct_stations > 0
+        has_one_way = line.is_sum and line.time.shape[1] == 1 and not line.u_shaped
+        self._prices = prices_of(line) if differ and has_one_way else None
         self._applies = (
             problem.layout.genes.breaks >= 0
             and has_limit
-            and allowed_flanks(problem) is None
-            and not (problem.distinct_stations and has_options)
+            and len(line.crews.lanes) == 1
+            and not line.lanes
+            and (self._prices is not None or not differ)
         )
-        self._prices = prices_of(problem) if self._applies and problem.distinct_stations else None
         self._together, self._order = flatten(rules.partners(rules.together, n)), new_order(n)
 
     def cut(self, genomes: Ints) -> None:
@@ -68,7 +72,11 @@ class _Cutter:
             return
         genes, tables = self.problem.layout.genes, self.problem.load_tables
         self.problem.repair_in_place(genomes)
-        if self._prices is None:
+        if not (line := describe(self.problem)).is_sum:
+            rules = line.load_rules
+            bench = new_workbench(rules, line.n_tasks)
+            cut_by_true_loads(genes, tables, rules, bench, self._together, self._order, genomes)
+        elif self._prices is None:
             cut_for_balance(genes, tables, self._together, self._order, genomes)
         else:
             cut_for_profit(genes, tables, self._together, self._order, self._prices, genomes)

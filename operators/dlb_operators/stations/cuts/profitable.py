@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from dlb_operators.stations.cuts.order import Order, describe
-from dlb_plugins import LineProblem, Plan, Station
+from dlb_plugins import Scope
 from dlb_plugins.toolkit import (
     Floats,
     Genes,
     Ints,
+    LineDescription,
     Lists,
     Tables,
     kernel,
     load_of,
-    pick,
     read_performed,
     subkernel,
 )
@@ -28,31 +28,23 @@ class Prices(NamedTuple):
     may_stop_early: bool
 
 
-def prices_of(problem: LineProblem) -> Prices:
-    """A task is worth minus infinity at a station where it may not be."""
-    indices, allowed = range(1, problem.distinct_stations + 1), problem.placement_rules.at_stations
-    setups = [setup for _, setup in sorted(problem.setup_between.items())]
+def prices_of(line: LineDescription) -> Prices | None:
+    """By the first objective that is a sum over tasks and stations alone, if there is one.
 
-    def gains(index: int) -> list[float]:
-        steps = [problem.step(task, index, {}, None) for task in range(len(problem.tasks))]
-        of_tasks = [
-            step.product.revenue(step.task) - step.cost
-            if index in allowed.get(step.number, indices)
-            else -np.inf
-            for step in steps
-        ]
-        costs = [
-            pick(each.cost_rate, None, index) * pick(each.time, None, index) for each in setups
-        ]
-        return [*of_tasks, *(-cost for cost in costs), 0.0]
-
-    def opening_cost(index: int) -> float:
-        return problem.schedule(Plan((Station(index, ()),))).cost()
-
+    A task is worth minus infinity at a station where it may not be.
+    """
+    sums = (aim.sum for aim in line.aims if aim.sum and not aim.divisor)
+    if (added := next((each for each in sums if not each.load_terms), None)) is None:
+        return None
+    shape, n = (len(line.time), line.n_stations), line.n_tasks
+    cost = np.broadcast_to(added.by_task[:, 0], shape)
+    gain = np.vstack(
+        [np.where(line.allowed, -cost[:n], -np.inf), cost[line.task_of_row[n:]] - cost[n:]]
+    )
     return Prices(
-        np.array([gains(index) for index in indices]),
-        np.array([opening_cost(index) for index in indices], dtype=float),
-        problem.structure.one_of_each_product,
+        np.ascontiguousarray(np.vstack([gain, np.zeros(line.n_stations)]).T),
+        np.broadcast_to(added.by_station[0], line.n_stations).copy(),
+        line.scope is Scope.ANY,
     )
 
 

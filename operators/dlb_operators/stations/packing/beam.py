@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlb_operators.stations.packing.bounds import bounds_of
-from dlb_operators.stations.packing.flanks import Flanks, load_mated_station
+from dlb_operators.stations.packing.bounds import NEVER, bounds_of
 from dlb_operators.stations.packing.graph import BACK, FRONT, Graph
 from dlb_operators.stations.packing.level import COMPLETE, COUNT, DROPPED, clear, new_level
 from dlb_operators.stations.packing.loads import load_next_station
-from dlb_operators.stations.packing.station import BOTH, Step, new_station
-from dlb_plugins.toolkit import Flags, Ints, Tables
+from dlb_operators.stations.packing.staffing import Staffing
+from dlb_operators.stations.packing.station import BOTH, Loading, new_open_station
+from dlb_operators.stations.packing.true_load import AT_THE_END, BY_SETUPS, BY_TRIAL, Listed
+from dlb_plugins.toolkit import Floats, Ints, LineDescription, flatten, new_workbench
 
 MOST_BYTES = 80 * 2**20
 NODES_IN_A_STEP = 1_000_000  # more spend less time in Python, and overrun a time limit further
@@ -19,47 +20,51 @@ WORK_OF_A_CALL = 3000
 NODES_FOR_A_LINE = (300, 1000)  # more find fuller loads, and leave less time for width
 CHILDREN_OF_A_LINE = (10, 50)  # more crowd the beam with lines that are alike
 NODES_FOR_A_PROOF = 8  # times as many, while a pass has missed nothing
-RANDOM_LOADS = 12  # for each line on a two-sided line: more are fuller, and leave less for width
-MOST_LIKINGS = 200_000
 
 
 class Aim(NamedTuple):
-    """A line of at most so many stations and flanks, with no load above `capacity`."""
+    """A line of at most so many stations and units, with no load above `capacity`.
+
+    Units are a second count, by a station's crew: its copies, its flanks or its operators.
+    """
 
     capacity: float
     stations: int
-    flanks: int = 0
+    units: int = NEVER
+
+
+class Setting(NamedTuple):
+    """What a pass works on, and how."""
+
+    line: LineDescription
+    staffing: Staffing
+    graph: Graph
+    ends: int
+    width: int
+    rng: np.random.Generator
 
 
 class BeamPass:
     """Looks for a line that meets an aim. It goes step by step, so that it can be paused.
 
-    Each level keeps the `width` lines of the least idle time, and remembers which sets of tasks it
-    has met. It tries only maximal loads (Jackson 1956). So a pass that had room for every line,
-    and found none, has proven that there is none, as in Sewell and Jacobson (2012).
+    Each level keeps the `width` lines of the least cost. A line of the same tasks as an earlier one
+    counts as new if it is cheaper by `margin`.
     """
 
     indices: Ints | None = None
     """Those of the line's stations, if they were chosen beforehand."""
 
-    def __init__(
-        self,
-        graph: Graph,
-        tables: Tables,
-        aim: Aim,
-        ends: int,
-        width: int,
-        rng: np.random.Generator,
-        margin: float = math.inf,
-    ) -> None:
-        self.aim, self._graph, self._arrays, self._tables = aim, graph, graph.arrays, tables
-        self._bounds = bounds_of(graph, aim.capacity, aim.stations, ends != BOTH)
-        self._step = _draw_step(graph, ends, aim.capacity, rng)
-        self.ends = ends
-        self._scratch = new_station(len(graph.time), len(self._bounds.shares))
-        longest = len(graph.time) + min(aim.stations, len(graph.time))
-        self._width = max(min(width, MOST_BYTES // (8 * longest + 300)), 1)
-        tallies_differ = aim.flanks > 0 or len(self._bounds.named_indices) > 0
+    def __init__(self, setting: Setting, aim: Aim, margin: float = math.inf) -> None:
+        graph, self.ends, self._staff = setting.graph, setting.ends, setting.staffing.staff
+        self.aim, self._graph, self._arrays, n = aim, graph, graph.arrays, len(graph.time)
+        self._bounds = bounds_of(graph, aim.capacity, aim.stations, self.ends != BOTH)
+        self._step = _draw_loading(setting, aim)
+        self._scratch = new_open_station(n, len(self._bounds.shares), len(self._staff.stock))
+        self._scratch.worth[:n] = graph.time
+        self._listed = None if graph.times_add_up or setting.line.lanes else _listed(setting)
+        longest = n + min(aim.stations, n)
+        self._width = max(min(setting.width, MOST_BYTES // (8 * longest + 300)), 1)
+        tallies_differ = len(self._bounds.named_indices) > 0
         self._parents = new_level(self._width, longest, tallies_differ, margin)
         self._level = new_level(self._width, longest, tallies_differ, margin)
         self.is_over = False
@@ -72,7 +77,7 @@ class BeamPass:
     def step(self) -> int:
         """Go on a little, and return the work done."""
         step, level = self._limited_step(), self._level
-        count = NODES_IN_A_STEP // (step.most_nodes + len(step.moves)) + 1
+        count = NODES_IN_A_STEP // (step.most_nodes * len(step.moves) + step.moves.size) + 1
         rows, self._rows = self._rows[:count], self._rows[count:]
         work = self._load(step, rows)
         self.missed_nothing &= not level.status[DROPPED]
@@ -87,18 +92,21 @@ class BeamPass:
     def _complete_row(self) -> int:
         return int(self._level.status[COMPLETE])
 
-    def _load(self, step: Step, rows: Ints) -> int:
-        arrays, parents = self._arrays, self._parents
-        return load_next_station(
-            arrays, self._tables, self._bounds, step, self._scratch, parents, rows, self._level
+    def _load(self, step: Loading, rows: Ints) -> int:
+        tables, listed = (self._arrays, self._staff, self._bounds), self._listed
+        work = load_next_station(
+            *tables, step, self._scratch, self._parents, rows, self._level, listed
         )
+        if listed is not None:
+            work, listed.effort[0] = work + int(listed.effort[0]), 0
+        return work
 
     def _open_level(self) -> None:
         clear(self._level)
         self._rows = np.argsort(self._parents.cost[: self._parents.status[COUNT]]).astype(np.int32)
         self._step = self._step._replace(station=self._step.station + 1)
 
-    def _limited_step(self) -> Step:
+    def _limited_step(self) -> Loading:
         """Where a level has few lines, each gets more of the effort."""
         step, share = self._step, self._width // int(self._parents.status[COUNT])
         nodes, children = step.most_nodes * share, step.most_children * share
@@ -107,68 +115,69 @@ class BeamPass:
         return step._replace(most_nodes=min(nodes, NODES_IN_A_STEP), most_children=children)
 
 
-class TwoSidedPass(BeamPass):
-    """Its loads are drawn at random, so it proves nothing. `is_allowed` is by task and flank."""
-
-    def __init__(
-        self,
-        graph: Graph,
-        tables: Tables,
-        aim: Aim,
-        is_allowed: Flags,
-        width: int,
-        rng: np.random.Generator,
-    ) -> None:
-        super().__init__(graph, tables, aim, FRONT, width, rng)
-        n = len(graph.time)
-        urgency = graph.chain[:, FRONT] / max(graph.chain.max(), 1e-300)
-        liking = rng.uniform(0, 2) * graph.time / aim.capacity + rng.uniform(0, 2) * urgency
-        liking += rng.uniform(0, 0.5) * ~is_allowed.all(axis=1)
-        noise = rng.random((min(self._width * RANDOM_LOADS, MOST_LIKINGS // n + 1), 2 * n))
-        self._flanks = Flanks(
-            is_allowed.ravel(),
-            aim.flanks,
-            liking.repeat(2) + noise,
-            10 ** rng.uniform(0, 1.3) / aim.capacity,
-            np.empty(n),
-            np.empty(2),
-            self._scratch.placed,
-            self._scratch.load,
-        )
-        self.missed_nothing = False
-
-    def _limited_step(self) -> Step:
-        n, share = len(self._graph.time), self._width // int(self._parents.status[COUNT])
-        loads = min(RANDOM_LOADS * share, NODES_IN_A_STEP // (4 * n) + RANDOM_LOADS)
-        return self._step._replace(most_nodes=4 * n * loads, most_children=loads)
-
-    def _load(self, step: Step, rows: Ints) -> int:
-        return load_mated_station(
-            self._graph.arrays, self._bounds, step, self._flanks, self._parents, rows, self._level
-        )
+def _listed(setting: Setting) -> Listed:
+    line, n = setting.line, setting.line.n_tasks
+    placing = BY_TRIAL if line.has_opaque_load else BY_SETUPS if line.setup_pairs else AT_THE_END
+    at, n_front, end_of, moves = np.zeros((4, n + 2), np.int32)
+    return Listed(
+        line.load_rules,
+        new_workbench(line.load_rules, n),
+        flatten([list(each) for each in line.delays]),
+        np.array([delay for each in line.delays for delay in each.values()], dtype=float),
+        AT_THE_END if any(line.delays) else placing,  # a delay depends on what is listed before
+        line.exit_way * line.time.shape[2] * (setting.ends == BOTH),
+        *(at, n_front, end_of, moves),
+        np.zeros(1, np.int32),
+    )
 
 
-def _draw_step(graph: Graph, ends: int, capacity: float, rng: np.random.Generator) -> Step:
+def _draw_loading(setting: Setting, aim: Aim) -> Loading:
     """Long tasks, and those that hold up much work, go first: each pass draws by how much."""
-    time = graph.time[:, None]
+    _, staffing, graph, ends, _, rng = setting
+    time, capacity, staff = graph.time[:, None], aim.capacity, staffing.staff
     size, urgency = time / capacity, graph.chain / max(graph.chain.max(), 1e-300)
     for_length, for_urgency = 10 ** rng.uniform(-3, -0.5), 10 ** rng.uniform(-3.5, -0.7)
     noise = rng.random(time.shape)
     merit = time * (for_length * size + for_urgency * urgency + 1e-3 * noise)
+    merit += staffing.likely_extra[:, None]
     priority = size / max(size.max(), 1e-300) + rng.uniform(0.3, 2.5) * urgency + 0.1 * noise
     for shares in graph.rules.resources[:, :, None]:  # the scarcer beside time, the more it counts
         scarcity = min(shares.sum() / max(size.sum(), 1e-300), 3) ** 3
         merit = merit + capacity * scarcity * shares * (1 + for_length * shares)
         priority = priority + min(scarcity, 2) * shares
     used = [ends] if ends in (FRONT, BACK) else [FRONT, BACK]
-    return Step(
+    prices = (
+        staffing.prices(aim.stations) ** rng.uniform(0.5, 1)
+        if len(staff.stock)
+        else 1 / staff.per_copy
+    )
+    if len(staff.units) == 1 or setting.line.lanes:
+        moves = np.concatenate([graph.moves(end, priority[:, end]) for end in used])[None]
+    else:
+        suited = rng.uniform(1, 8) * _efficiency(prices[:, None] * staff.least)
+        moves = np.hstack([graph.moves_by_crew(end, priority[:, end] + suited) for end in used])
+    item_keys = rng.integers(1, 2**40, size=len(staff.stock) + 1)
+    taken = np.split(item_keys[staff.taken.items], staff.taken.start[1:-1])
+    return Loading(
         station=0,
         capacity=capacity,
         ends=ends,
-        moves=np.concatenate([graph.moves(end, priority[:, end]) for end in used]),
+        moves=moves,
+        n_tasks=len(graph.tasks),
         merit=merit.ravel(),
         gap_cost=capacity * 10 ** rng.uniform(-2, 0),
         keys=rng.integers(1, 2**62, size=len(time)),
+        crew_keys=np.array([each.sum() for each in taken])
+        + item_keys[-1] * staff.units * (aim.units < NEVER),
+        prices=prices,
+        dearest=np.argsort(-prices).astype(np.int32),
+        most_units=aim.units,
         most_nodes=int(rng.choice(NODES_FOR_A_LINE)),
         most_children=int(rng.choice(CHILDREN_OF_A_LINE)),
     )
+
+
+def _efficiency(priced: Floats) -> Floats:
+    """By crew and task, from 0 to 1: how near it comes to the task's cheapest."""
+    priced = np.clip(priced, 1e-300, 1e300)
+    return np.asarray(priced.min(axis=0) / priced)

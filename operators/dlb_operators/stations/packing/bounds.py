@@ -1,16 +1,13 @@
 """What a line of so many stations must do by when: the bounds that prune the beam."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from dlb_operators.stations.packing.graph import BACK, FRONT, Graph
-from dlb_plugins.toolkit import Floats, Ints, ints
+from dlb_plugins.toolkit import Floats, Ints, bin_shares, ints
 
 SLACK = 1e-9
-ROUNDINGS = np.arange(1, 13)
-MOST_THRESHOLDS = 40
 N_ROUNDED_SHARES = 3  # more prune a little more, and slow the check of every load
 MOST_DEADLINES = 20  # likewise
 NEVER = 2**30
@@ -26,6 +23,8 @@ class Bounds(NamedTuple):
 
     shares: Floats
     deadline: Ints
+    n_of_time: int
+    """How many of the first rows are shares of time, and not of another resource."""
     n_counted: int
     due: Ints
     """For each move, within how many stations from its own end it must be made."""
@@ -35,25 +34,16 @@ class Bounds(NamedTuple):
     """Those that `at_stations` names, in rising order."""
 
 
-def station_shares(time: Floats, capacity: float) -> Floats:
-    """The tasks' sizes, and the strongest of Fekete and Schepers' (2001) roundings of them."""
-    sizes = time / capacity
-    values, place, counts = np.unique(sizes, return_inverse=True, return_counts=True)
-    small = values[values <= 0.5]
-    thresholds = np.append(0.0, small[:: len(small) // MOST_THRESHOLDS + 1])[:, None]
-    cut = np.where(values > 1 - thresholds + SLACK, 1.0, values) * (values >= thresholds)
-    k = ROUNDINGS[:, None, None]
-    stepped = np.minimum(np.floor(np.maximum(cut * (k + 1) - SLACK, 0)) / k, 1)
-    families = np.concatenate([cut[None], np.where(cut == 1, 1.0, stepped)])
-    best = families[np.arange(len(families)), (families @ counts).argmax(axis=1)]
-    strongest = best[np.argsort(-(best @ counts), kind="stable")[:N_ROUNDED_SHARES]]
-    return np.vstack([sizes, strongest[:, place]])
-
-
 def bounds_of(graph: Graph, capacity: float, stations: int, is_straight: bool) -> Bounds:
     """On a U-line, a task's followers may be at earlier stations, and so set it no deadline."""
-    shares, at_stations = station_shares(graph.time, capacity), graph.rules.at_stations
-    shares = np.vstack([shares, *(station_shares(row, 1 + SLACK) for row in graph.rules.resources)])
+    shares, at_stations = (
+        bin_shares(graph.time, capacity, N_ROUNDED_SHARES),
+        graph.rules.at_stations,
+    )
+    n_of_time = len(shares)
+    shares = np.vstack(
+        [shares, *(bin_shares(x, 1, N_ROUNDED_SHARES) for x in graph.rules.resources)]
+    )
     due = np.full((len(graph.time), 2), NEVER, dtype=np.int32)
     for end in (FRONT, BACK) if is_straight else ():
         due[:, end] = stations + 1 - _stations_held_up(graph, shares, end)
@@ -66,16 +56,12 @@ def bounds_of(graph: Graph, capacity: float, stations: int, is_straight: bool) -
     return Bounds(
         np.array([*shares, *(shares[0] * (ints(last) <= dates[:, None]))]),
         ints([*[stations] * len(shares), *dates]),
+        n_of_time,
         len(shares),
         due.ravel(),
         ints(last),
         named,
     )
-
-
-def fewest_stations(time: Floats, capacity: float) -> int:
-    """What packing these times takes at the least, whatever their precedence."""
-    return max(math.ceil(station_shares(time, capacity).sum(axis=1).max() - SLACK), 1)
 
 
 def _stations_held_up(graph: Graph, shares: Floats, end: int) -> Floats:

@@ -4,27 +4,26 @@ import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-import numpy as np
-
-from dlb_operators.stations.packing.beam import Aim, BeamPass, TwoSidedPass
-from dlb_operators.stations.packing.bounds import fewest_stations
-from dlb_operators.stations.packing.graph import Graph
-from dlb_plugins.toolkit import TOLERANCE, Flags, Floats, Tables
+from dlb_operators.stations.packing.beam import Aim, BeamPass, Setting
+from dlb_operators.stations.packing.bounds import NEVER
+from dlb_plugins.toolkit import TOLERANCE
 
 GROWTH = 1.15  # of the width from pass to pass: more proves sooner, and tries fewer priorities
 MOST_PASSES_THAT_GROW = 90
 FIRST_MARGIN, FINEST_STRIDE = 0.05, 1e-4  # shares of the bound on the cycle time
 ROUNDING = 1e-12  # what a sum of times may gain by the order in which they are added
-MOST_DECIMALS = 4
 
 
 class Reached(NamedTuple):
-    """A line's figures, each named as its objective."""
+    """A line's figures: its open stations, largest load, units, and tasks away from their home."""
 
     stations: float = math.inf
     cycle_time: float = math.inf
-    mated_stations: float = math.inf
+    units: float = math.inf
     moved: float = math.inf
+
+
+UNBOUNDED = Reached(*[-math.inf] * 4)
 
 
 class Goal(ABC):
@@ -39,8 +38,8 @@ class Goal(ABC):
         """For the next pass, or None if no line can be better than the best so far."""
 
     @abstractmethod
-    def bounds(self) -> list[dict[str, float]]:
-        """Values by objective, such that each line is nowhere better than some goal's."""
+    def bounds(self) -> list[Reached]:
+        """Lower-bound vectors. Among those of all goals, one weakly dominates every line."""
 
     @abstractmethod
     def note(self, line: Reached) -> None:
@@ -49,16 +48,8 @@ class Goal(ABC):
     def width(self) -> int:
         return int(GROWTH ** min(self.passes, MOST_PASSES_THAT_GROW))
 
-    def begin(
-        self,
-        graph: Graph,
-        tables: Tables,
-        aim: Aim,
-        ends: int,
-        width: int,
-        rng: np.random.Generator,
-    ) -> BeamPass:
-        return BeamPass(graph, tables, aim, ends, width, rng)
+    def begin(self, setting: Setting, aim: Aim) -> BeamPass:
+        return BeamPass(setting, aim)
 
     def note_hit(self, done: BeamPass, line: Reached) -> None:
         """Take account of a pass of its own that found a line."""
@@ -81,8 +72,8 @@ class FewestStations(Goal):
         stations = int(min(self._best - 1, self._limit if self.passes else math.inf))
         return Aim(self._capacity, stations) if stations >= self._bound else None
 
-    def bounds(self) -> list[dict[str, float]]:
-        return [{"stations": self._bound}] if self._bound <= self._limit else []
+    def bounds(self) -> list[Reached]:
+        return [UNBOUNDED._replace(stations=self._bound)] if self._bound <= self._limit else []
 
     def note(self, line: Reached) -> None:
         self._best = int(min(self._best, line.stations))
@@ -94,12 +85,14 @@ class FewestStations(Goal):
 
 
 class ShortestCycle(Goal):
-    """For a number of stations. Its strides below the best cycle time grow while they succeed.
+    """For numbers of stations and units. Its strides below the best cycle time grow while they succeed.
 
-    All loads are multiples of `unit`, or that is 0. None is above `most`.
+    `aim` is the easiest. The goal's bound is for the lines that have just the counts of `counted`,
+    as far as those are finite. All loads are multiples of `unit`, or that is 0.
     """
 
-    def __init__(self, stations: int, least: float, most: float, unit: float) -> None:
+    def __init__(self, aim: Aim, counted: Reached, least: float, unit: float) -> None:
+        (most, stations, self._units), self._counted = aim, counted
         self._stations, self._most, self._is_whole = stations, most, unit > 0
         self._unit = unit or (least or most / stations or 1) * TOLERANCE / 4
         self._bound = math.ceil(least / unit - TOLERANCE) * unit if unit else least
@@ -112,14 +105,17 @@ class ShortestCycle(Goal):
         cycle_time = max(
             highest - self._stride, self._bound, highest / self._stations, self._unit / 4
         )
-        return Aim(capacity_for(cycle_time, self._unit * self._is_whole), self._stations)
+        return Aim(
+            capacity_for(cycle_time, self._unit * self._is_whole), self._stations, self._units
+        )
 
-    def bounds(self) -> list[dict[str, float]]:
+    def bounds(self) -> list[Reached]:
         is_possible = self._bound <= self._most + self._unit / 2
-        return [{"stations": self._stations, "cycle_time": self._bound}] if is_possible else []
+        return [self._counted._replace(cycle_time=self._bound)] if is_possible else []
 
     def note(self, line: Reached) -> None:
-        if line.stations <= self._stations and line.cycle_time < self._best:
+        is_within = line.stations <= self._stations and min(line.units, NEVER) <= self._units
+        if is_within and line.cycle_time < self._best:
             gap = line.cycle_time - self._bound
             self._stride = min(2 * self._stride + gap / 8, gap / 2)
             if self._best == math.inf:
@@ -137,57 +133,45 @@ class ShortestCycle(Goal):
         """The beam stays as narrow as it is, while that is enough."""
 
 
-class FewestFlanks(Goal):
-    """On a two-sided line, each pass looks for a line that none of those so far is as good as."""
+class FewestUnits(Goal):
+    """Each pass looks for a line that none so far is as good as, in stations and in units.
 
-    def __init__(self, time: Floats, is_allowed: Flags, capacity: float, bound: int) -> None:
-        confined = [time[~is_allowed[:, other]] for other in (1, 0)]
-        by_flank = [fewest_stations(each, capacity) for each in confined if len(each)]
-        self._flanks = max(fewest_stations(time, capacity), sum(by_flank), bound)
-        self._mated = max(math.ceil(self._flanks / 2), *by_flank, bound)
-        self._capacity, self._most, self._is_allowed = capacity, len(time), is_allowed
+    `least` and `most` bound both counts. Unless stations count, they are left at their most.
+    """
+
+    def __init__(
+        self, capacity: float, least: Reached, most: Reached, stations_count: bool
+    ) -> None:
+        self._capacity, self._least, self._most = capacity, least, most
+        self._stations_count = stations_count
         self._lines: set[tuple[int, int]] = set()
 
     def aim(self) -> Aim | None:
-        corners, flanks = [], self._most
-        for mated, used in [*sorted(self._lines), (self._most + 1, 0)]:
-            if used <= flanks:
-                if mated > self._mated and flanks >= self._flanks:
-                    corners.append(Aim(self._capacity, min(mated - 1, flanks), flanks))
-                flanks = used - 1
+        corners, units = [], int(self._most.units)
+        for stations, used in [*sorted(self._lines), (int(self._most.stations) + 1, 0)]:
+            if used <= units:
+                if stations > self._least.stations and units >= self._least.units:
+                    corners.append(Aim(self._capacity, min(stations - 1, units), units))
+                units = used - 1
         return corners[self.passes % len(corners)] if corners else None
 
-    def bounds(self) -> list[dict[str, float]]:
-        return [{"mated_stations": self._mated, "stations": self._flanks}]
+    def bounds(self) -> list[Reached]:
+        return [self._least] if self._least.units <= self._most.units else []
 
     def note(self, line: Reached) -> None:
-        if max(line.mated_stations, line.stations) < math.inf:
-            self._lines.add((int(line.mated_stations), int(line.stations)))
+        stations = line.stations if self._stations_count else 0
+        if stations <= self._most.stations and line.units < math.inf:
+            self._lines.add((int(stations), int(line.units)))
 
-    def begin(
-        self,
-        graph: Graph,
-        tables: Tables,
-        aim: Aim,
-        ends: int,
-        width: int,
-        rng: np.random.Generator,
-    ) -> BeamPass:
-        return TwoSidedPass(graph, tables, aim, self._is_allowed, width, rng)
+    def note_miss(self, aim: Aim, is_refuted: bool) -> None:
+        self.passes += 1
+        if is_refuted and aim.stations >= min(aim.units, self._most.stations):
+            self._least = self._least._replace(units=aim.units + 1)
 
 
 def slowly_growing(passes: int) -> int:
     """A width for passes that each try something else."""
     return int((passes / 3 + 1) ** 1.3)
-
-
-def unit_of(time: Floats) -> float:
-    """The largest decimal of which all times are multiples, or 0 if it would be very small."""
-    for decimals in range(MOST_DECIMALS + 1):
-        scaled = time * 10**decimals
-        if scaled.sum() < 1e11 and np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=0):
-            return float(np.gcd.reduce(np.rint(scaled).astype(np.int64)) / 10**decimals)
-    return 0.0
 
 
 def capacity_for(limit: float, unit: float) -> float:

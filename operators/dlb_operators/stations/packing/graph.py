@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dlb_operators.stations.packing.level import task_of
 from dlb_plugins.toolkit import Flags, Floats, Ints, Lists, flatten, ints, subkernel
 
 FRONT, BACK = 0, 1
@@ -36,8 +37,7 @@ class Arrays(NamedTuple):
     times_add_up: bool
     """Whether tasks fit a station as soon as the sum of their times does."""
     time: Floats
-    column: Ints
-    """For each task, its column in the problem's tables."""
+    """For each task, what it adds to a load at least, whatever the crew."""
     frees: Lists
     """For each move, those that wait for it."""
     choices: Lists
@@ -64,12 +64,12 @@ class Graph:
         before: Groups,
         choices: Sequence[Groups],
         time: Floats,
-        column: Ints,
         rules: Rules,
         times_add_up: bool,
+        has_one_time: bool,
     ) -> None:
         self.tasks, self.before, self.choices, self.rules = list(tasks), before, choices, rules
-        self.column, self.times_add_up = column, times_add_up
+        self.times_add_up, self._has_one_time = times_add_up, has_one_time
         self.time = np.zeros(len(time))
         self.time[self.tasks] = time[self.tasks]
         self.after = self._reversed(before)
@@ -87,7 +87,6 @@ class Graph:
             len(self.tasks),
             self.times_add_up,
             self.time,
-            self.column,
             flatten([[2 * k + end for k in pair[end]] for pair in pairs for end in (FRONT, BACK)]),
             flatten([[k for one in some for k in (*one, END_OF_CHOICE)] for some in self.choices]),
             self._dominators(),
@@ -134,6 +133,15 @@ class Graph:
                     heapq.heappush(ready, (rank[other], other))
         return 2 * ints(order) + end
 
+    def moves_by_crew(self, end: int, priority: Floats) -> Ints:
+        """A row like `moves` for each row of `priority`. A task ranks no higher than its awaited."""
+        waits_for = self._may_precede if end == FRONT else self._may_follow
+        order, rank = self.moves(end, priority.mean(axis=0)) >> 1, priority.T.copy()
+        for task in order.tolist():
+            for other in waits_for[task]:
+                np.minimum(rank[task], rank[other], out=rank[task])
+        return np.asarray(2 * order[np.argsort(-rank[order].T, axis=1, kind="stable")] + end)
+
     def _reversed(self, before: Groups) -> Groups:
         after: list[list[int]] = [[] for _ in before]
         for task in self.tasks:
@@ -144,7 +152,7 @@ class Graph:
     def _dominators(self) -> Lists:
         """Jackson's (1956) rule: a task no shorter, which holds up all that the other does."""
         lists: list[Sequence[int]] = [()] * (2 * len(self.time))
-        if self.follows is None or not self.times_add_up:
+        if self.follows is None or not (self.times_add_up and self._has_one_time):
             return flatten(lists)
         in_a_choice = {task for some in self.choices for choice in some for task in choice}
         ties = list(map(any, zip(self.choices, *self.rules[:3], strict=True)))
@@ -186,7 +194,7 @@ def may_join(graph: Arrays, load: Ints, task: int) -> bool:
     """Whether a load has none of the tasks that one must be apart from."""
     for k in range(graph.apart_from.start[task], graph.apart_from.start[task + 1]):
         for move in load:
-            if move >> 1 == graph.apart_from.items[k]:
+            if task_of(move) == graph.apart_from.items[k]:
                 return False
     return True
 
@@ -196,7 +204,7 @@ def has_all_partners(graph: Arrays, placed: Flags, load: Ints) -> bool:
     """Whether each task of the last load has those that it must be together with."""
     start, partners = graph.together_with
     for move in load:
-        for k in range(start[move >> 1], start[(move >> 1) + 1]):
+        for k in range(start[task_of(move)], start[task_of(move) + 1]):
             if not placed[partners[k]]:
                 return False
     return True

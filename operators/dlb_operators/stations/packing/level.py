@@ -9,12 +9,24 @@ from dlb_plugins.toolkit import Flags, Floats, Ints, subkernel
 
 COUNT, DROPPED, COMPLETE = range(3)
 SLOTS_FOR_A_LINE = 16  # more forget fewer of the sets already met, and take longer to clear
+MIX_SHIFT, MOST_CREWS = 20, 4096
+
+
+class Addition(NamedTuple):
+    """What a line is with one more station."""
+
+    cost: float
+    tally: int
+    crew: int
+    units: int
+    crew_key: int
+    """What the crew adds to the hash of the stock and the units that the line has used."""
 
 
 class Level(NamedTuple):
-    """A line is a row of moves, with `-1 - tally` after each station's.
+    """A line is a row of moves, with `-1 - (tally * MOST_CREWS + crew)` after each station's.
 
-    A move is twice a task's number, plus its side: 0 or 1.
+    A move is twice a task's number, plus its end: 0 or 1. Bits from `MIX_SHIFT` on hold its mix.
     """
 
     lines: Ints
@@ -23,7 +35,10 @@ class Level(NamedTuple):
     key: NDArray[np.int64]
     """A hash of the set of tasks that a line has placed."""
     tally: Ints
-    """The index of the last station filled from the front; on a two-sided line, flanks in use."""
+    """The index of the last station filled from the front."""
+    units: Ints
+    used_key: NDArray[np.int64]
+    """A hash of the stock and the units that it has used."""
     tallies_differ: bool
     """Whether lines of the same tasks are unlike if their tallies are."""
     heap: Ints
@@ -45,6 +60,8 @@ def new_level(width: int, longest: int, tallies_differ: bool, margin: float) -> 
         cost=np.zeros(width),
         key=np.zeros(width, dtype=np.int64),
         tally=np.zeros(width, dtype=np.int32),
+        units=np.zeros(width, dtype=np.int32),
+        used_key=np.zeros(width, dtype=np.int64),
         tallies_differ=tallies_differ,
         heap=np.zeros(width, dtype=np.int32),
         seen=np.zeros(slots, dtype=np.int64),
@@ -60,6 +77,11 @@ def clear(level: Level) -> None:
 
 
 @subkernel
+def task_of(move: int) -> int:
+    return (move & ((1 << MIX_SHIFT) - 1)) >> 1
+
+
+@subkernel
 def cost_to_beat(level: Level) -> float:
     return level.cost[level.heap[0]] if level.status[COUNT] == len(level.heap) else np.inf
 
@@ -72,7 +94,7 @@ def mark_placed(level: Level, row: int, placed: Flags) -> int:
     count = 0
     for k in range(level.length[row]):
         if level.lines[row, k] >= 0:
-            placed[level.lines[row, k] >> 1] = True
+            placed[task_of(level.lines[row, k])] = True
             count += 1
     return count
 
@@ -84,29 +106,32 @@ def offer(
     parent: int,
     load: Ints,
     keys: NDArray[np.int64],
-    cost: float,
-    tally: int,
+    added: Addition,
     n_left: int,
 ) -> bool:
     """Add a line that goes on from another with one more load, unless its like has been met.
 
     If the level is full, it takes the place of the costliest.
     """
-    key = parents.key[parent]
+    key, used_key = parents.key[parent], parents.used_key[parent] + added.crew_key
+    cost, tally = added.cost, added.tally
     for move in load:
-        key ^= keys[move >> 1]
-    slot, mark = key & (len(level.seen) - 1), key + tally * level.tallies_differ
+        key ^= keys[task_of(move)]
+    slot = (key + used_key) & (len(level.seen) - 1)
+    mark = key + used_key + tally * level.tallies_differ
     if level.seen[slot] == mark and cost > level.seen_cost[slot] - level.margin:
         return False
     level.seen[slot], level.seen_cost[slot] = mark, cost
     row, length = _make_room(level, cost), parents.length[parent]
     level.cost[row], level.key[row], level.tally[row] = cost, key, tally
+    level.units[row], level.used_key[row] = added.units, used_key
     line, start = level.lines[row], parents.lines[parent]
     for k in range(length):
         line[k] = start[k]
     for k in range(len(load)):
         line[length + k] = load[k]
-    line[length + len(load)], level.length[row] = -1 - tally, length + len(load) + 1
+    line[length + len(load)] = -1 - (tally * MOST_CREWS + added.crew)
+    level.length[row] = length + len(load) + 1
     if len(load) == n_left:
         level.status[COMPLETE] = row
     return True

@@ -1,5 +1,7 @@
 """One step of the beam search: the ways to load the next station, in compiled code."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dlb_operators.stations.packing.bounds import NEVER, SLACK, Bounds
@@ -7,60 +9,128 @@ from dlb_operators.stations.packing.graph import BACK, Arrays, has_all_partners,
 from dlb_operators.stations.packing.level import (
     COMPLETE,
     DROPPED,
+    Addition,
     Level,
     cost_to_beat,
     mark_placed,
     offer,
 )
+from dlb_operators.stations.packing.staffing import Staff
 from dlb_operators.stations.packing.station import (
     BOTH,
-    Station,
-    Step,
+    NARROWER,
+    Loading,
+    OpenStation,
+    count_stock,
+    is_in_stock,
     is_open,
     list_candidates,
-    load_with,
     look_ahead,
     pass_over,
     take,
 )
-from dlb_plugins.toolkit import Ints, Tables, kernel, subkernel
+from dlb_operators.stations.packing.true_load import Listed, Seat, enlist, fits, strike, write_moves
+from dlb_operators.stations.packing.worth import price_tasks, rate_candidates, supply, worth_without
+from dlb_plugins.toolkit import Floats, Ints, Site, kernel, subkernel
 
 WORK_OF_A_NODE = 25  # at the most, on average: finding the next among very many candidates is slow
+
+
+class _Start(NamedTuple):
+    """A line, and a station that is to follow it."""
+
+    row: int
+    n_left: int
+    index: int
+    crew: int
+    cost: float
+    """The line's cost if the station did nothing."""
+    need: float
+    """Where crews differ, the worth that the load must have."""
+    moves: Ints
 
 
 @kernel
 def load_next_station(
     graph: Arrays,
-    tables: Tables,
+    staff: Staff,
     bounds: Bounds,
-    step: Step,
-    s: Station,
+    step: Loading,
+    s: OpenStation,
     parents: Level,
     rows: Ints,
     level: Level,
+    listed: Listed | None,
 ) -> int:
-    """Offer `level` the loads that can follow some lines. Returns the work done."""
-    work = 0
+    """Offer `level` the loads that can follow some lines. Returns the work done.
+
+    `listed` is None where times add up, and numba then compiles none of it.
+    """
+    work, n_crews, later = 0, len(staff.units), bounds.deadline[0] - step.station
     for row in rows:
-        index = parents.tally[row] + 1
-        while index < NEVER:
-            work += len(step.moves)
-            work += _try_loads(graph, tables, bounds, step, s, parents, row, index, level)
-            if level.status[COMPLETE] >= 0:
-                return work
-            index = _next_index(bounds, step, parents, row, s, index)
+        n_left, slack = graph.n_performed - mark_placed(parents, row, s.placed), 0.0
+        count_stock(staff, parents, row, s.stock)
+        units = step.most_units - parents.units[row]
+        if n_crews > 1:
+            slack = supply(staff, step, s, later + 1, units, -1) - price_tasks(staff, step, s)
+            work += n_crews * step.n_tasks // 4
+        first_move, end_of_moves = int(np.intp(0)), step.moves.shape[1]
+        if n_crews > 1 and step.ends == NARROWER:  # all crews must be tried at the same end
+            first_move = step.n_tasks * _is_narrower_behind(graph, step, s)
+            end_of_moves = first_move + step.n_tasks
+        for crew in range(n_crews):
+            if not is_in_stock(staff, s.stock, crew) or staff.units[crew] > units:
+                continue
+            cost, need = parents.cost[row] + step.capacity, -np.inf
+            if n_crews > 1:
+                mark_placed(parents, row, s.placed)
+                need = worth_without(staff, step, s, crew)
+                need -= supply(staff, step, s, later, units - staff.units[crew], crew)
+                cost, need = (
+                    parents.cost[row] + slack + need,
+                    need - SLACK * step.capacity * (later + 1),
+                )
+            index = parents.tally[row] + 1
+            while index < NEVER:
+                gap_cost = (index - 1 - parents.tally[row]) * step.gap_cost
+                start = _Start(
+                    row,
+                    n_left,
+                    index,
+                    crew,
+                    cost + gap_cost,
+                    need,
+                    step.moves[crew, first_move:end_of_moves],
+                )
+                work += step.moves.shape[1]
+                work += _try_loads(graph, staff, bounds, step, s, parents, start, level, listed)
+                if level.status[COMPLETE] >= 0:
+                    return work
+                index = _next_index(bounds, step, parents, row, s, index)
     return work
 
 
 @subkernel
+def _is_narrower_behind(graph: Arrays, step: Loading, s: OpenStation) -> bool:
+    """Whether fewer tasks could be taken at once from the back than from the front."""
+    (start, awaited), surplus = graph.frees, 0
+    for move in step.moves[0]:
+        is_ready = not s.placed[move >> 1]
+        for k in range(start[move ^ 1], start[(move ^ 1) + 1]):
+            is_ready &= s.placed[awaited[k] >> 1]
+        surplus += is_ready * (1 - 2 * (move & 1))
+    return surplus > 0
+
+
+@subkernel
 def _next_index(
-    bounds: Bounds, step: Step, parents: Level, row: int, s: Station, index: int
+    bounds: Bounds, step: Loading, parents: Level, row: int, s: OpenStation, index: int
 ) -> int:
     """The next that is worth skipping to, and leaves no task behind, or else `NEVER`."""
     for named in bounds.named_indices:
+        mark_placed(parents, row, s.placed)
         if named > index:
-            mark_placed(parents, row, s.placed)
-            for move in step.moves:
+            for move in step.moves[0]:
                 if bounds.last_index[move >> 1] < named and not s.placed[move >> 1]:
                     return NEVER
             return int(named)
@@ -70,53 +140,75 @@ def _next_index(
 @subkernel
 def _try_loads(
     graph: Arrays,
-    tables: Tables,
+    staff: Staff,
     bounds: Bounds,
-    step: Step,
-    s: Station,
+    step: Loading,
+    s: OpenStation,
     parents: Level,
-    row: int,
-    index: int,
+    start: _Start,
     level: Level,
+    listed: Listed | None,
 ) -> int:
     """A depth-first search, in which each candidate in turn is taken, and then passed over."""
-    n_left = graph.n_performed - mark_placed(parents, row, s.placed)
-    first, end = list_candidates(graph, bounds, step, s, index)
-    look_ahead(graph, bounds, step, s, index, first, end)
+    row, n_left, index, crew, spent, need, moves = start
+    at = min(index, staff.time.shape[1]) - 1
+    time, crews_differ = staff.time[crew, at], len(staff.units) > 1
+    previous = parents.lines[row, parents.length[row] - 2] >> 1 if parents.length[row] else -1
+    seat = Seat(Site(index, previous, at), staff.column[crew], at, staff.per_copy[crew])
+    first, end = list_candidates(graph, bounds, step, s, moves, time, index)
+    look_ahead(graph, bounds, step, s, time, index, first, end)
+    rate_candidates(s, time, first, end if crews_differ else first)
     s.floor[0] = (s.left[0] - SLACK) * step.capacity
     gap = index - 1 - parents.tally[row]
-    spent = parents.cost[row] + step.capacity + gap * step.gap_cost
     depth = nodes = children = work = int(np.intp(0))  # a literal compiles each helper twice
     place, due = first, s.next_due[first]
     most_work = WORK_OF_A_NODE * step.most_nodes + end - first
     while nodes < step.most_nodes + depth and work < most_work + 3 * depth:
         stop = min(due + 1, end) if s.time[depth] + s.shortest[place] <= step.capacity else place
-        found = _next_fitting(graph, tables, step, s, place, stop, depth)
+        if crews_differ and place < stop:
+            room = step.capacity - s.time[depth]
+            most = s.gain[depth] + min(s.rest_worth[place], room * s.best_rate[place])
+            if most < need:
+                stop = place
+            elif spent - most - s.merit[depth] >= cost_to_beat(level) and end - first < n_left:
+                stop, level.status[DROPPED] = place, 1
+        found = _next_fitting(graph, step, s, time, place, stop, depth, seat, listed)
         work += 2 + (found - place) // 4
         if found < stop and step.merit[s.candidates[found]] < 0:  # such moves come last
             least = spent - step.capacity - s.merit[depth] - step.merit[s.candidates[found]]
             found = stop if least >= cost_to_beat(level) else found
         if found < stop and s.time[depth] + s.rest[found] > s.floor[depth]:
-            take(graph, step, s, found, depth)
+            if listed is not None:
+                enlist(listed, seat, s.candidates[found], depth)
+            take(graph, step, s, time, found, depth)
             depth, place, nodes, due = depth + 1, found + 1, nodes + 1, s.next_due[found + 1]
             continue
         if depth == 0:
             return work
-        if due == end and s.time[depth] > s.floor[depth]:
-            cost, load = spent - s.time[depth] - s.merit[depth], s.load[:depth]
+        if due == end and s.time[depth] > s.floor[depth] and s.gain[depth] >= need:
+            cost, load = spent - s.gain[depth] - s.merit[depth], s.load[:depth]
             if depth < n_left and cost >= cost_to_beat(level):
                 level.status[DROPPED] = 1
             elif _keeps_rules(graph, s, load, index, gap) and _leaves_little(bounds, s, load):
                 # Among many short tasks, every load within reach may be dominated.
                 is_last_resort = children == 0 and 2 * nodes > step.most_nodes
-                if is_last_resort or not _is_dominated(graph, tables, step, s, load, first, end):
+                if is_last_resort or not _is_dominated(
+                    graph, step, s, time, load, first, end, seat, listed
+                ):
                     tally = index - (step.ends != BOTH and load[0] & 1 == BACK)
-                    children += offer(level, parents, row, load, step.keys, cost, tally, n_left)
+                    units = parents.units[row] + staff.units[crew]
+                    added = Addition(cost, tally, crew, units, step.crew_keys[crew])
+                    if listed is not None:
+                        write_moves(listed, depth)
+                        load = listed.moves[:depth]
+                    children += offer(level, parents, row, load, step.keys, added, n_left)
                     work += 20
                     if depth == n_left or children == step.most_children:
                         break
         depth -= 1
-        pass_over(graph, step, s, depth)
+        if listed is not None:
+            strike(listed, depth)
+        pass_over(graph, step, s, time, depth)
         place, due = s.place[depth] + 1, s.next_due[s.place[depth]]
     level.status[DROPPED] = 1
     return work
@@ -124,18 +216,26 @@ def _try_loads(
 
 @subkernel
 def _next_fitting(
-    graph: Arrays, tables: Tables, step: Step, s: Station, first: int, end: int, depth: int
+    graph: Arrays,
+    step: Loading,
+    s: OpenStation,
+    time: Floats,
+    first: int,
+    end: int,
+    depth: int,
+    seat: Seat,
+    listed: Listed | None,
 ) -> int:
     for place in range(first, end):
         move = s.candidates[place]
-        if is_open(graph, step, s, move, depth):
-            if graph.times_add_up or load_with(graph, tables, s, move, depth) <= step.capacity:
+        if is_open(graph, step, s, time, move, depth):
+            if listed is None or fits(graph, listed, seat, s, move, depth, step.capacity):
                 return place
     return end
 
 
 @subkernel
-def _keeps_rules(graph: Arrays, s: Station, load: Ints, index: int, gap: int) -> bool:
+def _keeps_rules(graph: Arrays, s: OpenStation, load: Ints, index: int, gap: int) -> bool:
     """Whether a load keeps the shop floor's rules, and skips no index without need."""
     is_needless = gap > 0
     for move in load:
@@ -144,7 +244,7 @@ def _keeps_rules(graph: Arrays, s: Station, load: Ints, index: int, gap: int) ->
 
 
 @subkernel
-def _leaves_little(bounds: Bounds, s: Station, load: Ints) -> bool:
+def _leaves_little(bounds: Bounds, s: OpenStation, load: Ints) -> bool:
     for row in range(len(s.left)):
         left = s.left[row]
         for move in load:
@@ -156,20 +256,32 @@ def _leaves_little(bounds: Bounds, s: Station, load: Ints) -> bool:
 
 @subkernel
 def _is_dominated(
-    graph: Arrays, tables: Tables, step: Step, s: Station, load: Ints, first: int, end: int
+    graph: Arrays,
+    step: Loading,
+    s: OpenStation,
+    time: Floats,
+    load: Ints,
+    first: int,
+    end: int,
+    seat: Seat,
+    listed: Listed | None,
 ) -> bool:
     """Whether another task could take the place of one that it dominates, or join the load."""
     start, dominators = graph.dominators
     for move in load:
-        room = step.capacity - s.time[len(load)] + graph.time[move >> 1]
+        room = step.capacity - s.time[len(load)] + time[move >> 1]
         for k in range(start[move], start[move + 1] if step.ends != BOTH else 0):
-            if graph.time[dominators[k] >> 1] > room:
+            if time[dominators[k] >> 1] > room:
                 break
             if s.waiting[dominators[k]] == 0 and not s.placed[dominators[k] >> 1]:
                 return True
-    for place in range(first, 0 if graph.times_add_up else end):  # else `floor` has seen to it
-        task = s.candidates[place] >> 1
-        if graph.is_unattached[task] and not s.placed[task]:
-            if _next_fitting(graph, tables, step, s, place, place + 1, len(load)) == place:
-                return True
+    if listed is not None:  # else `floor` has seen to it
+        for place in range(first, end):
+            task = s.candidates[place] >> 1
+            if graph.is_unattached[task] and not s.placed[task]:
+                if (
+                    _next_fitting(graph, step, s, time, place, place + 1, len(load), seat, listed)
+                    == place
+                ):
+                    return True
     return False

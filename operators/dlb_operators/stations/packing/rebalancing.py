@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from dlb_operators.stations.packing.beam import NODES_IN_A_STEP, Aim, BeamPass
+from dlb_operators.stations.packing.beam import NODES_IN_A_STEP, Aim, BeamPass, Setting
 from dlb_operators.stations.packing.goals import Goal, Reached, slowly_growing
-from dlb_operators.stations.packing.graph import BACK, FRONT, Graph
+from dlb_operators.stations.packing.graph import BACK, FRONT
 from dlb_operators.stations.packing.level import COUNT
-from dlb_operators.stations.packing.station import BOTH, NARROWER, Step
-from dlb_plugins.toolkit import Flags, Ints, Tables, flatten
+from dlb_operators.stations.packing.station import BOTH, NARROWER, Loading
+from dlb_plugins.toolkit import Flags, Ints, flatten
 
 SPARE_STATIONS = 1  # beyond the earlier line's and the fewest: more seldom spare a move
 CHANCE_TO_KEEP, CHANCE_TO_VARY = 0.3, 0.3  # the stations that the best line so far leaves closed
@@ -40,7 +40,7 @@ class FewestMoves(Goal):
         counts = range(fewest, int(min(most + 1, *unbeatable, math.inf)))
         return Aim(self._capacity, counts[self.passes % len(counts)]) if counts else None
 
-    def bounds(self) -> list[dict[str, float]]:
+    def bounds(self) -> list[Reached]:
         return []
 
     def note(self, line: Reached) -> None:
@@ -56,18 +56,12 @@ class FewestMoves(Goal):
     def width(self) -> int:
         return FIRST_WIDTH * slowly_growing(self.passes)
 
-    def begin(
-        self,
-        graph: Graph,
-        tables: Tables,
-        aim: Aim,
-        ends: int,
-        width: int,
-        rng: np.random.Generator,
-    ) -> BeamPass:
-        ends = int(rng.choice([FRONT, BACK])) if ends == NARROWER else ends
+    def begin(self, setting: Setting, aim: Aim) -> BeamPass:
+        rng = setting.rng
+        if setting.ends == NARROWER:
+            setting = setting._replace(ends=int(rng.choice([FRONT, BACK])))
         indices = self._draw_indices(aim.stations, rng) if self._may_close else None
-        return RebalancingPass(graph, tables, aim, ends, width, rng, self._home, indices)
+        return RebalancingPass(setting, aim, self._home, indices)
 
     def _draw_indices(self, count: int, rng: np.random.Generator) -> Ints:
         """Those of the stations to open. One that had few tasks is the likelier to stay closed."""
@@ -87,17 +81,8 @@ class RebalancingPass(BeamPass):
     That is paid when a task is placed before its home, or when its home is filled without it.
     """
 
-    def __init__(
-        self,
-        graph: Graph,
-        tables: Tables,
-        aim: Aim,
-        ends: int,
-        width: int,
-        rng: np.random.Generator,
-        home: Ints,
-        indices: Ints | None,
-    ) -> None:
+    def __init__(self, setting: Setting, aim: Aim, home: Ints, indices: Ints | None) -> None:
+        ends, rng = setting.ends, setting.rng
         self.indices, self._rng = indices, rng
         indices = np.arange(1, aim.stations + 1, dtype=np.int32) if indices is None else indices
         self._toll = aim.capacity * 10 ** rng.uniform(*TOLLS)
@@ -106,10 +91,10 @@ class RebalancingPass(BeamPass):
         """For each task, the level that fills its home. Between two, if that stays closed."""
         self._nodes = int(rng.choice(NODES_FOR_A_LINE))
         self._no_dominators = flatten([()] * 2 * len(home))
-        super().__init__(graph, tables, aim, ends, width, rng, margin=self._toll / 2)
+        super().__init__(setting, aim, margin=self._toll / 2)
         self.missed_nothing = False
 
-    def _load(self, step: Step, rows: Ints) -> int:
+    def _load(self, step: Loading, rows: Ints) -> int:
         return super()._load(step, rows) + WORK_OF_A_LEVEL * (len(self._turn) + 100)
 
     def _open_level(self) -> None:
@@ -120,7 +105,10 @@ class RebalancingPass(BeamPass):
         priority = priority + graph.time / self.aim.capacity + 0.3 * self._rng.random(len(priority))
         sides = (FRONT, BACK) if ends == BOTH else (ends,)
         self._step = self._step._replace(
-            moves=np.concatenate([graph.moves(end, priority) for end in sides]),
+            moves=np.tile(
+                np.concatenate([graph.moves(end, priority) for end in sides]),
+                (len(self._step.moves), 1),
+            ),
             merit=self._toll * (1.0 * is_home - is_early).repeat(2),
         )
         # No line counts as complete, so that the last level is searched for the cheapest.
@@ -139,7 +127,7 @@ class RebalancingPass(BeamPass):
         placed = (is_home[lines * is_move >> 1] & is_move).sum(axis=1)
         parents.cost[:count] += self._toll * (is_home.sum() - placed)
 
-    def _limited_step(self) -> Step:
+    def _limited_step(self) -> Loading:
         share = self._width // int(self._parents.status[COUNT])
         nodes = min(self._nodes * share, NODES_IN_A_STEP)
         return self._step._replace(most_nodes=nodes, most_children=nodes)

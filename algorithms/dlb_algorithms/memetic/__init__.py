@@ -1,5 +1,0 @@
-"""Our own solver."""
-
-from dlb_algorithms.memetic.algorithm import Memetic
-
-__all__ = ["Memetic"]

@@ -1,0 +1,288 @@
+"""Ever wider passes of the dynamic program, until one drops nothing and so is a proof."""
+
+import functools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dlb_algorithms.native.dynamic_program import listing
+from dlb_algorithms.native.dynamic_program.beam import Beam, Ending
+from dlb_algorithms.native.dynamic_program.completion import Completion
+from dlb_algorithms.native.dynamic_program.completion_table import CompletionTable
+from dlb_algorithms.native.dynamic_program.front import Front
+from dlb_algorithms.native.dynamic_program.labels import BITS
+from dlb_algorithms.native.dynamic_program.plans import order_and_breaks, plan_of
+from dlb_algorithms.native.dynamic_program.recurrence import Recurrence, paired_tasks, stock_sizes
+from dlb_algorithms.native.obstacles import unknown_measures, unknown_rules
+from dlb_plugins import LineProblem, Plan
+from dlb_plugins.toolkit import TOLERANCE, Construction, Floats, Ints, LineDescription, describe
+
+MEGABYTES = 2000
+MOST_TASKS = 3000  # past which even the narrowest pass takes many seconds
+
+# Faster growth wastes less on the way to a proof, and gives better plans more seldom.
+FIRST_WIDTH, GROWTH = 8, 4
+TINY, WIDTH_IF_TINY = 8, 4096  # so few tasks are done in one pass, in plain Python
+# A front on few pairs of set and load is soon complete, and the passes between would cost as much.
+FEW_STATES, LABELS_IN_A_STATE, WIDTH_BEFORE_A_LEAP = 500_000, 3, 2048
+# Work is counted in moves and labels. A step of the ledger, about 10 ns, is so much less.
+STEPS_IN_A_UNIT = 30
+WORK_OF_A_POSITION, WORK_OF_A_CALL = 1500, 100_000
+# The table gets as much work as the passes do, once they have had this much.
+WORK_BEFORE_THE_TABLE = 50_000
+WORK_AT_ONCE = 30_000  # in plain Python, so far slower
+BREADTH_AT_ONCE = 150  # a position compares its labels in pairs, so a broader one is compiled for
+# Its share of a run, as it is the best of the searches, or may soon have a proof, or neither.
+SHARE_IF_BEST, SHARE_IF_SMALL, SHARE_IF_WEAK = 6, 1, 0.1
+MOST_TASKS_IF_BEST, MOST_TASKS_IF_SMALL = 150, 35
+
+
+class Found(NamedTuple):
+    """`plan` is there only if the genome falls short of it."""
+
+    scores: Floats
+    genome: Ints
+    plan: Plan | None
+
+
+def obstacles(problem: LineProblem) -> list[str]:
+    """The things, by name, that keep the dynamic program from proving anything of a problem."""
+    line = describe(problem)
+    found = [*_obstacles_to_searching(line), *unknown_measures(line)]
+    if len(paired_tasks(line)) > BITS:
+        found.append(f"together_with and apart_from on more than {BITS} tasks")
+    return found
+
+
+def _obstacles_to_searching(line: LineDescription) -> Iterator[str]:
+    yield from unknown_rules(line)
+    if line.u_shaped and line.network.alternatives:
+        yield "an AND/OR graph on a U-line"
+    if line.n_tasks > MOST_TASKS:
+        yield f"more than {MOST_TASKS} tasks"
+    elif not line.is_sum and line.n_tasks > listing.MOST_TASKS:
+        yield f"more than {listing.MOST_TASKS} tasks where a load is not the sum of their times"
+    if np.log2(stock_sizes(line)[1] + 1.0).sum() > BITS:
+        yield "so many choices with a limited stock"
+
+
+def followed_columns(problem: LineProblem) -> list[int]:
+    """The objectives that a search can follow, even if it can prove nothing. There may be none."""
+    if any(_obstacles_to_searching(line := describe(problem))):
+        return []
+    known = [not aim.obstacle for aim in line.aims]
+    if problem.lexicographic:
+        return list(range([*known, False].index(False)))
+    return [k for k, is_known in enumerate(known) if is_known]
+
+
+class LabelSearch(Construction):
+    """The passes on one problem, which must have some `followed_columns`."""
+
+    def __init__(self, problem: LineProblem, megabytes: float = MEGABYTES) -> None:
+        super().__init__(problem)
+        self._line = describe(problem)
+        self.fewest_stations = self._line.fewest_stations
+        self.bound = -math.inf
+        """What no plan goes below on the first objective, minimised."""
+        self.is_over = False
+        self.is_complete = False
+        """Whether the known plans, the genomes given out and `other_plans` hold all the best."""
+        self.is_out_of_memory = False
+        self.passes = self.work = self._width = 0
+        self._columns, self._room = followed_columns(problem), megabytes * 1e6
+        self._can_prove = not obstacles(problem)
+        self._beam: Beam | None = None
+        self._table: CompletionTable | None = None
+        self._known = np.empty((0, problem.n_obj))
+        self._found: list[Found] = []
+        self._seconds_for_a_label = 0.0
+
+    @property
+    def is_proven(self) -> bool:  # type: ignore[override]
+        """Whether the known plans and the genomes given out hold the optimum or the front."""
+        return self.is_complete and not self.other_plans
+
+    @property
+    def may_prove_front(self) -> bool:  # type: ignore[override]
+        return self._line.n_tasks <= MOST_TASKS_IF_SMALL or self._has_few_states
+
+    @property
+    def bounds(self) -> Floats:
+        bounds = super().bounds
+        bounds[0, 0] = self.bound if self.bound < math.inf else -math.inf
+        return bounds
+
+    def share(self, has_plan: bool) -> float:
+        sums = [aim.sum for aim in self._line.aims if not aim.is_largest_load]
+        # Another search is made for packing, where a station's index decides at the most.
+        is_packing = all(
+            s and (s.counts_stations or (s.axes == {"station"} and not s.by_station.any()))
+            for s in sums
+        )
+        if self._has_few_states and not is_packing:
+            return SHARE_IF_BEST
+        return SHARE_IF_SMALL if self._line.n_tasks <= MOST_TASKS_IF_SMALL else SHARE_IF_WEAK
+
+    @functools.cached_property
+    def _has_few_states(self) -> bool:
+        line = self._line
+        has_many = line.u_shaped or line.network.alternatives or line.crews.way[:, 0].size > 1
+        return (
+            self._can_prove and line.is_sum and not has_many and line.n_tasks <= MOST_TASKS_IF_BEST
+        )
+
+    def prove_at_once(self, rng: np.random.Generator) -> Ints:
+        found, nothing = [self.genomes[:0]], np.empty((0, self.problem.n_obj))
+        while not self.is_over and self.work < WORK_AT_ONCE and self.breadth <= BREADTH_AT_ONCE:
+            before = self.work
+            found.append(self.advance(nothing, rng, BREADTH_AT_ONCE))
+            if self.work == before:  # the time is up
+                break
+        return np.vstack(found)
+
+    @property
+    def other_plans(self) -> list[Plan]:
+        """The best plans that no genome stands for, as with the papers' decoding."""
+        return [each.plan for each in self._found if each.plan and self._front.holds(each.scores)]
+
+    @property
+    def genomes(self) -> Ints:
+        """Those given out that are still among the best."""
+        best = [each.genome for each in self._found if self._front.holds(each.scores)]
+        return np.array(best, dtype=np.int32).reshape(-1, self.problem.n_var)
+
+    @functools.cached_property
+    def _recurrence(self) -> Recurrence:
+        return Recurrence(self._line, self._columns)
+
+    @functools.cached_property
+    def _completion(self) -> Completion:
+        return Completion(self._recurrence)
+
+    @functools.cached_property
+    def _front(self) -> Front:
+        return Front(self._recurrence)
+
+    @property
+    def breadth(self) -> int:
+        """How many labels the next position extends, times the ways to perform a task."""
+        labels = len(self._beam.layer.labels) if self._beam and self._beam.layer else 0
+        return labels * int(self._line.crews.way[:, 0].size) * (1 + self._line.u_shaped)
+
+    def advance(
+        self, known: Floats, rng: np.random.Generator | None = None, most_breadth: float = math.inf
+    ) -> Ints:
+        """Go on a little, and return new genomes. `known` are the scores of valid plans."""
+        if not np.array_equal(known, self._known):
+            self._known = known.copy()
+            self._front.add(known[:, self._columns])
+        before, passes, endings = self.work, self.passes, list[Ending]()
+        while self.work < before + WORK_OF_A_CALL and passes == self.passes and self._may_go_on():
+            if self.breadth > most_breadth:
+                break
+            if self._table is not None and self._is_tables_turn(self._table):
+                self._step_table(self._table)
+            else:
+                endings += self._step_beam()
+        self.problem.ledger.tally("labelling steps", (self.work - before) * STEPS_IN_A_UNIT)
+        return self._genomes([each for each in endings if self._front.holds(each.scores)])
+
+    def _may_go_on(self) -> bool:
+        """A position cannot be left half done, so none is begun that would outlast the run."""
+        labels = len(self._beam.layer.labels) if self._beam and self._beam.layer else 0
+        seconds_left = self.problem.ledger.seconds_left
+        return not self.is_over and seconds_left > labels * self._seconds_for_a_label
+
+    def _is_tables_turn(self, table: CompletionTable) -> bool:
+        return not table.is_ready and 2 * table.work + WORK_BEFORE_THE_TABLE < self.work
+
+    def _step_table(self, table: CompletionTable) -> None:
+        before = table.work
+        try:
+            table.step(self._room / 2)
+        except MemoryError:
+            self._table = None
+        self.work += table.work - before
+
+    def _step_beam(self) -> list[Ending]:
+        beam, table, ledger = self._beam or self._new_beam(), self._table, self.problem.ledger
+        assert beam.layer is not None
+        before, began, labels = beam.work, ledger.seconds, len(beam.layer.labels)
+        room = self._room - (table.nbytes if table else 0)
+        endings = beam.endings(self._front)
+        try:
+            beam.step(
+                self._front, table if table and table.is_ready else None, self.fewest_stations, room
+            )
+        except MemoryError:
+            self.is_out_of_memory = True
+            self._finish()
+        else:
+            if beam.layer is None:
+                self._end_pass(beam)
+        self.work += beam.work - before + WORK_OF_A_POSITION
+        is_large = beam.work - before > WORK_OF_A_CALL
+        self._seconds_for_a_label = (ledger.seconds - began) / labels if is_large else 0.0
+        return endings
+
+    def _new_beam(self) -> Beam:
+        if not self.passes and not self.problem.u_shaped:
+            self._table = CompletionTable(self._recurrence, self._completion)
+        self._width = self._next_width()
+        self._beam = Beam(self._recurrence, self._completion, self._width)
+        return self._beam
+
+    def _next_width(self) -> int:
+        if not self.passes:
+            return WIDTH_IF_TINY if len(self.problem.tasks) <= TINY else FIRST_WIDTH
+        table, width = self._table, self._width * GROWTH
+        states = table.n_sets * table.n_loads if table and table.is_ready else 0
+        if (
+            width > WIDTH_BEFORE_A_LEAP
+            and states <= FEW_STATES
+            and not self._recurrence.by_priority
+        ):
+            return max(width, LABELS_IN_A_STATE * states)
+        return width
+
+    def _end_pass(self, beam: Beam) -> None:
+        self._beam, self.passes = None, self.passes + 1
+        self._found = [each for each in self._found if self._front.holds(each.scores)]
+        is_single = len(self._columns) == 1
+        is_done = beam.dropped == math.inf or (
+            is_single and not self._front.is_beaten_by(np.array([[beam.dropped]]))[0]
+        )
+        if self._can_prove:
+            best = float(self._front.scores[:, 0].min(initial=math.inf))
+            self.bound = best if is_done else max(self.bound, min(beam.dropped, best))
+        if is_done:
+            self.is_complete = self._can_prove
+            self._finish()
+
+    def _finish(self) -> None:
+        self.is_over, self._beam, self._table = True, None, None
+
+    def _genomes(self, endings: list[Ending]) -> Ints:
+        """Most need only their order and breaks. The slower `encode` does the rest."""
+        problem = self.problem
+        if not endings:
+            return np.empty((0, problem.n_var), dtype=np.int32)
+        genomes = problem.repair([order_and_breaks(problem, each.moves) for each in endings])
+        meant = np.array([each.scores for each in endings])
+        plans = {
+            k: plan_of(self._line, endings[k].moves) for k in self._falling_short(genomes, meant)
+        }
+        if plans:
+            genomes[list(plans)] = problem.repair([*map(problem.encode, plans.values())])
+            short = self._falling_short(genomes, meant) if self._can_prove else []
+            plans = {k: plans[k] for k in short}
+        self._found += [Found(meant[k], genomes[k], plans.get(k)) for k in range(len(endings))]
+        return genomes
+
+    def _falling_short(self, genomes: Ints, meant: Floats) -> list[int]:
+        scores, violation = self.problem.score_genomes(genomes)
+        is_worse = self._front.is_worse(scores[:, self._columns], meant, TOLERANCE)
+        return [int(k) for k in np.flatnonzero(is_worse | (violation > 0))]

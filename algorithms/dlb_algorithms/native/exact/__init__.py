@@ -1,0 +1,1 @@
+"""`exact`, which runs the methods of proof that suit a problem."""

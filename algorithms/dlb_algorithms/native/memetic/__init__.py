@@ -1,0 +1,5 @@
+"""Our own solver."""
+
+from dlb_algorithms.native.memetic.algorithm import Memetic
+
+__all__ = ["Memetic"]

@@ -1,0 +1,222 @@
+"""The searches of `memetic`, taking turns."""
+
+import math
+from typing import Any
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
+from pymoo.core.sampling import Sampling
+
+from dlb_algorithms.base.evolution import Breeding
+from dlb_algorithms.native.memetic import proofs
+from dlb_algorithms.native.memetic.constructions import Constructions
+from dlb_algorithms.native.memetic.neighbourhood import NeighbourhoodSearch
+from dlb_plugins import LineProblem
+from dlb_plugins.toolkit import (
+    Archive,
+    Floats,
+    Ints,
+    describe,
+    fill_slot,
+    genomes_of,
+    population_of,
+    scores_of,
+    set_scores,
+    uncompiled,
+)
+
+# Terminations and callbacks are heard between generations. Longer ones spend less on them.
+BATCHES_IN_A_GENERATION, WORK_IN_A_GENERATION = 30, 5_000_000
+TINY = 8  # tasks, for which plain Python has a proof sooner than it could be compiled
+# A larger front can be proven complete, and slows every evaluation.
+SMALLEST_FRONT, LARGEST_FRONT, GENES_IN_A_FRONT = 200, 10_000, 2_000_000
+EVALUATIONS_IF_INFEASIBLE = 10_000  # to find the closest plan, whose faults the result names
+
+
+class Memetic(Breeding):
+    """Beam searches, annealing walks and local search around the front. The best that we have.
+
+    The searches take turns, and each builds on the plans of the others. It stops when it has
+    proven its plan optimal, or its front complete.
+
+    Parameters
+    ----------
+    pop_size
+        The most annealing walks that go on at once.
+    sampler
+        Draws the first population. `beam` then goes on to look for lines of fewer stations, or of
+        a shorter cycle.
+    crossover
+        Crosses plans of the front.
+    mutation
+        Makes the walks' steps, and varies plans of the front.
+    polish
+        Takes the place of `mutation` now and then.
+    labelling
+        A second sampler, whose search takes turns with the rest: by default the dynamic program.
+        One that offers no `Construction` is asked for genomes instead. With `random` there is none.
+
+    Attributes
+    ----------
+    front : Archive
+        The best valid plans so far.
+    bound : float
+        What no plan goes below on the first objective, minimised.
+    is_proven : bool
+        Whether `front` is the optimum, or the whole front. If it is empty, there is no plan.
+    """
+
+    archive: Any
+    revision = 1
+    mutation_rate = 1.0
+    default_budget = {"evaluations": 400_000, "seconds": 30}  # noqa: RUF012
+
+    def __init__(
+        self,
+        pop_size: int = 24,
+        sampler: Sampling | str = "beam",
+        crossover: Crossover | str = "ppx",
+        mutation: Mutation | str = "neighbour",
+        polish: Mutation | str = "optimal-cut",
+        labelling: Sampling | str = "labelling",
+    ) -> None:
+        super().__init__(pop_size, sampler, crossover, mutation)
+        self.polish = fill_slot("mutations", polish, self)
+        self.labelling = fill_slot("samplers", labelling, self)
+
+    def best_genome(self) -> Ints | None:
+        """Find the valid genome that is best on the first objective so far.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            A copy of it, if there is one.
+        """
+        front = self.front
+        return front.genomes[front.scores[:, 0].argmin()].copy() if len(front) else None
+
+    def next(self) -> None:
+        """Run a generation. It evaluates as it goes, as a member costs more than an evaluation."""
+        with uncompiled(not self.is_initialized and self._is_proven_at_once()):
+            super().next()
+
+    def ask(self) -> Population | None:
+        """Make the next members for the caller to evaluate and `tell`."""
+        if not self.is_initialized:
+            return self.infill()
+        while not len(genomes := self._propose()) and self.affordable(1):
+            pass
+        return population_of(genomes)
+
+    def _setup(self, problem: LineProblem, **kwargs: Any) -> None:
+        self._constructions = Constructions(problem)
+        size = SMALLEST_FRONT
+        with uncompiled(len(problem.tasks) <= TINY):
+            self._neighbours = NeighbourhoodSearch(self)
+            self._own_bounds = describe(problem).least_scores
+            self.label_search = self._constructions.consult(self.labelling, self.random_state)
+            may_prove = self.label_search is not None and self.label_search.may_prove_front
+        if may_prove:  # a proof needs every plan that the search has pruned by
+            size = max(min(LARGEST_FRONT, GENES_IN_A_FRONT // problem.n_var), size)
+        self.front = Archive(
+            problem.n_var, problem.n_obj, size, lexicographic=problem.lexicographic
+        )
+        self.bound, self.is_proven = float(self._own_bounds[0]), False
+        self._is_building = False
+
+    def _is_proven_at_once(self) -> bool:
+        if len(self.problem.tasks) > TINY:
+            return False
+        with uncompiled():
+            return self._constructions.prove_at_once(self.random_state)
+
+    def _initialize_infill(self) -> Population:
+        constructions = self._constructions
+        self._is_building = self._is_proven_at_once()
+        if self._is_building:
+            return population_of(constructions.found[: self.affordable(len(constructions.found))])
+        return self._first_population(self._neighbours.n_first)
+
+    def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
+        genomes, (scores, violation) = genomes_of(infills), scores_of(infills)
+        self._is_noisy = self.problem.simulate(genomes[:1], self.random_state) is not None
+        self._neighbours.begin(genomes, scores, violation)
+        self.front.add(genomes, scores, violation)
+        if self._is_building:
+            self._constructions.hand_over(len(genomes))
+        else:
+            self._constructions.take_up(self.sampler, self.random_state)
+        self._check_proof()
+
+    def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
+        if infills is not None:
+            self._hear(genomes_of(infills), *scores_of(infills))
+            return
+        enough = self._constructions.work + WORK_IN_A_GENERATION
+        for _ in range(BATCHES_IN_A_GENERATION):
+            if self._is_finished() or not self.affordable(1) or self._constructions.work > enough:
+                return
+            if len(genomes := self._propose()):
+                scores, violation = self.problem.evaluate_genomes(genomes, self.random_state)
+                self.evaluator.n_eval += len(genomes)
+                self._hear(genomes, scores, violation)
+
+    def _propose(self) -> Ints:
+        """The next genomes to evaluate: none, if a search has had its turn and found nothing."""
+        constructions, known = (
+            self._constructions,
+            self.front.scores[: 0 if self._is_noisy else None],
+        )
+        self._is_building = len(constructions.found) > 0 or (
+            not self.problem.ledger.is_spent
+            and constructions.take_turn(self.evaluator.n_eval, known, self.random_state)
+        )
+        genomes = constructions.found if self._is_building else self._neighbours.propose()
+        if not len(genomes):
+            self._check_proof()
+        return genomes[: self.affordable(len(genomes))]
+
+    def _hear(self, genomes: Ints, scores: Floats, violation: Floats) -> None:
+        self.front.add(genomes, scores, violation)
+        if self._is_building:
+            self._constructions.hand_over(len(genomes))
+            self._check_proof()
+        else:
+            self._neighbours.hear(genomes, scores, violation)
+
+    def _check_proof(self) -> None:
+        if self._is_noisy:
+            return
+        problem, constructions = self.problem, self._constructions
+        bounds = [
+            self._own_bounds[None],
+            *(np.maximum(b, self._own_bounds) for b in constructions.bounds()),
+        ]
+        self.bound = max(float(each[:, 0].min(initial=math.inf)) for each in bounds)
+        has_all = not (self.front.thinned or len(constructions.found))
+        self.is_proven = any(
+            proofs.meets(self.front.scores, b, problem.lexicographic) for b in bounds
+        )
+        self.is_proven |= has_all and any(each.is_proven for each in constructions.searches)
+        if self.is_proven:
+            self.bound = float(self.front.scores[:, 0].min(initial=math.inf))
+
+    def _is_finished(self) -> bool:
+        has_looked = self.evaluator.n_eval >= EVALUATIONS_IF_INFEASIBLE
+        return self.is_proven and (len(self.front) > 0 or has_looked)
+
+    def _set_optimum(self) -> None:
+        self._check_proof()
+        front = self.front
+        best = front if len(front) else self._neighbours.walks
+        violation = np.zeros(len(front)) if len(front) else self._neighbours.walks.violation
+        self.pop = self.opt = population_of(best.genomes)
+        set_scores(self.opt, best.scores.copy(), violation.copy(), self.problem.has_constraints())
+        if self.archive is not None:  # pymoo's own sees only what `ask` gave out
+            self.archive = self.archive.add(self.opt)
+        if self.is_proven:
+            proofs.conclude(self.problem, front)
+        if self._is_finished():
+            self.termination.terminate()
