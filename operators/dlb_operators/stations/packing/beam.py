@@ -20,6 +20,14 @@ WORK_OF_A_CALL = 3000
 NODES_FOR_A_LINE = (300, 1000)  # more find fuller loads, and leave less time for width
 CHILDREN_OF_A_LINE = (10, 50)  # more crowd the beam with lines that are alike
 NODES_FOR_A_PROOF = 8  # times as many, while a pass has missed nothing
+# Where crews differ, each pass draws these. A task's worth trusts its least time so far: more leaves
+# the hard tasks to the last crews, and less spends the best crews too early.
+TRUST = (0.4, 0.8)
+OFFSETS = (
+    -1.5,
+    0,
+)  # powers of ten of the capacity: a larger one makes the mean less like the least
+LONGEST_IN_A_MEAN = 1.5  # capacities, for a crew that cannot do the task
 
 
 class Aim(NamedTuple):
@@ -156,6 +164,7 @@ def _draw_loading(setting: Setting, aim: Aim) -> Loading:
     else:
         suited = rng.uniform(1, 8) * _efficiency(prices[:, None] * staff.least)
         moves = np.hstack([graph.moves_by_crew(end, priority[:, end] + suited) for end in used])
+    offset = capacity * 10 ** rng.uniform(*OFFSETS)
     item_keys = rng.integers(1, 2**40, size=len(staff.stock) + 1)
     taken = np.split(item_keys[staff.taken.items], staff.taken.start[1:-1])
     return Loading(
@@ -171,6 +180,10 @@ def _draw_loading(setting: Setting, aim: Aim) -> Loading:
         + item_keys[-1] * staff.units * (aim.units < NEVER),
         prices=prices,
         dearest=np.argsort(-prices).astype(np.int32),
+        softened=1
+        / (offset + prices[:, None] * np.minimum(staff.least, LONGEST_IN_A_MEAN * capacity)),
+        offset=offset,
+        trust=rng.uniform(*TRUST),
         most_units=aim.units,
         most_nodes=int(rng.choice(NODES_FOR_A_LINE)),
         most_children=int(rng.choice(CHILDREN_OF_A_LINE)),

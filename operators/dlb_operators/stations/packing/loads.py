@@ -46,7 +46,7 @@ class _Start(NamedTuple):
     cost: float
     """The line's cost if the station did nothing."""
     need: float
-    """Where crews differ, the worth that the load must have."""
+    """Where crews differ, what the `least` of the load's tasks must sum to."""
     moves: Ints
 
 
@@ -69,10 +69,15 @@ def load_next_station(
     work, n_crews, later = 0, len(staff.units), bounds.deadline[0] - step.station
     for row in rows:
         n_left, slack = graph.n_performed - mark_placed(parents, row, s.placed), 0.0
+        in_stock = n_crews
         count_stock(staff, parents, row, s.stock)
         units = step.most_units - parents.units[row]
         if n_crews > 1:
-            slack = supply(staff, step, s, later + 1, units, -1) - price_tasks(staff, step, s)
+            in_stock = price_tasks(staff, step, s)
+            slack = (
+                supply(staff, step, s, later + 1, units, int(np.intp(-1)))
+                - worth_without(staff, step, s, in_stock, int(np.intp(-1)))[1]
+            )
             work += n_crews * step.n_tasks // 4
         first_move, end_of_moves = int(np.intp(0)), step.moves.shape[1]
         if n_crews > 1 and step.ends == NARROWER:  # all crews must be tried at the same end
@@ -83,13 +88,10 @@ def load_next_station(
                 continue
             cost, need = parents.cost[row] + step.capacity, -np.inf
             if n_crews > 1:
-                mark_placed(parents, row, s.placed)
-                need = worth_without(staff, step, s, crew)
-                need -= supply(staff, step, s, later, units - staff.units[crew], crew)
-                cost, need = (
-                    parents.cost[row] + slack + need,
-                    need - SLACK * step.capacity * (later + 1),
-                )
+                least, worth = worth_without(staff, step, s, in_stock, crew)
+                later_supply = supply(staff, step, s, later, units - staff.units[crew], crew)
+                cost = parents.cost[row] + slack + worth - later_supply
+                need = least - later_supply - SLACK * step.capacity * (later + 1)
             index = parents.tally[row] + 1
             while index < NEVER:
                 gap_cost = (index - 1 - parents.tally[row]) * step.gap_cost
@@ -106,7 +108,7 @@ def load_next_station(
                 work += _try_loads(graph, staff, bounds, step, s, parents, start, level, listed)
                 if level.status[COMPLETE] >= 0:
                     return work
-                index = _next_index(bounds, step, parents, row, s, index)
+                index = _next_index(bounds, step, s, index)
     return work
 
 
@@ -123,12 +125,9 @@ def _is_narrower_behind(graph: Arrays, step: Loading, s: OpenStation) -> bool:
 
 
 @subkernel
-def _next_index(
-    bounds: Bounds, step: Loading, parents: Level, row: int, s: OpenStation, index: int
-) -> int:
+def _next_index(bounds: Bounds, step: Loading, s: OpenStation, index: int) -> int:
     """The next that is worth skipping to, and leaves no task behind, or else `NEVER`."""
     for named in bounds.named_indices:
-        mark_placed(parents, row, s.placed)
         if named > index:
             for move in step.moves[0]:
                 if bounds.last_index[move >> 1] < named and not s.placed[move >> 1]:
@@ -168,9 +167,7 @@ def _try_loads(
         if crews_differ and place < stop:
             room = step.capacity - s.time[depth]
             most = s.gain[depth] + min(s.rest_worth[place], room * s.best_rate[place])
-            if most < need:
-                stop = place
-            elif spent - most - s.merit[depth] >= cost_to_beat(level) and end - first < n_left:
+            if spent - most - s.merit[depth] >= cost_to_beat(level) and end - first < n_left:
                 stop, level.status[DROPPED] = place, 1
         found = _next_fitting(graph, step, s, time, place, stop, depth, seat, listed)
         work += 2 + (found - place) // 4
@@ -185,7 +182,11 @@ def _try_loads(
             continue
         if depth == 0:
             return work
-        if due == end and s.time[depth] > s.floor[depth] and s.gain[depth] >= need:
+        if (
+            due == end
+            and s.time[depth] > s.floor[depth]
+            and _least_of(s, depth, crews_differ) >= need
+        ):
             cost, load = spent - s.gain[depth] - s.merit[depth], s.load[:depth]
             if depth < n_left and cost >= cost_to_beat(level):
                 level.status[DROPPED] = 1
@@ -210,8 +211,18 @@ def _try_loads(
             strike(listed, depth)
         pass_over(graph, step, s, time, depth)
         place, due = s.place[depth] + 1, s.next_due[s.place[depth]]
+    for k in range(depth):
+        s.placed[s.load[k] >> 1] = False
     level.status[DROPPED] = 1
     return work
+
+
+@subkernel
+def _least_of(s: OpenStation, depth: int, crews_differ: bool) -> float:
+    least = 0.0
+    for k in range(depth if crews_differ else 0):
+        least += s.least[s.load[k] >> 1]
+    return least
 
 
 @subkernel

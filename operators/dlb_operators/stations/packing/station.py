@@ -39,6 +39,11 @@ class Loading(NamedTuple):
     """For each crew, what a unit of its time is worth."""
     dearest: Ints
     """The crews by falling price."""
+    softened: Floats
+    """By crew and task, one over the sum of `offset` and the priced time, for a harmonic mean."""
+    offset: float
+    trust: float
+    """The weight of a task's least in its worth."""
     most_units: int
     most_nodes: int
     most_children: int
@@ -63,8 +68,10 @@ class OpenStation(NamedTuple):
     """For each row of the bounds' shares, what will not fit later stations."""
     stock: Ints
     """For each limited item, how many the line has left."""
+    least: Floats
     worth: Floats
-    """For each task, the least priced time that it will take if this station leaves it."""
+    """For each task, the least priced time that it takes if this station leaves it; and the likely."""
+    total: Floats
     cheapest: Floats
     runner_up: Floats
     cheapest_crew: Ints
@@ -151,7 +158,7 @@ def list_candidates(
             step.station - index + 1 if move & 1 else min(index, step.station)
         )
         is_due |= bounds.last_index[task] <= index and step.ends != BOTH
-        is_due |= s.worth[task] >= IRREPLACEABLE * step.capacity and step.ends != BOTH
+        is_due |= s.least[task] >= IRREPLACEABLE * step.capacity and step.ends != BOTH
         if head <= step.capacity or is_due:
             s.waiting[move] += NEVER * (not allowed)
             s.candidates[count], s.next_due[count] = move, is_due

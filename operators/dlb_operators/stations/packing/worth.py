@@ -1,6 +1,8 @@
 """What is left to do, and what the later stations can do, where crews differ.
 
-Both are measured in priced time, so that the first may not exceed the second.
+Both are measured in priced time. A task's *least* is that with the cheapest crew in stock, and the
+sum of those may not exceed the supply. But precedence keeps most tasks from their cheapest crew. So
+lines are ranked by the tasks' *worth*, which lies between their least and their mean.
 """
 
 from dlb_operators.stations.packing.staffing import Staff
@@ -14,36 +16,53 @@ from dlb_plugins.toolkit import Floats, subkernel
 
 
 @subkernel
-def price_tasks(staff: Staff, step: Loading, s: OpenStation) -> float:
-    """Find each task's two cheapest crews in stock. Returns the worth of those not yet placed."""
-    total, most = 0.0, IRREPLACEABLE * step.capacity
+def price_tasks(staff: Staff, step: Loading, s: OpenStation) -> int:
+    """Find each task's two cheapest crews in stock, and sum over all. Returns how many there are."""
+    most, count = IRREPLACEABLE * step.capacity, 0
     for task in range(len(s.placed)):
-        s.cheapest[task], s.runner_up[task], s.cheapest_crew[task] = most, most, -1
+        s.cheapest[task], s.runner_up[task], s.cheapest_crew[task], s.total[task] = (
+            most,
+            most,
+            -1,
+            0.0,
+        )
     for crew in range(len(staff.units)):
         if times_in_stock(staff, s.stock, crew):
-            for move in step.moves[0, : step.n_tasks]:
-                task, time = move >> 1, staff.least[crew, move >> 1]
+            count += 1
+            for task in range(len(s.placed)):
+                time = staff.least[crew, task]
                 priced = step.prices[crew] * time if time <= step.capacity else most
+                s.total[task] += step.softened[crew, task]
                 if priced < s.cheapest[task]:
                     s.runner_up[task], s.cheapest[task] = s.cheapest[task], priced
                     s.cheapest_crew[task] = crew
-                elif s.cheapest_crew[task] != crew:
+                else:
                     s.runner_up[task] = min(s.runner_up[task], priced)
-    for move in step.moves[0, : step.n_tasks]:
-        total += 0.0 if s.placed[move >> 1] else s.cheapest[move >> 1]
-    return total
+    return count
 
 
 @subkernel
-def worth_without(staff: Staff, step: Loading, s: OpenStation, crew: int) -> float:
-    """Set `worth` for when one more station has a crew. Returns that of the tasks not yet placed."""
-    total, is_last = 0.0, times_in_stock(staff, s.stock, crew) == 1
+def worth_without(
+    staff: Staff, step: Loading, s: OpenStation, count: int, crew: int
+) -> tuple[float, float]:
+    """Set `least` and `worth` for when one more station has a crew, or none for -1.
+
+    `count` crews are in stock. Returns their sums over the tasks that are not yet placed.
+    """
+    least, worth = 0.0, 0.0
+    is_last = crew >= 0 and times_in_stock(staff, s.stock, crew) == 1
     for move in step.moves[0, : step.n_tasks]:
         task = move >> 1
-        is_lost = is_last and s.cheapest_crew[task] == crew
-        s.worth[task] = s.runner_up[task] if is_lost else s.cheapest[task]
-        total += 0.0 if s.placed[task] else s.worth[task]
-    return total
+        if not s.placed[task]:
+            is_lost = is_last and s.cheapest_crew[task] == crew
+            s.least[task] = s.runner_up[task] if is_lost else s.cheapest[task]
+            total = s.total[task] - (step.softened[crew, task] if is_last else 0.0)
+            mean = max(count - is_last, 1) / max(total, 1e-300) - step.offset
+            s.worth[task] = min(
+                step.trust * s.least[task] + (1 - step.trust) * mean, 3 * step.capacity
+            )
+            least, worth = least + s.least[task], worth + s.worth[task]
+    return least, worth
 
 
 @subkernel
