@@ -106,7 +106,8 @@ class LineProblem(Problem):
     cuts_evenly = False
     """Whether an order is cut among the stations with the least largest load.
 
-    That is so whenever the largest load is an objective, or a class sets this.
+    That is so whenever the largest load is an objective, or a class sets this. The stations of
+    such a class are staffed first, and the order is then cut among them.
     """
     example: ClassVar[Mapping[str, Any] | None] = None
     """A small instance in the JSON format for `dlb plugin check`, if ours do not suit the model."""

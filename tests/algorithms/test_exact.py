@@ -14,9 +14,10 @@ from support import DATA, ROOT, example, needs_data, one_product
 
 import dlb_plugins as dlb
 from dlb_algorithms import Exact
-from dlb_algorithms.native.exact.methods import cp_sat_obstacles
+from dlb_algorithms.native.cp_sat.obstacles import cp_sat_obstacles
 from dlb_plugins.errors import Notice
 from dlb_plugins.ledger import ledger
+from dlb_plugins.toolkit import describe
 from dlb_problems import StraightLine, generate
 
 CP_SAT, LABELLING = (f"exact:warm_start=false,method={each}" for each in ("cp-sat", "labelling"))
@@ -42,7 +43,9 @@ def test_cp_sat_proves_what_brute_force_finds(model, most_tasks, type_2):
     for seed in range(7):
         case, rng = random_case(model, seed, most_tasks, type_2), random.Random(seed)
         taken = [
-            name for name in case.objectives if not any(cp_sat_obstacles(case.problem([name])))
+            name
+            for name in case.objectives
+            if not any(cp_sat_obstacles(describe(case.problem([name]))))
         ]
         own = "cycle_time" if type_2 else "profit"
         for names, lexicographic in (

@@ -8,7 +8,7 @@ import pytest
 from support import DATA, needs_data, one_product
 
 import dlb_plugins as dlb
-from dlb_algorithms.native.memetic.constructions import WORK_AT_ONCE, Builders
+from dlb_algorithms.native.dynamic_program.search import WORK_AT_ONCE, LabelSearch
 from dlb_problems import StraightLine, generate
 
 ALONE = "memetic:labelling=random"
@@ -142,9 +142,10 @@ def test_a_tiny_product_with_a_large_front_is_not_left_to_plain_python():
     problem = dlb.build_problem(
         generate("robotic", 7, products=3, structure="interference", seed=0)
     )
-    builders = Builders(problem, dlb.create("samplers", "labelling"))
-    assert not builders.prove_at_once(np.random.default_rng(1))
-    assert builders.work < WORK_AT_ONCE
+    search = LabelSearch(problem)
+    search.prove_at_once(np.random.default_rng(1))
+    assert not search.is_proven
+    assert search.work < WORK_AT_ONCE
 
 
 @needs_data

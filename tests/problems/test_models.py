@@ -245,7 +245,7 @@ def test_each_rule_of_a_plan_is_checked(model, stations, said):
         dlb.build_problem(instance, model).score(dlb.Plan.from_dict(plan))
 
 
-def test_a_subclass_that_changes_the_rules_loses_the_kernel_and_the_bound():
+def test_a_subclass_that_changes_the_durations_gets_the_bound_for_those():
     from dlb_problems import StraightLine
 
     class Quick(StraightLine):
@@ -253,4 +253,4 @@ def test_a_subclass_that_changes_the_rules_loses_the_kernel_and_the_bound():
             return task.time / 10, 0
 
     result = dlb.solve(example("straight"), Quick, objectives="stations", evaluations=200)
-    assert (result.plans[0].objectives, result.stations_bound) == ({"stations": 1}, None)
+    assert (result.plans[0].objectives, result.stations_bound) == ({"stations": 1}, 1)

@@ -115,6 +115,9 @@ class Decoder:
             first_gene=self._layout.genes.tail + self._closable,
             genes_for_a_slot=line.prepared(encoding.genes_for_a_slot),
             loads_may_fall=line.prepared(properties.loads_may_fall),
+            staffs_first=bool(
+                type(line.problem).cuts_evenly and line.station_limit and not line.lanes
+            ),
             bench=new_workbench(rules, len(line.tasks)),
             left=np.empty_like(choices.stock),
             held=held,

@@ -37,6 +37,9 @@ class GeneralCut(NamedTuple):
     genes_for_a_slot: int
     loads_may_fall: bool
     """Whether a task can lower a load, so that tasks which do not fit may do so with more."""
+    staffs_first: bool
+    """Whether a station's choices are made before its tasks are known. If they do not suit the next
+    task, it then stays closed."""
     bench: Workbench
     left: Ints
     """For each item, what is left of its stock."""
@@ -87,12 +90,13 @@ def cut_by_true_loads(
             if filled.count or not as_a_whole:
                 break
             as_a_whole = False
-        if filled.count == 0:
-            continue
         lanes = int(np.intp(0))
         for listed in range(filled.count):
             lanes |= g.bench.lanes[listed]
-        faults += filled.faults + _take_from_stock(g, lanes)
+        if filled.count or g.staffs_first:
+            faults += filled.faults + _take_from_stock(g, lanes)
+        if filled.count == 0:
+            continue
         cut.loads[index - 1] = filled.load
         if writes:
             _write_station(g, cut, site, filled, lanes, out, columns)
@@ -129,11 +133,11 @@ def _fill(
     as_a_whole: bool,
 ) -> _Filled:
     """Load one station from place `first` of the queue. `as_a_whole` takes all or nothing."""
-    for slot in range(len(g.held)):
-        g.held[slot] = UNCHOSEN
+    _staff(g, cut.genome, site.station)
     count = n_entering = faults = int(np.intp(0))
     load, peak, refused, is_done = 0.0, 0.0, math.inf, False
-    may_skip = site.station < tables.distinct_stations and not cut.is_given
+    last_to_skip = tables.station_limit if g.staffs_first else tables.distinct_stations
+    may_skip = site.station < last_to_skip and not cut.is_given
     while not is_done:
         k = first + count
         task, is_done = queue.task[k], k + 1 == cut.length or queue.opens[k + 1]
@@ -168,6 +172,25 @@ def _fill(
             cut.station_of[queue.task[k]] = 0
         count = 0
     return _Filled(count, n_entering, load, peak, refused, faults)
+
+
+@subkernel
+def _staff(g: GeneralCut, genome: Ints, station: int) -> None:
+    """Begin a station with no choices or, if it `staffs_first`, with those that are in stock."""
+    for slot in range(len(g.held)):
+        g.held[slot], size = UNCHOSEN, g.choices.size[slot]
+        for steps in range(size if g.staffs_first else 0):
+            value = (_gene(g, genome, slot, station) + steps) % size
+            if g.left[g.choices.first[slot] + value] > 0:
+                g.held[slot] = value
+                break
+
+
+@subkernel
+def _gene(g: GeneralCut, genome: Ints, slot: int, station: int) -> int:
+    return int(
+        genome[g.first_gene + slot * g.genes_for_a_slot + (station - 1) % g.genes_for_a_slot]
+    )
 
 
 @subkernel
@@ -231,8 +254,10 @@ def _next_way(
         for slot in range(len(g.held)):
             lane, size = choices.lane[slot], choices.size[slot]
             if g.held[slot] == UNCHOSEN and (lane == 0 or lane & choices.staff[task, mix]):
-                gene = g.first_gene + slot * g.genes_for_a_slot + (station - 1) % g.genes_for_a_slot
-                g.tried[slot], steps = (genome[gene] + steps) % size, steps // size
+                g.tried[slot], steps = (
+                    (_gene(g, genome, slot, station) + steps) % size,
+                    steps // size,
+                )
                 is_in_stock &= _is_in_stock(g, slot)
         n_exhausted = n_exhausted + 1 if steps else 0
         if steps == 0 and (is_in_stock or leniency >= OVER_STOCK):

@@ -170,7 +170,7 @@ class LineBatch:
             One row for all plans, if the number is the same in each. Tasks that are not performed
             have a number too, so multiply by `performed` to leave them out.
         """
-        table = self._line.prepared(task_table, name, default)
+        table = self._table(task_table, name, default)
         if table.by is None:
             return table.values[: self._n_tasks, 0]
         columns = self.station if table.by == BY_STATION else self.option(table.by)
@@ -193,7 +193,7 @@ class LineBatch:
         numpy.ndarray
             One number, unless the field is given by station.
         """
-        values = self._line.prepared(line_table, name, default, kind_of(name))
+        values = self._table(line_table, name, default, kind_of(name))
         return values if len(values) == 1 else values.take(range(self.open.shape[1]), mode="clip")
 
     def option(self, name: str) -> Indices:
@@ -267,7 +267,7 @@ class LineBatch:
             A number for each plan.
         """
         if isinstance(values, str):
-            table = self._line.prepared(task_table, values, 0)
+            table = self._table(task_table, values, 0)
         else:
             table = table_of(self._line, values)
         if table.is_zero:
@@ -356,6 +356,9 @@ class LineBatch:
         if name not in (*known, SIDE):
             raise InputError(f"this model has no option {name!r}. {suggest(name, [*known, SIDE])}")
         return self.steps.side if name == SIDE else np.asarray(self.steps.chosen[known.index(name)])
+
+    def _table(self, prepare: Callable[..., Prepared], *arguments: Any) -> Prepared:
+        return self._line.prepared(prepare, *arguments)
 
     def _spread(self, values: NDArray[Any], dtype: type) -> NDArray[Any]:
         by_task: NDArray[Any] = np.zeros((len(self), self._n_tasks), dtype)

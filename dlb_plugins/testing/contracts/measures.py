@@ -71,7 +71,7 @@ def _check_ideal(objective: Objective, values: Any) -> None:
 
 def _watching_fields(measure: Objective | Constraint, lines: LineBatch) -> LineBatch:
     """A field that nobody declares is refused in a file, so it would always read as its default."""
-    declared, prepared = declared_fields([measure, lines.problem]), lines.prepared
+    declared, prepared = declared_fields([measure, lines.problem]), lines._table
     known = {
         task_table: ("task_fields", {*Task.known_fields, *Setup.known_fields, *declared["Task"]}),
         line_table: ("line_fields", {*Line.known_fields, *declared["Line"]}),
@@ -84,5 +84,5 @@ def _watching_fields(measure: Objective | Constraint, lines: LineBatch) -> LineB
             require(arguments[0] in fields, "fields", advice)
         return prepared(prepare, *arguments)
 
-    vars(lines)["prepared"] = watched
+    vars(lines)["_table"] = watched
     return lines

@@ -7,6 +7,7 @@ from oracle import hindrances, no_cycle_time, placement_rules, random_problem, s
 from support import ALL_MODELS, example, genome_for, one_product
 
 import dlb_plugins as dlb
+from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.scoring.from_schedules import batch_of
 from dlb_plugins.testing.samples import some_genomes
 
@@ -36,7 +37,7 @@ def test_the_compiled_decoder_agrees_with_the_plain_one(spec, add, seed):
     plans = [problem.lay_out(genome) for genome in genomes]
     lines, plain = (
         problem.line_batch(genomes),
-        batch_of(problem, list(map(problem.schedule, plans))),
+        batch_of(data_of(problem), list(map(problem.schedule, plans))),
     )
     assert list(lines.plans()) == plans
     for name in (*ARRAYS, "loads", "open"):

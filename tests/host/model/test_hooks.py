@@ -110,7 +110,7 @@ def test_other_durations_options_and_objectives_keep_the_compiled_decoder(durati
     problem = Changed(example("u-shaped"))
     genomes = some_genomes(problem, 30, np.random.default_rng(1))
     plain = [list(problem.decode(genome).objectives.values()) for genome in genomes]
-    monkeypatch.setattr("dlb_plugins.model.decoder.fill_stations", None)
+    monkeypatch.setattr("dlb_plugins.model.scoring.timing.schedule_of", None)
     assert np.allclose(problem.measure_genomes(genomes)[0], plain)
 
 
