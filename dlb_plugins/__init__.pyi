@@ -1,3 +1,4 @@
+from .datasets.dataset import DataFile, DataSet
 from .errors import DLBError, InputError, Notice, PluginError
 from .genome.layout import Layout, Option
 from .genome.structure import Scope
@@ -24,6 +25,8 @@ __all__ = [
     "Assignment",
     "Constraint",
     "DLBError",
+    "DataFile",
+    "DataSet",
     "Feature",
     "Field",
     "Indicator",

@@ -7,6 +7,10 @@ from dlb_plugins._util.global_generators import seeded_globals
 from dlb_plugins._util.notebook import data_frame
 from dlb_plugins._util.tolerance import TOLERANCE, close, with_slack
 from dlb_plugins._util.wording import counted, number, objective_label
+from dlb_plugins.book.lookup import BestKnown, best_known, cited_sets
+from dlb_plugins.book.standing import against_the_book
+from dlb_plugins.datasets.fetching import public_instances
+from dlb_plugins.datasets.names import is_public
 from dlb_plugins.errors import explain, listed, notice, suggest
 from dlb_plugins.genome.layout import Genes
 from dlb_plugins.genome.sequences import is_active, read_performed, read_signed, write_signed
@@ -92,6 +96,7 @@ __all__ = [
     "TOGETHER_WITH",
     "TOLERANCE",
     "Archive",
+    "BestKnown",
     "Construction",
     "Crews",
     "Disassembly",
@@ -113,10 +118,12 @@ __all__ = [
     "Tables",
     "Walk",
     "Workbench",
+    "against_the_book",
     "apply_crossover",
     "apply_mutation",
     "at_rate",
     "best_first",
+    "best_known",
     "bin_shares",
     "built_in_spec",
     "can_start",
@@ -125,6 +132,7 @@ __all__ = [
     "check_number",
     "check_probability",
     "check_version",
+    "cited_sets",
     "clear_labels",
     "close",
     "column_of",
@@ -143,6 +151,7 @@ __all__ = [
     "insert_task",
     "ints",
     "is_active",
+    "is_public",
     "kernel",
     "labels_of",
     "line_value",
@@ -161,6 +170,7 @@ __all__ = [
     "pick",
     "population_of",
     "printable",
+    "public_instances",
     "rank_and_crowding",
     "read_json",
     "read_performed",

@@ -1,3 +1,4 @@
+import os
 import signal
 import sys
 import textwrap
@@ -6,11 +7,15 @@ from typing import NamedTuple
 import hypothesis
 import matplotlib as mpl
 import pytest
+from support import DATA
 
 from dlb_plugins.cli.main import main
 from dlb_plugins.registry import discovery
 
 mpl.use("agg")
+os.environ["DLB_DATA_MIRROR"] = "none"  # a test downloads only from a server of its own
+if os.environ.get("DLB_DATA"):  # tests change the working directory
+    os.environ["DLB_DATA"] = str(DATA)
 # Started in the background, the tests and their child processes would ignore Ctrl-C.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 hypothesis.settings.register_profile(

@@ -16,13 +16,14 @@ import dlb_plugins as dlb
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "tests" / "examples"
-DATA = ROOT.parent / "shared" / "data"
+DATA = Path(os.environ.get("DLB_DATA") or ROOT / "no-data").expanduser().absolute()
 MODELS = ["straight", "u-shaped", "u-stability", "robotic", "hazard-profit", "parallel"]
 ALL_MODELS = [*MODELS, "two-sided"]
 DLB = [sys.executable, "-m", "dlb_plugins"]
 HOSTILE_NAMES = ["<b>x</b>", "=1+1", "$x_", "</script>", r"a\b&c%{#}", "_温度é"]
 
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data sets are not there")
+NO_DATA = "DLB_DATA does not name a folder with the public data sets"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=NO_DATA)
 
 
 def names(kind):

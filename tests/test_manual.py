@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
-from support import ROOT
+from support import DATA, NO_DATA, ROOT
 
 import dlb_plugins as dlb
 
@@ -38,6 +38,12 @@ def lines_of(text):
     return [" ".join(line.split()) for line in text.splitlines() if re.search(r"\w", line)]
 
 
+def names_public_instance(code):
+    """Directly, or through a study file that an earlier block has written."""
+    studies = [path.read_text() for path in Path().rglob("*.toml") if path.name in code]
+    return any(re.search(r"public:|dlb fetch", text) for text in (code, *studies))
+
+
 def run_commands(block, dlb_command):
     """A line may end in the comment `# exit status N`. Those of other programs are not run."""
     printed = ""
@@ -52,21 +58,29 @@ def run_commands(block, dlb_command):
 
 @every_page
 def test_a_pages_examples_run(page, tmp_path, monkeypatch, dlb_command, capsys):
-    """A titled block is written to that file. An `output` block has lines of the block before."""
+    """A titled block is written to that file. An `output` block has lines of the block before.
+
+    Without the public data, the blocks that name a public instance are passed over.
+    """
     monkeypatch.chdir(tmp_path)
-    names, printed = {"__name__": "__main__"}, ""
+    names, printed, lacking_data = {"__name__": "__main__"}, "", []
     for language, title, code in BLOCK.findall(text_of(page)):
         if title:
             Path(title).parent.mkdir(parents=True, exist_ok=True)
             Path(title).write_text(code, encoding="utf-8")
+        elif language in ("python", "sh") and not DATA.is_dir() and names_public_instance(code):
+            lacking_data.append(code)
+            printed = None
         elif language == "python":
             exec(code, names)
             printed = capsys.readouterr().out
         elif language == "sh":
             printed = run_commands(code, dlb_command)
-        elif language == "output":
+        elif language == "output" and printed is not None:
             assert [line for line in lines_of(code) if line not in lines_of(printed)] == [], printed
     pyplot.close("all")
+    if lacking_data:
+        pytest.skip(f"{len(lacking_data)} examples were not run: {NO_DATA}")
     for picture in re.findall(r"!\[[^\]]*\]\((\S*drawn/\S+)\)", text_of(page)):
         assert Path(Path(picture).name).is_file(), f"no example draws {picture}"
         if os.environ.get("DLB_REDRAW"):

@@ -8,7 +8,9 @@ from typing import Any
 
 import click
 
+from dlb_plugins._util.wording import counted
 from dlb_plugins.cli.options import json_option
+from dlb_plugins.datasets.names import load_set
 from dlb_plugins.errors import InputError, PluginError
 from dlb_plugins.io.documents import to_json
 from dlb_plugins.io.text import printable
@@ -59,11 +61,19 @@ def _entry(plugin: Plugin, detailed: bool) -> dict[str, Any]:
         entry["choose_with"] = plugin.qualified_name
     try:
         entry["summary"] = plugin.summary()
+        if plugin.kind == "datasets":
+            return entry | _of_data_set(plugin, detailed)
     except PluginError as error:
         if detailed:
             raise
         return entry | {"summary": "", "error": str(error)}
     return entry | _details(plugin) if detailed else entry
+
+
+def _of_data_set(plugin: Plugin, detailed: bool) -> dict[str, Any]:
+    found = load_set(plugin)
+    facts = {"size": len(found.files), "licence": found.licence, "citation": found.citation}
+    return facts | {"help": plugin.summary(), "instances": list(found.files)} if detailed else facts
 
 
 def _details(plugin: Plugin) -> dict[str, Any]:
@@ -106,12 +116,10 @@ def _show_kinds(entries: dict[str, list[dict[str, Any]]]) -> None:
         table = terminal.table(kind, "from", "")
         for entry in entries[kind]:
             summary = f"BROKEN: {entry['error']}" if "error" in entry else entry["summary"]
-            table.add_row(
-                *map(
-                    printable,
-                    (entry.get("choose_with", entry["name"]), entry["distribution"], summary),
-                )
-            )
+            if "citation" in entry:
+                summary = " ".join([summary, *_facts(entry)])
+            name = entry.get("choose_with", entry["name"])
+            table.add_row(*map(printable, (name, entry["distribution"], summary)))
         console.print(table, "")
     console.print("For more about a plugin: dlb list KIND NAME")
 
@@ -127,7 +135,7 @@ def _show_details(entries: dict[str, list[dict[str, Any]]]) -> None:
             console.print(entry["help"], end="\n\n")
             if facts := list(_facts(entry)):
                 console.print(*facts, sep="\n", end="\n\n")
-            if kind in MEASURE_KINDS:
+            if kind in (*MEASURE_KINDS, "datasets"):
                 continue
             table = terminal.table("parameter", "default", "takes", "meaning")
             for each in entry["parameters"]:
@@ -137,6 +145,12 @@ def _show_details(entries: dict[str, list[dict[str, Any]]]) -> None:
 
 
 def _facts(entry: dict[str, Any]) -> Iterator[str]:
+    if "citation" in entry:
+        yield f"{counted(entry['size'], 'instance')}. Licence: {entry['licence']}."
+        yield f"Cite: {entry['citation']}."
+    if "instances" in entry:
+        name = entry.get("choose_with", entry["name"])
+        yield f"Each is public:{name}/NAME, where NAME is one of: {', '.join(entry['instances'])}"
     for each in entry.get("objectives", ()):
         only = "" if each["default"] else ", only if selected"
         yield f"objective {each['name']}: {_direction(each)}{only}"

@@ -1,4 +1,4 @@
-"""`read`: a file or a built-in name in, a validated instance out."""
+"""`read`: a file or a name in, a validated instance out."""
 
 import inspect
 import os
@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from dlb_plugins.datasets.names import is_public
+from dlb_plugins.datasets.opening import read_public
 from dlb_plugins.errors import InputError, notice, suggest
 from dlb_plugins.instance.instance import Instance, override_line
 from dlb_plugins.instance.records import Line, Task
@@ -24,12 +26,13 @@ def read(
     ignore: Iterable[str] | str = (),
     columns: Mapping[str, str] | None = None,
 ) -> Instance:
-    """Read a file or a built-in instance.
+    """Read a file, a built-in instance or a public instance.
 
     Parameters
     ----------
     source
-        A file's path, or a built-in instance's name.
+        A file's path, a built-in instance's name, or `public:SET/NAME`, which is downloaded on
+        first use.
     cycle_time
         Overrides the instance's own. `"none"` clears it.
     confidence
@@ -54,9 +57,15 @@ def read(
     overridden = [field for field, value in settings.items() if value is not None]
     options = {"ignore": ignored, "columns": columns, "overridden": overridden}
     built_in = {each.name for each in plugins("instances")}
+
+    def read_file(file: Path) -> Instance:
+        chosen = find_plugin("readers", reader).load() if reader else reader_for(file)
+        return chosen(file, **_taken_by(chosen, options, name))
+
     if os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
-        read_file = find_plugin("readers", reader).load() if reader else reader_for(path)
-        instance = read_file(path, **_taken_by(read_file, options, name))
+        instance = read_file(path)
+    elif is_public(name):
+        instance = read_public(name, read_file)
     elif name.partition("@")[0] in built_in:
         load = find_plugin("instances", name).load()
         instance = load(**_taken_by(load, options, name))

@@ -1,6 +1,7 @@
 """The contracts of the kinds that need no problem."""
 
 import math
+import re
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -9,6 +10,8 @@ from typing import Any
 import click
 import numpy as np
 
+from dlb_plugins.book.tables import read_table
+from dlb_plugins.datasets.dataset import DataSet
 from dlb_plugins.errors import InputError
 from dlb_plugins.instance.instance import Instance
 from dlb_plugins.registry.building import create
@@ -68,6 +71,16 @@ def _check_instance(load: Any) -> None:
     build_problem(instance)
 
 
+def _check_data_set(load: Any) -> None:
+    """Nothing is downloaded."""
+    made = load()
+    require(isinstance(made, DataSet) and bool(made.files), "shape", "it must return a DataSet")
+    are_hashed = all(re.fullmatch("[0-9a-fA-F]{64}", each.sha256) for each in made.files.values())
+    require(are_hashed, "shape", "each file needs its SHA-256 hash, as 64 hexadecimal digits")
+    for path in made.book:
+        read_table(path)
+
+
 def _check_study(load: Any) -> None:
     settings = load()
     is_whole = (
@@ -88,6 +101,7 @@ CHECKS: dict[str, Callable[[Any], None]] = {
     "indicators": _check_indicator,
     "readers": _check_reader,
     "instances": _check_instance,
+    "datasets": _check_data_set,
     "studies": _check_study,
     "commands": _check_command,
 }
