@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from dlb_plugins.instance.instance import Instance
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+_CYCLE_TIME_HELP = "The upper limit on a station's load, such as 90, 5:00, '5 min' or 7.5h/90"
 
 
 def model_options(command: Command) -> Command:
@@ -22,6 +23,7 @@ def model_options(command: Command) -> Command:
     ----------
     command : callable
         A command's function, which takes `problem`, `objectives`, `cycle_time` and `confidence`.
+        A cycle time with a unit stays text, which `read` and `Instance.with_line` take.
 
     Returns
     -------
@@ -29,7 +31,7 @@ def model_options(command: Command) -> Command:
         The function, with the options.
     """
     cycle_time = click.option(
-        "--cycle-time", type=float, metavar="C", help="The upper limit on a station's load."
+        "--cycle-time", callback=_cycle_time, metavar="C", help=f"{_CYCLE_TIME_HELP}."
     )
     return _with(command, _problem, _objectives, cycle_time, _confidence)
 
@@ -151,7 +153,7 @@ def reading_options(command: Command) -> Command:
             "--cycle-time",
             callback=_cycle_time,
             metavar="C",
-            help="The upper limit on a station's load, or none to clear the file's.",
+            help=f"{_CYCLE_TIME_HELP}, or none to clear the file's.",
         ),
         click.option("--stations", type=int, metavar="N", help="The most stations that may open."),
         _confidence,
@@ -181,8 +183,12 @@ def read_instance(source: str, **reading: Any) -> "Instance":
 
 def announced(instance: "Instance", source: str) -> "Instance":
     """Say in one line what a file was taken to hold, so that a misreading is seen at once."""
+    from dlb_plugins.instance.instance import columns_taken
+
     if os.path.isfile(source):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
-        click.echo(printable(f"{instance.origin}: {instance.summary()}"), err=True)
+        click.echo(
+            printable(f"{instance.origin}: {instance.summary()}{columns_taken(instance)}"), err=True
+        )
     return instance
 
 
@@ -193,12 +199,16 @@ def _with(command: Command, *options: Callable[[Command], Command]) -> Command:
 
 
 def _cycle_time(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    """A number, or text that only the instance can convert, as it knows the unit of its times."""
+    from dlb_plugins.instance.units import read_takt
+
     if text is None or text.lower() == "none":
         return text and "none"
     try:
-        return float(text)
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is neither a number nor none") from None
+        amount, has_unit = read_takt(text)
+    except ValueError as error:
+        raise click.BadParameter(f"{text!r} {error}") from None
+    return text if has_unit or "/" in text else amount
 
 
 def _columns(context: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> Any:

@@ -48,10 +48,14 @@ def rescore(
     **stated: Any,
 ) -> Rescored:
     """A flag overrides the file's setting, which overrides the instance's."""
-    instance = read(source, columns=columns, ignore=ignore)
     is_table = not _holds_json(path)
-    stored = _from_table(path, instance) if is_table else _from_json(path)
+    stored = _table_settings(path) if is_table else _from_json(path)
+    instance = _read_as_before(source, stored, columns, ignore, cycle_time)
+    if is_table:
+        stored = dataclasses.replace(stored, plans=read_plans(path, instance))
     same_model = problem is None or problem.partition(":")[0] == stored.problem.partition(":")[0]
+    # By now a cycle time such as 5:00 has been converted.
+    cycle_time = cycle_time if cycle_time in (None, "none") else instance.line.cycle_time
     instance = _as_solved(instance, stored, same_model, path)
     instance = override_line(
         instance, cycle_time=cycle_time, stations=stations, confidence=confidence
@@ -65,6 +69,7 @@ def rescore(
         status=None,
         bound=None,
         thinned=False,
+        read_with=instance.read_with,
         stations_bound=model.stations_bound(),
         model=model,
         **model.settings(),
@@ -77,14 +82,36 @@ def _from_json(path: Path) -> Result:
     return Result.from_dict(read_json(path, MOST_BYTES_OF_PLANS), str(path))
 
 
-def _from_table(path: Path, instance: Instance) -> Result:
-    plans, settings = read_plans(path, instance), {}
+def _read_as_before(
+    source: str,
+    stored: Result,
+    columns: dict[str, str],
+    ignore: Sequence[str],
+    cycle_time: float | str | None,
+) -> Instance:
+    """With the result's `--column` and `--ignore`, except those that new flags contradict."""
+    old_columns, old_ignore = (
+        stored.read_with.get("columns", {}),
+        stored.read_with.get("ignore", []),
+    )
+    if not (isinstance(old_columns, dict) and isinstance(old_ignore, list)):
+        raise InputError("the result's read_with must hold an object columns and a list ignore")
+    named = [*ignore, *columns.values()]
+    kept = {field: heading for field, heading in old_columns.items() if heading not in named}
+    ignored = [*(str(name) for name in old_ignore if name not in named), *ignore]
+    # Given here, a cycle time settles notes of it in the file that disagree.
+    takt = cycle_time if cycle_time not in (None, "none") else stored.cycle_time
+    takt = None if isinstance(takt, int | float) and not takt > 0 else takt  # refused later
+    return read(source, columns=kept | columns, ignore=ignored, cycle_time=takt)
+
+
+def _table_settings(path: Path) -> Result:
+    settings = {}
     if path.suffix.lower() == ".xlsx":
         from dlb_plugins.report.line_workbook import read_settings
 
         settings = read_settings(path)
-    stored = Result.from_dict({**settings, "plans": []}, f"{path}: sheet 'settings'")
-    return dataclasses.replace(stored, plans=plans)
+    return Result.from_dict({**settings, "plans": []}, f"{path}: sheet 'settings'")
 
 
 def _holds_json(path: Path) -> bool:

@@ -16,6 +16,7 @@ from dlb_plugins.instance.reachability import unreachable_tasks
 from dlb_plugins.instance.records import Line, Product, Record, Setup, Worker
 from dlb_plugins.instance.references import broken_references
 from dlb_plugins.instance.summary import summary, task_records
+from dlb_plugins.instance.units import DIGITS, SECONDS, read_takt
 
 FORMAT_VERSION = 1
 MOST_TASKS = 100_000
@@ -167,7 +168,8 @@ class Instance(Record):
         **fields
             The new values. `cycle_time=None` clears the cycle time, and with it the `objectives`
             that the instance names for that problem. Any other field given as `None` stays as it
-            is. `"none"` clears any field that is not a plugin's.
+            is. `"none"` clears any field that is not a plugin's. A cycle time may be text such as
+            `"5:00"`, `"5 min"` or `"7.5h/90"`. It is converted to `time_unit`, or else to seconds.
 
         Returns
         -------
@@ -181,6 +183,9 @@ class Instance(Record):
         }
         if not changes:
             return self
+        if isinstance(takt := changes.get("cycle_time"), str):
+            changes["cycle_time"], unit = self._takt(takt)
+            return with_provenance(self, time_unit=unit).with_line(**changes)
         try:
             line = Line.model_validate({**self.line.to_dict(), **changes})
         except ValidationError as error:
@@ -190,6 +195,22 @@ class Instance(Record):
         if line.cycle_time is None and self.line.cycle_time is not None:
             extra = immutabledict({key: extra[key] for key in extra if key != "objectives"})
         return self.model_copy(update={"line": line, "extra": extra})
+
+    def _takt(self, text: str) -> tuple[float, str | None]:
+        """The cycle time that a text states, and the unit of all times from then on."""
+        try:
+            amount, is_in_seconds = read_takt(text)
+        except ValueError as error:
+            raise InputError(f"cycle_time {quoted(text)} {error}") from None
+        unit = self.time_unit
+        if is_in_seconds:
+            unit = unit or "s"
+            amount = float(f"{amount / SECONDS[unit]:.{DIGITS}g}")
+            assumed = "" if self.time_unit else ". The task times are taken to be in seconds"
+            notice(f"{self.origin}: the cycle time {quoted(text)} is {amount:g} {unit}{assumed}")
+        elif "/" in text:
+            notice(f"{self.origin}: the cycle time {quoted(text)} is {amount:g} {unit or ''}")
+        return amount, unit
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in the JSON format."""
@@ -228,6 +249,11 @@ def with_provenance(instance: Instance, like: Instance | None = None, **facts: A
     copy = instance.model_copy()
     copy._provenance = (like or instance)._provenance._replace(**facts)
     return copy
+
+
+def columns_taken(instance: Instance) -> str:
+    """Says which columns of its table gave the times and the precedence. Empty for other files."""
+    return instance._provenance.taken
 
 
 def split_specs(key: str, text: str) -> list[str]:

@@ -21,7 +21,10 @@ def merge(instances: Sequence[Instance]) -> Instance:
         return instances[0]
     origin = " + ".join(each.origin for each in instances)
     merged: dict[str, Any] = {"line": {}, "products": [], "setups": [], "robots": [], "workers": []}
+    units: dict[str, str] = {}
     for instance in instances:
+        if instance.time_unit:
+            _agree(units, "the unit of the times", instance.time_unit, origin)
         for key, value in instance.to_dict().items():
             if key == "line":
                 for field, setting in value.items():

@@ -29,5 +29,5 @@ class Provenance(NamedTuple):
     unused: tuple[UnusedColumn, ...] = ()
     taken: str = ""
     """Says which columns gave the times and the precedence."""
-    columns: Mapping[str, str] = immutabledict()
+    columns: Mapping[str, Any] = immutabledict()
     ignore: tuple[str, ...] = ()

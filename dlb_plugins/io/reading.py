@@ -4,20 +4,23 @@ import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dlb_plugins.datasets.names import is_public
 from dlb_plugins.datasets.opening import read_public
 from dlb_plugins.errors import InputError, notice, suggest
-from dlb_plugins.instance.instance import Instance, override_line
+from dlb_plugins.instance.instance import Instance, override_line, with_provenance
 from dlb_plugins.instance.records import Line, Task
 from dlb_plugins.io.choosing import reader_for
 from dlb_plugins.io.names import is_among
 from dlb_plugins.registry.discovery import find_plugin, plugins
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 def read(
-    source: str | os.PathLike[str],
+    source: "str | os.PathLike[str] | DataFrame",
     *,
     cycle_time: float | str | None = None,
     confidence: float | None = None,
@@ -31,10 +34,11 @@ def read(
     Parameters
     ----------
     source
-        A file's path, a built-in instance's name, or `public:SET/NAME`, which is downloaded on
-        first use.
+        A file's path, a built-in instance's name, a pandas data frame with a row for each task, or
+        `public:SET/NAME`, which is downloaded on first use.
     cycle_time
-        Overrides the instance's own. `"none"` clears it.
+        Overrides the instance's own. `"none"` clears it. It may be text such as `"5:00"`,
+        `"5 min"` or `"7.5h/90"`, which is available time over units.
     confidence
         Overrides the instance's own.
     stations
@@ -51,11 +55,24 @@ def read(
     Instance
         Validated. A mistake in the file raises `InputError`, with its place and cause.
     """
-    path, name = Path(source), os.fspath(source)
     ignored = (ignore,) if isinstance(ignore, str) else tuple(ignore)
     settings = {"cycle_time": cycle_time, "confidence": confidence, "stations": stations}
     overridden = [field for field, value in settings.items() if value is not None]
     options = {"ignore": ignored, "columns": columns, "overridden": overridden}
+    if hasattr(source, "itertuples"):
+        from dlb_plugins.io.spreadsheets import read_frame
+
+        instance = read_frame(source, ignore=ignored, columns=columns, overridden=overridden)
+    else:
+        instance = _read_named(os.fspath(source), reader, options)
+    instance = with_provenance(
+        _without_fields(instance, ignored), instance, columns=dict(columns or {}), ignore=ignored
+    )
+    return override_line(instance, **settings)
+
+
+def _read_named(name: str, reader: str | None, options: dict[str, Any]) -> Instance:
+    path = Path(name)
     built_in = {each.name for each in plugins("instances")}
 
     def read_file(file: Path) -> Instance:
@@ -75,7 +92,7 @@ def read(
         raise InputError(f"{name}: there is no such file")
     else:
         raise InputError(f"{name}: no such file or built-in instance. {suggest(name, built_in)}")
-    return override_line(_without_fields(instance, ignored), **settings)
+    return instance
 
 
 def _taken_by(reader: Callable[..., Any], options: dict[str, Any], name: str) -> dict[str, Any]:

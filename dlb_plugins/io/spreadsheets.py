@@ -1,10 +1,12 @@
-"""Task tables, in text or a workbook."""
+"""Task tables, in text, a workbook or a data frame."""
 
 import functools
 from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import Any
 
 from dlb_plugins.instance.instance import Instance
+from dlb_plugins.io.frames import frame_rows
 from dlb_plugins.io.tables.assembling import assemble
 from dlb_plugins.io.tables.delimited import read_delimited
 from dlb_plugins.io.tables.headers import Headings
@@ -38,7 +40,9 @@ def read_csv(
     Instance
         Without a `product` column, one product that is named after the file.
     """
-    return assemble(path, read_delimited(path, Headings(columns, ignore)), overridden)
+    return assemble(
+        str(path), path.stem, read_delimited(path, Headings(columns, ignore)), overridden
+    )
 
 
 def read_xlsx(
@@ -62,7 +66,23 @@ def read_xlsx(
     Instance
         Without a `product` column, a product for each sheet of tasks.
     """
-    return assemble(path, workbook_sheets(path, Headings(columns, ignore)), overridden)
+    return assemble(
+        str(path), path.stem, workbook_sheets(path, Headings(columns, ignore)), overridden
+    )
+
+
+def read_frame(
+    frame: Any,
+    *,
+    ignore: Collection[str] = (),
+    columns: Mapping[str, str] | None = None,
+    overridden: Collection[str] = (),
+) -> Instance:
+    """A task table in a data frame. Messages count its rows as a spreadsheet would."""
+    rows = list(filled_rows(enumerate(frame_rows(frame), start=1)))
+    return assemble(
+        "data frame", "product", [Sheet("", rows, Headings(columns, ignore))], overridden
+    )
 
 
 def workbook_sheets(path: Path, headings: Headings) -> list[Sheet]:

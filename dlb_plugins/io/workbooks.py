@@ -107,7 +107,7 @@ def _as_shown(cell: Any) -> Any:
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta) and value >= datetime.timedelta():
-        return _clock_time(value.total_seconds(), _format_codes(cell.number_format))
+        return clock_time(value.total_seconds(), _format_codes(cell.number_format))
     if type(value) in (int, float) and cell.has_style and "%" in _format_codes(cell.number_format):
         return Percentage(value)
     return value
@@ -118,7 +118,7 @@ def _format_codes(number_format: str) -> str:
     return re.sub(r'"[^"]*"|\\.|\[\$[^]]*\]', "", number_format).lower()
 
 
-def _clock_time(in_seconds: float, codes: str) -> ClockTime:
+def clock_time(in_seconds: float, codes: str) -> ClockTime:
     minutes, seconds = divmod(round(in_seconds, 3), 60)
     hours, minutes = divmod(int(minutes), 60)
     if not seconds and ("s" not in codes or hours >= 24):  # a typed 25:30 is shown as 25:30:00

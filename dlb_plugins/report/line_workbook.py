@@ -1,9 +1,11 @@
 """`line.xlsx`: one plan for the shop floor, and the settings under which to read it back."""
 
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from dlb_plugins.io.documents import parse_json
 from dlb_plugins.io.text import printable
 from dlb_plugins.io.workbooks import read_workbook, workbook_bytes
 from dlb_plugins.model.problem import LineProblem
@@ -47,7 +49,8 @@ def read_settings(path: Path) -> Record:
     if not rows or tuple(rows[0][:2]) != SETTINGS_HEADER:
         return {}
     stated = {row[0]: row[1] for row in rows if len(row) > 1 and row[1] is not None}
-    return {
+    read_with = parse_json(str(stated.get("read_with", "{}")), f"{path}: read_with")
+    return {"read_with": read_with} | {
         name: [each.strip() for each in str(value).split(",")] if name in LISTS else value
         for name, value in stated.items()
         if name in SETTINGS
@@ -110,6 +113,8 @@ def _settings(result: Result) -> Iterator[Record]:
         value = getattr(result, name)
         cell = (", ".join(value) if name in LISTS else value) or None
         yield dict(zip(SETTINGS_HEADER, (name, cell), strict=True))
+    if result.read_with:
+        yield dict(zip(SETTINGS_HEADER, ("read_with", json.dumps(result.read_with)), strict=True))
 
 
 def _rows(records: Sequence[Record]) -> list[list[Any]]:

@@ -84,6 +84,8 @@ class Result:
         The line against which the objective `moved` counts.
     features : tuple of str
         The specs of the features that the line had beyond its model's own.
+    read_with : mapping
+        The `columns` and `ignore` with which the instance's file was read, if any.
     """
 
     plans: tuple[Plan, ...]
@@ -112,6 +114,7 @@ class Result:
     thinned: bool = False
     start: Plan | None = None
     features: tuple[str, ...] = ()
+    read_with: Mapping[str, Any] = field(default_factory=dict)
 
     def pick(
         self,
@@ -243,4 +246,5 @@ _SETTINGS: dict[str, Any] = {
     "stations": int,
     "repeated": int | float,
     "thinned": bool,
+    "read_with": dict,
 }

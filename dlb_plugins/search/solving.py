@@ -167,6 +167,7 @@ def solve(
         model=unwatched,
         repeated=ledger.repeated,
         thinned=archive.thinned,
+        read_with=model.instance.read_with,
         **model.settings(),
     )
 

@@ -1,7 +1,6 @@
 """From the sheets of a file to an instance. `docs/files.md` describes them."""
 
 from collections.abc import Collection, Iterable, Iterator
-from pathlib import Path
 
 from dlb_plugins.errors import quoted
 from dlb_plugins.instance.instance import Instance, check_task_count
@@ -22,15 +21,17 @@ from dlb_plugins.io.tables.units import unit_of
 from dlb_plugins.io.tables.unknown import unknown_sheet_mistakes
 
 
-def assemble(path: Path, sheets: list[Sheet], overridden: Collection[str] = ()) -> Instance:
+def assemble(
+    origin: str, name: str, sheets: list[Sheet], overridden: Collection[str] = ()
+) -> Instance:
     """Notes of the line's `overridden` settings are left unread."""
-    draft = Draft(str(path), path.stem)
+    draft = Draft(origin, name)
     contents = Contents(draft.origin, sheets)
     draft.mistakes += contents.mistakes
     for sheet, level in contents.settings:
         read_settings(draft, sheet, level)
     apply_notes(draft, [note for note in contents.notes if note.field not in ("", *overridden)])
-    _read_products(draft, contents.tables, path.stem)
+    _read_products(draft, contents.tables, name)
     _read_resources(draft, contents.tables)
     for pairs in contents.pairs:
         pairs.add_precedence(draft, _products_of(draft, pairs.sheet))

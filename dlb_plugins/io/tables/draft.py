@@ -30,6 +30,7 @@ class Draft:
         self.places: dict[Place, str] = {}
         self.mistakes: list[str] = []
         self.left_out: list[Any] = []
+        self.time_unit: str | None = None
         self._numbers: dict[str, int] = {}
 
     @property
@@ -65,7 +66,7 @@ class Draft:
     def instance(self) -> Instance:
         mistakes = list(dict.fromkeys(self.mistakes))
         instance = Instance.from_dict(self.document, self.origin, self.places, mistakes)
-        return with_provenance(instance, unused=tuple(self.left_out))
+        return with_provenance(instance, time_unit=self.time_unit, unused=tuple(self.left_out))
 
 
 class TaskFinder:

@@ -6,13 +6,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from dlb_plugins.errors import notice, quoted
+from dlb_plugins.instance.units import SECONDS
 from dlb_plugins.io.names import fold, ignore_flag, is_among, squeeze
 from dlb_plugins.io.tables.cells import Numbers
 from dlb_plugins.io.tables.draft import Draft
 from dlb_plugins.io.tables.headers import COUNTER, TASK, Rank
 from dlb_plugins.io.tables.records import time_in
 from dlb_plugins.io.tables.sheet import Row, Sheet
-from dlb_plugins.io.tables.units import SECONDS, Timed, unit_of
+from dlb_plugins.io.tables.units import Timed, unit_of
 from dlb_plugins.io.tables.vocabulary import any_of, meanings, words
 from dlb_plugins.io.workbooks import UNCOMPUTED
 

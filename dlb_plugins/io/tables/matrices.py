@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dlb_plugins.errors import quoted
+from dlb_plugins.instance.units import SECONDS
 from dlb_plugins.io.tables import cells
 from dlb_plugins.io.tables.draft import Entry, TaskFinder
 from dlb_plugins.io.tables.headers import HEADER_WITHIN, parse_header
 from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.sheet import Row, Sheet
-from dlb_plugins.io.tables.units import SECONDS, Timed
+from dlb_plugins.io.tables.units import Timed
 
 
 class Matrix:

@@ -6,6 +6,7 @@ from typing import Any
 
 from dlb_plugins.errors import quoted
 from dlb_plugins.instance import fields
+from dlb_plugins.instance.units import SECONDS
 from dlb_plugins.io.tables import cells
 from dlb_plugins.io.tables.cells import Numbers
 from dlb_plugins.io.tables.headers import EXTRA, RELATIONS
@@ -13,7 +14,7 @@ from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.sheet import Row
 from dlb_plugins.io.tables.spreads import deviation_in
 from dlb_plugins.io.tables.table import Column, Table
-from dlb_plugins.io.tables.units import PERCENT, SECONDS, Timed, read_time
+from dlb_plugins.io.tables.units import PERCENT, Timed, read_time
 from dlb_plugins.io.workbooks import Percentage
 
 STATIONS_IN_A_LIST = 1000  # a higher index is still read, but not in a form such as `2-3`

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from dlb_plugins.errors import notice, quoted
+from dlb_plugins.instance.units import CLOCK, SECONDS
 from dlb_plugins.io.names import fold, is_among, split_brackets, squeeze
 from dlb_plugins.io.tables import cells
 from dlb_plugins.io.tables.headers import RELATIONS, TASK, parse_header
@@ -17,7 +18,7 @@ from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.records import numbers_of
 from dlb_plugins.io.tables.sheet import Row
 from dlb_plugins.io.tables.table import Table
-from dlb_plugins.io.tables.units import CLOCK, SECONDS, Timed, read_time, unit_of
+from dlb_plugins.io.tables.units import Timed, read_time, unit_of
 from dlb_plugins.io.tables.vocabulary import any_of, words
 
 MOST_SUMMARY_ROWS = 12  # each is tried as the first, so more cost time

@@ -6,6 +6,7 @@ from dlb_plugins.errors import quoted, suggest
 from dlb_plugins.instance.fields import STATION_COST_RATE, kind_of
 from dlb_plugins.instance.instance import split_specs
 from dlb_plugins.instance.records import Line
+from dlb_plugins.instance.units import SECONDS
 from dlb_plugins.io.names import ignore_flag, is_among, squeeze
 from dlb_plugins.io.tables import cells
 from dlb_plugins.io.tables.declared import declared_fields
@@ -13,7 +14,7 @@ from dlb_plugins.io.tables.draft import Draft
 from dlb_plugins.io.tables.headers import EXTRA, parse_header, split_unit
 from dlb_plugins.io.tables.records import read_value, time_in
 from dlb_plugins.io.tables.sheet import Sheet
-from dlb_plugins.io.tables.units import SECONDS, unit_of
+from dlb_plugins.io.tables.units import unit_of
 from dlb_plugins.io.tables.vocabulary import is_listed, meanings
 
 SPEC_LISTS = ("objectives", "features")

@@ -48,7 +48,7 @@ class Sheet:
 
     def place(self, row: Row, column: int | None = None) -> str:
         """For example, `sheet 'tasks', row 5, cell C5`."""
-        sheet = "" if self.separator else f"sheet {quoted(self.title)}, "
+        sheet = "" if self.separator or not self.title else f"sheet {quoted(self.title)}, "
         if self.turned_from:
             letter = letters(row.number - 1)
             cell = "" if column is None else f", cell {letter}{self.turned_from[column]}"

@@ -6,17 +6,15 @@ from typing import Any
 
 from dlb_plugins.errors import notice, quoted
 from dlb_plugins.instance.fields import HINDERED_BY
+from dlb_plugins.instance.units import CLOCK, DIGITS, SECONDS
 from dlb_plugins.io.tables.draft import Draft, Record
 from dlb_plugins.io.tables.units import (
-    CLOCK,
     HOURS_MINUTES,
     MINUTES_SECONDS,
     PERCENT,
-    SECONDS,
     Timed,
 )
 
-DIGITS = 12  # so that 10 % of 12 is 1.2, and not 1.2000000000000002
 _OTHER_TIMES = ("sd", HINDERED_BY)
 
 
@@ -59,9 +57,12 @@ class _Converter:
             if stated.amount < max(self._bare, default=0):
                 cause = "is in a unit of its own, and the task times state none"
                 self._complain(stated, f"{cause}. Give theirs in the heading, as in 'time (s)'")
-        return self._number(stated, "cycle_time", None)
+        cycle_time = self._number(stated, "cycle_time", None)
+        self._unit = self._unit or ("s" if stated.unit == CLOCK else stated.unit)
+        return cycle_time
 
     def report(self) -> None:
+        self._draft.time_unit = self._unit if self._unit in SECONDS else None
         if self._example and not self._draft.mistakes:
             notice(f"{self._draft.origin}: times were converted: {self._example}")
 
