@@ -6,7 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from dlb_plugins.cli.options import json_option, problem_options, reading_options, start_option
+from dlb_plugins.cli.options import (
+    feature_option,
+    json_option,
+    problem_options,
+    reading_options,
+    start_option,
+)
 from dlb_plugins.io.documents import to_json
 from dlb_plugins.io.text import printable
 
@@ -21,6 +27,7 @@ MOST_LINES_SHOWN = 3  # of a front's invalid plans; the broken rules of all are 
 @click.argument("instance")
 @click.argument("plans", type=click.Path(path_type=Path))
 @problem_options
+@feature_option
 @start_option
 @reading_options
 @json_option

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dlb_plugins.cli.options import (
+    feature_option,
     force_option,
     json_option,
     out_option,
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
 @out_option
 @force_option
 @problem_options
+@feature_option
 @start_option
 @reading_options
 def command(

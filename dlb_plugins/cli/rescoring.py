@@ -125,10 +125,13 @@ def _holds_json(path: Path) -> bool:
         return True  # and reading it says what is wrong
 
 
+def _is_of_a_run(stored: Result) -> bool:
+    """A run records its cycle time and features. A file written by hand may leave them out."""
+    return bool(stored.algorithm and stored.problem)
+
+
 def _as_solved(instance: Instance, stored: Result, same_model: bool, path: Path) -> Instance:
-    # A run records its cycle time if it has one. A file written by hand may just leave it out.
-    of_a_run = bool(stored.algorithm and stored.problem)
-    had_none = same_model and (of_a_run or stored.stations is not None)
+    had_none = same_model and (_is_of_a_run(stored) or stored.stations is not None)
     cycle_time = "none" if stored.cycle_time is None and had_none else stored.cycle_time
     try:
         return override_line(
@@ -146,6 +149,7 @@ def _model(
     objectives: str | None,
     lexicographic: bool,
     constraints: Sequence[str],
+    features: Sequence[str],
     start: Path | None,
 ) -> LineProblem:
     today = start or stored.start
@@ -160,6 +164,7 @@ def _model(
         constraints=constraints or stored.constraints,
         lexicographic=lexicographic or stored.lexicographic,
         start=today,
+        features=features or stored.features or (() if _is_of_a_run(stored) else None),
     )
 
 

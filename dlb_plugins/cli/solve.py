@@ -9,6 +9,7 @@ import click
 
 from dlb_plugins.cli.options import (
     budget_options,
+    feature_option,
     force_option,
     json_option,
     out_option,
@@ -31,6 +32,7 @@ READING = ("cycle_time", "stations", "confidence", "columns", "ignore")
 @click.command("solve")
 @click.argument("instance")
 @problem_options
+@feature_option
 @start_option
 @reading_options
 @click.option(
@@ -80,6 +82,7 @@ def _search(source: str, settings: dict[str, Any]) -> "Result":
     from dlb_plugins import solve
 
     instance = read_instance(source, **{name: settings[name] for name in READING})
+    settings["features"] = settings["features"] or None  # then the instance's own apply
     with progress_bar("Searching") as update:
         return solve(
             instance,

@@ -50,7 +50,8 @@ def read_settings(path: Path) -> Record:
         return {}
     stated = {row[0]: row[1] for row in rows if len(row) > 1 and row[1] is not None}
     read_with = parse_json(str(stated.get("read_with", "{}")), f"{path}: read_with")
-    return {"read_with": read_with} | {
+    features = [each.strip() for each in str(stated.get("features", "")).split(";") if each]
+    return {"read_with": read_with, "features": features} | {
         name: [each.strip() for each in str(value).split(",")] if name in LISTS else value
         for name, value in stated.items()
         if name in SETTINGS
@@ -113,6 +114,8 @@ def _settings(result: Result) -> Iterator[Record]:
         value = getattr(result, name)
         cell = (", ".join(value) if name in LISTS else value) or None
         yield dict(zip(SETTINGS_HEADER, (name, cell), strict=True))
+    if result.features:  # their parameters have commas between them
+        yield dict(zip(SETTINGS_HEADER, ("features", "; ".join(result.features)), strict=True))
     if result.read_with:
         yield dict(zip(SETTINGS_HEADER, ("read_with", json.dumps(result.read_with)), strict=True))
 

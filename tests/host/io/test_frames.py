@@ -26,7 +26,7 @@ def test_a_frame_reads_as_its_table(frame):
     assert dlb.read(frame).products[0].tasks == one_product(TASKS).products[0].tasks
 
 
-@pytest.mark.parametrize("name", ["pen-lamp", "P25-18", "parallel-fr"])
+@pytest.mark.parametrize("name", ["pen-lamp", "hazard-1", "parallel-fr"])
 def test_the_frame_of_an_instance_gives_its_tasks_back(name):
     instance = dlb.read(name)
     again = dlb.read(instance.to_frame())
