@@ -19,7 +19,9 @@ CPU_TIME = "DLB_BENCHMARK_CPU_TIME"  # in the environment, so that workers inher
 def arguments(description, parts=(), data=True, seconds=None):
     parser = argparse.ArgumentParser(description=description)
     if data:
-        parser.add_argument("data", type=Path, help="the folder with scholl/, otto/ and li/")
+        folder = os.environ.get("DLB_DATA") or None
+        about = "the folder with scholl/, otto/ and li/; by default DLB_DATA"
+        parser.add_argument("data", type=Path, nargs=folder and "?", default=folder, help=about)
     parser.add_argument("--every", type=int, default=1, help="take every n-th instance only")
     if parts:
         parser.add_argument("--only", nargs="+", choices=parts, default=parts)
@@ -31,6 +33,8 @@ def arguments(description, parts=(), data=True, seconds=None):
         "--cpu-time", action="store_true", help="count processor time, on a shared machine"
     )
     args = parser.parse_args()
+    if data:  # a benchmark downloads nothing
+        os.environ |= {"DLB_DATA": str(args.data), "DLB_DATA_MIRROR": "none"}
     if args.cpu_time:
         os.environ[CPU_TIME] = "1"
     _set_clock()

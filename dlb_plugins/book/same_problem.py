@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from dlb_plugins.book.tables import Table
+from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.registry.discovery import BUILT_IN, REGISTERED, plugins
 from dlb_plugins.registry.naming import spec_of
@@ -35,7 +36,7 @@ def _is_made_by(problem: LineProblem, distributions: set[str]) -> bool:
     targets = (each.target for each in plugins() if each.distribution in distributions)
     packages = {_package(target.partition(":")[0]) for target in targets}
     functions = [each.function for each in (*problem.objectives, *problem.constraints)]
-    parts = [problem, *getattr(problem, "features", ()), *filter(None, functions)]
+    parts = [problem, *data_of(problem).features, *filter(None, functions)]
     return all(_package(getattr(part, "__module__", "")) in packages for part in parts)
 
 
