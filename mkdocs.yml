@@ -63,6 +63,7 @@ nav:
       - files.md
       - models.md
       - public-data.md
+      - records.md
       - compiling.md
   - Algorithms:
       - algorithms.md

@@ -146,7 +146,9 @@ def unfinished(tables, seconds):
     found = []
     for title, table in tables.items():
         every = members(f"public:{set_of(title)}")
-        sizes = {each.name: path.stat().st_size for each, path in zip(every, fetch(every), strict=True)}
+        sizes = {
+            each.name: path.stat().st_size for each, path in zip(every, fetch(every), strict=True)
+        }
         for record in table.records:
             is_done = record.proven and (record.plan or table.has_fronts)
             if not is_done and record.searched < seconds:

@@ -81,7 +81,9 @@ SOURCES = {
     "robots": _ROBOTS,
     "robots.reuse": _ROBOTS,
     "setups": Source("stations/setups/known.csv", _PEREIRA),
-    "setups.type-2": Source("stations/setups/known-type2.csv", f"Zhang and Beck (2024) or {_PEREIRA}"),
+    "setups.type-2": Source(
+        "stations/setups/known-type2.csv", f"Zhang and Beck (2024) or {_PEREIRA}"
+    ),
     "cobots": Source("stations/cobots/known.csv", "Weckenborg et al. (2020), via Zixiang Li"),
 }
 
@@ -101,10 +103,8 @@ def known_before(data, title):
 
 def _fields(row, source):
     values = [_number(row[column]) for column in source.columns or ["upper"]]
-    if source.columns:
-        bound = values[0] if source.is_proven else None
-    else:
-        bound = _number(row["lower"])
+    is_optimum = source.columns and source.is_proven
+    bound = values[0] if is_optimum else _number(row.get("lower"))
     proven = bound == values[0]
     credit = OURS if source is _ROBOTS and proven else source.credit
     fields = {"values": [values], "source": credit, "proven": proven, "bound": bound}

@@ -16,6 +16,10 @@ class InputError(DLBError, ValueError):
     """A file, a name or a parameter is wrong."""
 
 
+class NoInstanceError(InputError):
+    """A file holds something else, and not an instance with a mistake."""
+
+
 class PluginError(DLBError):
     """A plugin cannot be loaded, or does not keep the contract of its kind."""
 

@@ -11,7 +11,7 @@ from dlb_plugins.book.lookup import BestKnown, best_known, cited_sets
 from dlb_plugins.book.standing import against_the_book
 from dlb_plugins.datasets.fetching import public_instances
 from dlb_plugins.datasets.names import is_public
-from dlb_plugins.errors import explain, listed, notice, suggest
+from dlb_plugins.errors import NoInstanceError, explain, listed, notice, suggest
 from dlb_plugins.genome.layout import Genes
 from dlb_plugins.genome.sequences import is_active, read_performed, read_signed, write_signed
 from dlb_plugins.genome.structure import Structure
@@ -108,6 +108,7 @@ __all__ = [
     "LineDescription",
     "Lists",
     "LoadRules",
+    "NoInstanceError",
     "Objectives",
     "OutputFolder",
     "Site",

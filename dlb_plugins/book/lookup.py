@@ -1,6 +1,8 @@
 """What the book of records knows of a problem, if it is the same problem as a record's."""
 
+import functools
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import moocore
@@ -113,8 +115,8 @@ def _records(digest: str) -> Iterator[tuple[Plugin, Table, Record]]:
     for plugin, data_set in installed_sets():
         for path in data_set.book:
             try:
-                # Searching the bytes is much quicker than parsing every file.
-                table = read_table(path) if digest.encode() in path.read_bytes() else None
+                content = path.read_bytes()  # searching it is much quicker than parsing it
+                table = _parsed(path, content) if digest.encode() in content else None
             except (InputError, OSError) as error:
                 notice(f"the records of the data set {plugin.name!r} are left out: {error}")
                 continue
@@ -122,6 +124,12 @@ def _records(digest: str) -> Iterator[tuple[Plugin, Table, Record]]:
                 yield from (
                     (plugin, table, each) for each in table.records if each.digest == digest
                 )
+
+
+@functools.lru_cache(maxsize=8)
+def _parsed(path: Path, content: bytes) -> Table:
+    """A study asks for each of its instances. With `content` in the key, no table goes stale."""
+    return read_table(path)
 
 
 def _answer(problem: LineProblem, table: Table, record: Record, set_name: str) -> BestKnown | None:

@@ -19,6 +19,18 @@ from dlb_plugins.registry.docstrings import help_of, parameter_descriptions
 from dlb_plugins.registry.kinds import KINDS, MEASURE_KINDS, base_class, kind_named
 from dlb_plugins.registry.parameters import NO_DEFAULT, parameters_of
 
+_OWNER_BY_FIELDS = {
+    "task_fields": "a task",
+    "line_fields": "a line",
+    "setup_fields": "a setup",
+    "instance_fields": "an instance",
+}
+
+_HOW_TO_USE = {
+    "features": "Add features to any model: dlb solve FILE --feature NAME --feature NAME:KEY=VALUE",
+    "datasets": "Name an instance as public:SET/NAME, and a whole set as public:SET",
+}
+
 
 @click.command("list")
 @click.argument("kind", required=False)
@@ -98,7 +110,7 @@ def _details(plugin: Plugin) -> dict[str, Any]:
         ]
     if objectives := getattr(loaded, "known_objectives", ()):
         details["objectives"] = [each._asdict() for each in objectives]
-    fields = {name: getattr(loaded, name, ()) for name in ("task_fields", "line_fields")}
+    fields = {key: getattr(loaded, key, ()) for key in _OWNER_BY_FIELDS}
     return details | {name: list(declared) for name, declared in fields.items() if declared}
 
 
@@ -121,6 +133,8 @@ def _show_kinds(entries: dict[str, list[dict[str, Any]]]) -> None:
             name = entry.get("choose_with", entry["name"])
             table.add_row(*map(printable, (name, entry["distribution"], summary)))
         console.print(table, "")
+        if kind in _HOW_TO_USE:
+            console.print(_HOW_TO_USE[kind], end="\n\n")
     console.print("For more about a plugin: dlb list KIND NAME")
 
 
@@ -157,9 +171,9 @@ def _facts(entry: dict[str, Any]) -> Iterator[str]:
     if "maximise" in entry:
         ideal = "" if entry["ideal"] is None else f", and at best {entry['ideal']:g}"
         yield f"It is {_direction(entry)}{ideal}."
-    for owner in ("task", "line"):
-        if fields := entry.get(f"{owner}_fields"):
-            yield f"It reads these fields of a {owner}: {', '.join(fields)}."
+    for key, owner in _OWNER_BY_FIELDS.items():
+        if fields := entry.get(key):
+            yield f"It reads these fields of {owner}: {', '.join(fields)}."
     if entry.get("automatic"):
         yield "It holds on every instance that has one of them, without being selected."
 

@@ -56,7 +56,7 @@ READING = ("cycle_time", "stations", "confidence", "columns", "ignore")
 def command(
     instance: str, plan: int, as_json: bool, out: Path | None, force: bool, **settings: Any
 ) -> int:
-    """Find the best lines for an instance: a file or a built-in name.
+    """Find the best lines for an instance: a file, a built-in name or public:SET/NAME.
 
     Ctrl-C gives the best plans so far.
     """
@@ -99,6 +99,7 @@ def _why_no_plan(result: "Result") -> str:
 
 def _show(result: "Result", chosen: int) -> None:
     from dlb_plugins._util.wording import counted
+    from dlb_plugins.book.standing import against_the_book
     from dlb_plugins.cli import front_view, line_view, terminal
     from dlb_plugins.report import summaries
 
@@ -107,5 +108,6 @@ def _show(result: "Result", chosen: int) -> None:
     terminal.say(f"{result.instance}: {counted(len(result.plans), 'plan')}", style="bold")
     terminal.say(summaries.run_summary(result))
     terminal.say(summaries.bound_summary(result))
+    terminal.say(against_the_book(result))
     terminal.console().print("", front_view.front_table(model, result.plans, chosen), "")
     line_view.show_line(model, result.plans[chosen], f"Plan {chosen + 1}", bound, result.start)

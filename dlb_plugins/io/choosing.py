@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from dlb_plugins.errors import InputError, listed
+from dlb_plugins.errors import InputError, NoInstanceError, listed
 from dlb_plugins.instance.instance import Instance
 from dlb_plugins.registry.discovery import find_plugin, plugins
 
@@ -34,7 +34,7 @@ def reader_for(path: Path) -> Callable[..., Instance]:
         plugin = ours[name]
     else:
         endings = listed(sorted({f".{each.name}" for each in readers}), most=20)
-        raise InputError(
+        raise NoInstanceError(
             f"{path}: no reader takes a file with this ending or content. We read {endings}"
         )
     read: Callable[..., Instance] = plugin.load()

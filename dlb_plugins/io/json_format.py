@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from dlb_plugins.errors import InputError, NoInstanceError
 from dlb_plugins.instance.instance import Instance, check_task_count
 from dlb_plugins.io.documents import parse_json
 from dlb_plugins.io.text import read_text
@@ -15,4 +16,9 @@ def read(path: Path) -> Instance:
     document = parse_json(text, str(path))
     if isinstance(document, dict):
         document.setdefault("name", path.stem)
-    return Instance.from_dict(document, str(path))
+    try:
+        return Instance.from_dict(document, str(path))
+    except InputError as error:
+        if isinstance(document, dict) and document.keys() & {"products", "tasks"}:
+            raise
+        raise NoInstanceError(str(error)) from None

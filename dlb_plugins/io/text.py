@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from dlb_plugins.errors import InputError, notice
+from dlb_plugins.errors import InputError, NoInstanceError, notice
 
 MOST_BYTES = 64 * 2**20
 HEADINGS_WITHIN_BYTES = 2**13
@@ -78,7 +78,7 @@ def read_text(
     text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a")
     if not text.strip():
-        raise InputError(f"{path}: is empty")
+        raise NoInstanceError(f"{path}: is empty")
     return text
 
 

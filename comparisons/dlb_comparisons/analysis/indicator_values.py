@@ -137,6 +137,9 @@ def _with_yardstick(case: Measured, labels: Sequence[str]) -> Measured:
     claims = [Claim(yardsticks.PROVEN, case.scores(run.front)) for run in list(proofs)[:1]]
     if case.case.has_known_optimum:
         claims.append(Claim(yardsticks.KNOWN, yardsticks.undominated(known, lexicographic=True)))
+    if record := case.case.book_record:
+        unchecked["the book's record"] = recorded = case.scores(record.values)
+        claims += [Claim(yardsticks.PROVEN, recorded)] * record.is_proven
     best = yardsticks.best_of(checked, unchecked, claims, case.lexicographic)
     point = case.case.hv_reference
     yardstick = yardsticks.yardstick_of(

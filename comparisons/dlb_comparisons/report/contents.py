@@ -55,6 +55,7 @@ def contents_of(findings: Findings) -> Contents:
     sections["method"] = [
         setting.instances_table(findings, group_of),
         setting.yardsticks_table(findings),
+        setting.data_sets_table(findings),
     ]
     has_many, seen = len(findings.cases) > MOST_UNGROUPED, Counter[str]()
     for name, tables in sections.items():

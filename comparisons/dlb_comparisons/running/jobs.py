@@ -92,6 +92,8 @@ def jobs_of(study: Study, problems: Sequence[LineProblem], revisions: Revisions)
 
 
 def _is_worth_proving(case: Case, problem: LineProblem) -> bool:
+    if case.book_record and case.book_record.is_proven:
+        return False
     if seeks_one_plan(problem):
         return not case.has_known_optimum
     return not problem.task_options or len(problem.tasks) <= MOST_TASKS_WITH_OPTIONS

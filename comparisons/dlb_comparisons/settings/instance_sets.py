@@ -1,40 +1,70 @@
-"""A folder or a pattern names a whole benchmark set."""
+"""A folder, a pattern or a public set names many instances."""
 
 import glob
 import os
 import re
 from pathlib import Path
+from typing import Any
 
-from dlb_plugins import InputError, plugins
+from dlb_plugins import InputError, Instance, plugins, read
+from dlb_plugins.toolkit import NoInstanceError, is_public, listed, notice, public_instances
 
 _ABOUT_INSTANCES = re.compile(rb'(?i)\W*(?:file|instance)"?\s*[,;\t]')
 """How a table of optima or results begins, which often lies beside its instances."""
 
 
-def sources_of(source: str | os.PathLike[str], folder: Path) -> list[str | os.PathLike[str]]:
-    """The files or the built-in name that an entry of `instances` means, from a study's folder."""
+def instances_of(source: str | os.PathLike[str], folder: Path, **reading: Any) -> list[Instance]:
+    """What an entry of `instances` means, from a study's folder. `reading` is for `read`."""
     path, name = folder / source, os.fspath(source)
     if os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
-        return [path]
+        return [read(path, **reading)]
+    if is_public(name):
+        return [read(each, **reading) for each in public_instances(name)]
     if name.partition("@")[0] in {each.name for each in plugins("instances")}:
-        return [name]
+        return [read(name, **reading)]
     if os.path.isdir(path):  # noqa: PTH112
-        endings = {f".{each.name}" for each in plugins("readers")}
-        found = [each for each in path.iterdir() if each.suffix.lower() in endings]
+        found = list(path.iterdir())
+        endings = {"", *(f".{each.name}" for each in plugins("readers"))}
     elif glob.has_magic(name):
         found = [folder / each for each in glob.glob(name, root_dir=folder, recursive=True)]  # noqa: PTH207
+        endings = {each.suffix.lower() for each in found}
     else:
-        return [path if Path(name).suffix else name]
-    if not (files := sorted(filter(_may_be_instance, found), key=_in_natural_order)):
-        raise InputError(f"{path}: there is no instance file there")
-    return [*files]
+        return [read(path if Path(name).suffix else name, **reading)]
+    files = sorted(filter(_is_visible_file, found), key=_in_natural_order)
+    return _read_among(path, files, endings, reading)
 
 
-def _may_be_instance(path: Path) -> bool:
-    if not path.is_file() or re.match(r"(?i)\.|~\$|readme|licen[cs]e", path.name):
-        return False
+def _read_among(
+    place: Path, files: list[Path], endings: set[str], reading: dict[str, Any]
+) -> list[Instance]:
+    """An instance with a mistake stops the study. Any other file is passed over."""
+    instances, others, causes = [], [], []
+    for file in files:
+        if file.suffix.lower() not in endings or _is_about_instances(file):
+            others.append(file.name)
+            continue
+        try:
+            instances.append(read(file, **reading))
+        except NoInstanceError as error:
+            causes.append(str(error))
+    if not instances:
+        raise InputError(". ".join([f"{place}: there is no instance file there", *causes[:1]]))
+    for cause in causes:
+        notice(f"a file is passed over, as it holds no instance: {cause}")
+    if others:
+        notice(f"{place}: these files are no instances, and are passed over: {listed(others)}")
+    return instances
+
+
+def _is_visible_file(path: Path) -> bool:
+    return path.is_file() and not path.name.startswith((".", "~$"))
+
+
+def _is_about_instances(path: Path) -> bool:
+    if re.match(r"(?i)readme|licen[cs]e", path.name):
+        return True
     with path.open("rb") as file:
-        return not _ABOUT_INSTANCES.match(file.read(64).replace(b"\0", b""))
+        return bool(_ABOUT_INSTANCES.match(file.read(64).replace(b"\0", b"")))
 
 
 def _in_natural_order(path: Path) -> str:

@@ -14,7 +14,14 @@ from dlb_comparisons.settings.labels import Labelled, labelled
 from dlb_comparisons.settings.page import check_page, inches
 from dlb_comparisons.settings.sweeps import DESIGNS, factors_of, sweep
 from dlb_plugins import InputError, Instance, LineProblem, build_problem, create, plugins
-from dlb_plugins.toolkit import check_choice, check_count, check_number
+from dlb_plugins.toolkit import (
+    BestKnown,
+    best_known,
+    check_choice,
+    check_count,
+    check_number,
+    cited_sets,
+)
 
 DEFAULT_EVALUATIONS = 10_000
 TESTS = ("rank-sum", "t-test")
@@ -91,6 +98,11 @@ class Case:
         """Whether a row of `known`, once read, is marked as optimal."""
         rows = () if isinstance(self.known, str | os.PathLike) else self.known
         return any(row.get("optimal") for row in rows)
+
+    @functools.cached_property
+    def book_record(self) -> BestKnown | None:
+        """What the book of records has for this very problem, unless `known` overrides it."""
+        return None if self.known or not cited_sets([self.instance]) else best_known(self.build())
 
     def build(self) -> LineProblem:
         """The problem that every run on this case solves."""

@@ -9,10 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from dlb_comparisons.settings.instance_sets import sources_of
+from dlb_comparisons.settings.instance_sets import instances_of
 from dlb_comparisons.settings.labels import Labelled, labelled
 from dlb_comparisons.settings.study import Case, Study
-from dlb_plugins import InputError, Instance, plugins, read
+from dlb_plugins import InputError, Instance, plugins
 from dlb_plugins.toolkit import check_version, find_plugin, read_json, read_toml, suggest
 
 FORMAT_VERSION = 1
@@ -220,7 +220,7 @@ def _instances(settings: Mapping[str, Any], folder: Path) -> list[Instance]:
     if isinstance(source, Instance):
         return [source]
     reading = {key: settings[key] for key in _OF_READING if key in settings}
-    return [read(each, **reading) for each in sources_of(source, folder)]
+    return instances_of(source, folder, **reading)
 
 
 def _as_list(value: Any) -> list[Any]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from dlb_plugins.errors import InputError, listed, notice, quoted
+from dlb_plugins.errors import InputError, NoInstanceError, listed, notice, quoted
 from dlb_plugins.instance.records import Setup
 from dlb_plugins.io.names import is_among, typed
 from dlb_plugins.io.tables.headers import HEADER_WITHIN, RELATIONS, Rank, sheet_role
@@ -54,7 +54,7 @@ class Contents:
             if not self._add_tasks(sheet, Rank.PLAIN if is_strict else Rank.LAST_RESORT):
                 self._add_other(sheet)
         if not self.tables["tasks"]:
-            raise InputError(f"{origin}: {_why_no_task_table(visible, sheets)}")
+            raise NoInstanceError(f"{origin}: {_why_no_task_table(visible, sheets)}")
         self._check_chosen_columns(visible)
         for sheet in sheets:
             if sheet.is_hidden:

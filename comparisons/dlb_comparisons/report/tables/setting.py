@@ -14,7 +14,7 @@ from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.report.tables.objectives import BASES
 from dlb_comparisons.report.tables.table import Cell, Table, figure, words
 from dlb_comparisons.settings.study_file import names_of
-from dlb_plugins.toolkit import counted, number, objective_label
+from dlb_plugins.toolkit import cited_sets, counted, number, objective_label
 
 
 def instances_table(findings: Findings, group_of: Mapping[str, str]) -> Table:
@@ -61,13 +61,14 @@ def _budget(measured: Measured) -> str:
 def yardsticks_table(findings: Findings) -> Table:
     body = [
         [
-            *words(case.case.label, _reference(case), _ranges(case)),
+            *words(case.case.label, _reference(case), _record(case), _ranges(case)),
             *words(", ".join(map(number, case.case.hv_reference or ()))),
             *words("as good as the best" * is_too_easy(findings, case)),
         ]
         for case in findings.cases
     ]
-    columns = ["instance", "measured against", "range of the runs", "hv reference", "random search"]
+    columns = ["instance", "measured against", "book of records", "range of the runs"]
+    columns += ["hv reference", "random search"]
     kept = [k for k in range(len(columns)) if any(row[k].text for row in body)]
     columns, body = [columns[k] for k in kept], [[row[k] for k in kept] for row in body]
     caption = "What each instance's runs are measured against. A range is from best to worst."
@@ -82,6 +83,21 @@ def _reference(case: Measured) -> str:
         return f"{values}, the {BASES[case.best.basis]}"
     kind = "true front, proven" if case.best.basis == yardsticks.PROVEN else "best known front"
     return f"the {kind}: {counted(len(case.best.scores), 'point')}"
+
+
+def _record(case: Measured) -> str:
+    if (record := case.case.book_record) is None:
+        return ""
+    is_front = record.is_proven and not case.seeks_one_plan
+    values = "the true front" if is_front else ", ".join(map(number, record.values[0]))
+    return f"{values} ({record.source})"
+
+
+def data_sets_table(findings: Findings) -> Table:
+    used = cited_sets(case.case.instance for case in findings.cases)
+    body = [words(name, each.licence, each.citation) for name, each in used.items()]
+    caption, columns = "The public sets that this study used.", ["set", "licence", "cite"]
+    return Table("data-sets", "Data sets", caption, columns, body, 1, columns[1:])
 
 
 def _ranges(case: Measured) -> str:
