@@ -73,6 +73,7 @@ nav:
   - Studies and results:
       - studies.md
       - study-report.md
+      - tuning.md
       - protocols.md
       - benchmarks.md
   - Extending:

@@ -12,7 +12,7 @@ import numpy as np
 
 import dlb_plugins as dlb
 from dlb_comparisons import compare, read_study
-from dlb_comparisons.running.jobs import jobs_of, revisions_of
+from dlb_comparisons.running.jobs import identities_of, jobs_of, revisions_of
 from dlb_comparisons.running.store import Store
 
 ALGORITHMS = ["pimbo", "nsga2", "nsga3", "moead", "insgaii"]
@@ -38,7 +38,8 @@ def two_workers():
 
 def jobs_in(study):
     problems = [case.build() for case in study.cases]
-    return list(jobs_of(study, problems, revisions_of(study, problems)))
+    identities = identities_of(study, problems, revisions_of(study, problems))
+    return list(jobs_of(study, identities))
 
 
 def report_of(folder, runs):

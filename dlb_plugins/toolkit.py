@@ -45,6 +45,7 @@ from dlb_plugins.model.description.description import LineDescription, common_un
 from dlb_plugins.model.description.sums import Sum
 from dlb_plugins.model.line.bounds import bin_shares, unavoidable_tasks
 from dlb_plugins.model.line.choices import pick
+from dlb_plugins.model.line.combining import spec_of_feature
 from dlb_plugins.model.line.loading import (
     LoadRules,
     Site,
@@ -62,6 +63,8 @@ from dlb_plugins.registry.building import fill_slot
 from dlb_plugins.registry.discovery import find_plugin
 from dlb_plugins.registry.naming import spec_of
 from dlb_plugins.registry.pinning import built_in_spec
+from dlb_plugins.registry.plugin_file import PluginFile
+from dlb_plugins.registry.settings import parameter_at, values_of
 from dlb_plugins.registry.spec import Spec
 from dlb_plugins.report.pages import render_page
 from dlb_plugins.search.construction import Construction
@@ -111,6 +114,7 @@ __all__ = [
     "NoInstanceError",
     "Objectives",
     "OutputFolder",
+    "PluginFile",
     "Site",
     "Spec",
     "Steps",
@@ -167,6 +171,7 @@ __all__ = [
     "notice",
     "number",
     "objective_label",
+    "parameter_at",
     "perform",
     "pick",
     "population_of",
@@ -187,6 +192,7 @@ __all__ = [
     "set_scores",
     "setup_row",
     "spec_of",
+    "spec_of_feature",
     "subkernel",
     "suggest",
     "task_values",
@@ -194,6 +200,7 @@ __all__ = [
     "to_json",
     "unavoidable_tasks",
     "uncompiled",
+    "values_of",
     "with_slack",
     "write_atomically",
     "write_signed",

@@ -2,6 +2,7 @@
 
 import datetime
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ import click
 
 from dlb_plugins.cli import (
     budget_options,
+    feature_option,
     force_option,
     problem_options,
     progress_bar,
@@ -21,6 +23,27 @@ if TYPE_CHECKING:
 MOST_LINES_SHOWN = 10
 
 
+def running_options(command: Callable[..., int]) -> Callable[..., int]:
+    """Add `--jobs`, `--scheduler`, `--out` and `--force`."""
+    jobs = click.option(
+        "--jobs", type=int, metavar="N", help="Local processes.  [default: one for each core]"
+    )
+    scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+    out = click.option(
+        "--out",
+        type=click.Path(path_type=Path),
+        required=True,
+        metavar="DIR",
+        help="The folder for the runs and the results.",
+    )
+    return jobs(scheduler(out(force_option(command))))
+
+
+def stated(flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags that were given, which override a study's settings."""
+    return {key: value for key, value in flags.items() if value or type(value) in (int, float)}
+
+
 @click.command("compare")
 @click.argument("sources", metavar="STUDY | INSTANCE...", nargs=-1, required=True)
 @click.option(
@@ -31,6 +54,7 @@ MOST_LINES_SHOWN = 10
     help="Once for each. In a spec, a|b and * sweep.",
 )
 @problem_options
+@feature_option
 @reading_options
 @click.option(
     "--runs", type=int, metavar="N", help="Seeds for each algorithm and instance.  [default: 10]"
@@ -53,18 +77,7 @@ MOST_LINES_SHOWN = 10
     help="What proves an optimum or a front, or none.  [default: exact, briefly]",
 )
 @click.option("--known", metavar="FILE", help="A CSV file of known optima.")
-@click.option(
-    "--jobs", type=int, metavar="N", help="Local processes.  [default: one for each core]"
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    required=True,
-    metavar="DIR",
-    help="The study's folder.",
-)
-@force_option
+@running_options
 def command(
     sources: tuple[str, ...],
     out: Path,
@@ -81,9 +94,8 @@ def command(
     from dlb_comparisons.comparing import carry_out
     from dlb_comparisons.settings.study_file import as_study
 
-    given = {key: value for key, value in flags.items() if value or type(value) in (int, float)}
-    study = as_study(sources, given)
-    _say_what_was_read(study)
+    study = as_study(sources, stated(flags))
+    say_what_was_read(study)
     try:
         with progress_bar("Comparing") as update:
 
@@ -101,7 +113,7 @@ def command(
     return 1 if comparison.failures else 0
 
 
-def _say_what_was_read(study: "Study") -> None:
+def say_what_was_read(study: "Study") -> None:
     from dlb_plugins.toolkit import counted, printable
 
     lines = dict.fromkeys(

@@ -19,15 +19,22 @@ from dlb_comparisons.comparison import Comparison
 from dlb_comparisons.report.files import FOLDERS, MAIN_FILES, REPORT, Summary, report_files
 from dlb_comparisons.report.rows import as_csv, run_rows
 from dlb_comparisons.running.cluster import run_on_cluster
-from dlb_comparisons.running.processes import run_locally
-from dlb_comparisons.running.resuming import Agenda, agenda_of, keep_report, outdated
+from dlb_comparisons.running.own_plugins import (
+    advising_to_load,
+    keeping_copies,
+    not_loaded,
+    plugin_sources,
+)
+from dlb_comparisons.running.processes import n_workers_for, run_locally
+from dlb_comparisons.running.resuming import Agenda, agenda_of, keep_report, outdated, stored_agenda
 from dlb_comparisons.running.store import Store
 from dlb_comparisons.settings.known import with_known
 from dlb_comparisons.settings.outside import outside_rows
 from dlb_comparisons.settings.study import Case, Study, seeks_one_plan
-from dlb_comparisons.settings.study_file import STUDY_FILE, as_study, settings_of
-from dlb_plugins import Indicator, InputError, LineProblem, create
-from dlb_plugins.toolkit import OutputFolder, check_count, counted, listed, to_json
+from dlb_comparisons.settings.study_file import STUDY_FILE, as_study
+from dlb_comparisons.tuning.reuse import tuning_cautions
+from dlb_plugins import DLBError, Indicator, InputError, LineProblem, create
+from dlb_plugins.toolkit import OutputFolder, counted, listed, to_json
 
 Progress = Callable[[int, int, float], None]
 
@@ -83,27 +90,50 @@ def carry_out(
     on_progress: Progress | None,
 ) -> Comparison:
     """`compare`, for a study that has been read from `source`."""
-    n_workers = _cores() if jobs is None else check_count("jobs", jobs, most=4096)
-    problems = [case.build() for case in study.cases]
-    indicators = {
-        name: create("indicators", spec)
-        for name, spec in zip(study.indicator_names, study.indicators, strict=True)
-    }
-    for case, problem in zip(study.cases, problems, strict=True):
-        _check_measures(case, problem, indicators)
-    study = dataclasses.replace(
-        study, cases=with_known(study.cases, problems), outside=outside_rows(study, problems)
-    )
+    n_workers, lacking = n_workers_for(jobs), not_loaded(study)
     folder, store = OutputFolder(out, "compare", replace=replace), Store(out)
+    reopened = _is_folder(source, out)
+    if lacking and reopened:
+        with store.locked():
+            if agenda := stored_agenda(study, store, out):
+                return _report(_findings(study, agenda, store), agenda, folder)
+    with advising_to_load(lacking):
+        study, problems = _prepared(study)
+    sources = plugin_sources([*study.specs.values(), *study.indicators], study.cases)
+    study = dataclasses.replace(study, plugins=list(sources))
     with store.locked():
         folder.check(MAIN_FILES)
-        agenda = agenda_of(study, problems, store, out, _is_folder(source, out))
-        if agenda.wanting:
-            _run(agenda, store, n_workers, scheduler, on_progress)
-        labels = [*study.labels, *outside_rivals(study)]
-        cases = gather(study, problems, agenda.jobs, agenda.runs)
-        measured = [measure(case, labels, indicators) for case in cases]
-        return _report(Findings(study, measured, store.history, store.plans), agenda, folder)
+        with keeping_copies(sources, out, replace):
+            agenda = agenda_of(study, problems, store, out, reopened)
+            if agenda.wanting:
+                _run(agenda, store, n_workers, scheduler, on_progress)
+        return _report(_findings(study, agenda, store), agenda, folder)
+
+
+def _prepared(study: Study) -> tuple[Study, list[LineProblem]]:
+    """The study with its files of results read and all its specs checked, and its problems."""
+    problems, indicators = [case.build() for case in study.cases], _indicators(study)
+    for case, problem in zip(study.cases, problems, strict=True):
+        _check_measures(case, problem, indicators)
+    cases, outside = with_known(study.cases, problems), outside_rows(study, problems)
+    return dataclasses.replace(study, cases=cases, outside=outside, plugins=()), problems
+
+
+def _indicators(study: Study) -> dict[str, Indicator]:
+    specs = zip(study.indicator_names, study.indicators, strict=True)
+    return {name: create("indicators", spec) for name, spec in specs}
+
+
+def _findings(study: Study, agenda: Agenda, store: Store) -> Findings:
+    try:
+        indicators = _indicators(study)
+    except DLBError:
+        with advising_to_load(not_loaded(study)):
+            raise
+    labels = [*study.labels, *outside_rivals(study)]
+    cases = gather(study, agenda.goals, agenda.jobs, agenda.runs)
+    measured = [measure(case, labels, indicators) for case in cases]
+    return Findings(study, measured, store.history, store.plans)
 
 
 def _check_measures(case: Case, problem: LineProblem, indicators: Mapping[str, Indicator]) -> None:
@@ -159,8 +189,9 @@ def _report(findings: Findings, agenda: Agenda, folder: OutputFolder) -> Compari
         if row["error"]
     ]
     warnings = [outdated(agenda.corrected)] * agenda.is_outdated + cautions(findings)
+    warnings += tuning_cautions(findings.study, folder.path)
     files, tables = report_files(findings, Summary(said, warnings, failures))
-    settings = settings_of(findings.study) | {"revisions": agenda.revisions}
+    settings = agenda.settings(findings.study)
     files |= {"runs.csv": as_csv(rows), STUDY_FILE: to_json(settings) + "\n"}
     if agenda.corrected and not agenda.is_outdated:
         keep_report(folder.path, [*MAIN_FILES, *FOLDERS])
@@ -169,7 +200,3 @@ def _report(findings: Findings, agenda: Agenda, folder: OutputFolder) -> Compari
     computed = sum(not job.is_reference for job in agenda.wanting)
     report = folder.path / REPORT
     return Comparison(rows, said, mean_ranks, failures, report, computed, warnings, tables)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -2,6 +2,7 @@
 
 from dlb_plugins.cli.options import (
     budget_options,
+    feature_option,
     force_option,
     model_options,
     problem_options,
@@ -11,6 +12,7 @@ from dlb_plugins.cli.progress import progress_bar
 
 __all__ = [
     "budget_options",
+    "feature_option",
     "force_option",
     "model_options",
     "problem_options",

@@ -1,11 +1,16 @@
 """The `dlb` command. Each subcommand is a plugin of the kind `commands`."""
 
+import contextlib
+import copy
 import io
 import os
+import signal
 import sys
+import threading
 import traceback
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any, NoReturn
 
 import click
@@ -13,13 +18,51 @@ import click
 from dlb_plugins.errors import DLBError, Notice, PluginError, explain
 from dlb_plugins.io.text import printable
 from dlb_plugins.registry.discovery import find_plugin, plugins
+from dlb_plugins.registry.plugin_file import PluginFile
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
+
+
+def _load_plugins(context: click.Context, option: click.Parameter, paths: Sequence[Path]) -> None:
+    for path in paths:
+        PluginFile.read(path).load()
+
+
+_PLUGIN_OPTION = click.Option(
+    ["--plugin", "plugin_files"],
+    type=click.Path(path_type=Path),
+    multiple=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_load_plugins,
+    metavar="FILE.py",
+    help="Run this file first, for the plugins that it registers. May be repeated.",
+)
+
+
+def _with_plugin_option(command: click.Command) -> click.Command:
+    """A copy that takes `--plugin`, unless the command has a flag of that name for itself."""
+    if any("--plugin" in each.opts for each in command.params):
+        return command
+    extended = copy.copy(command)
+    extended.params = [*command.params, _PLUGIN_OPTION]
+    if isinstance(extended, click.Group):
+        extended.commands = {
+            name: _with_plugin_option(each) for name, each in extended.commands.items()
+        }
+    return extended
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted({each.name for each in plugins("commands")})
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in self.list_commands(ctx):  # a file after the command may register it
+            lenient = {"ignore_unknown_options": True, "allow_extra_args": True}
+            loader = click.Command(None, lenient, params=[_PLUGIN_OPTION], add_help_option=False)
+            loader.make_context(None, args[1:])
+        return super().resolve_command(ctx, args)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         plugin = find_plugin("commands", cmd_name)
@@ -28,7 +71,16 @@ class _Commands(click.Group):
             raise PluginError(
                 f"the command {cmd_name!r} of {plugin.distribution} is not a click command"
             )
-        return command
+        return _with_plugin_option(command)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except SystemExit as error:
+            name = ctx.invoked_subcommand
+            if name is None or find_plugin("commands", name).distribution != "dlb-plugins":
+                raise  # another's command may end itself in this way, and ours never do
+            raise PluginError(f"a plugin ended the command early: {explain(error)}") from error
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         rows = []
@@ -43,6 +95,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
+    params=[_PLUGIN_OPTION],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="dlb-plugins", prog_name="dlb")
@@ -57,7 +110,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _termination_as_interrupt():
         warnings.simplefilter("always", Notice)
         warnings.showwarning = _Notices()
         try:
@@ -74,6 +127,22 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         except Exception as error:
             status = _report(error, arguments)
     sys.exit(status or 0)
+
+
+@contextlib.contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """A job scheduler ends a command by SIGTERM, and its work is then saved as after Ctrl-C."""
+    is_ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    )
+    if is_ours:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _report(error: Exception, arguments: Sequence[str]) -> int:

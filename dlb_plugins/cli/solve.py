@@ -1,6 +1,7 @@
 """`dlb solve`."""
 
 import contextlib
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -58,7 +59,7 @@ def command(
 ) -> int:
     """Find the best lines for an instance: a file, a built-in name or public:SET/NAME.
 
-    Ctrl-C gives the best plans so far.
+    Ctrl-C or SIGTERM gives the best plans so far.
     """
     from dlb_plugins.report.folder import result_json
 
@@ -80,15 +81,25 @@ def command(
 
 def _search(source: str, settings: dict[str, Any]) -> "Result":
     from dlb_plugins import solve
+    from dlb_plugins.search.interruption import watching_interrupts
 
     instance = read_instance(source, **{name: settings[name] for name in READING})
     settings["features"] = settings["features"] or None  # then the instance's own apply
-    with progress_bar("Searching") as update:
+    with progress_bar("Searching") as update, watching_interrupts(_say_what_happens_next):
         return solve(
             instance,
             on_progress=lambda run: update(run.progress, f"{run.evaluations:,} evaluations"),
             **{name: value for name, value in settings.items() if name not in READING},
         )
+
+
+def _say_what_happens_next() -> None:
+    # The signal may arrive in the middle of a print, and sys.stderr cannot be entered twice.
+    os.write(
+        2,
+        b"\nStopping at the next evaluation. Press Ctrl-C again to stop at once. "
+        b"Either way, the best plans so far are kept.\n",
+    )
 
 
 def _why_no_plan(result: "Result") -> str:

@@ -1,5 +1,7 @@
 """Writing files whole or not at all, and never over someone else's."""
 
+import contextlib
+import errno
 import hashlib
 import json
 import os
@@ -20,19 +22,29 @@ def write_atomically(path: Path, content: bytes | str) -> None:
     content
         Text is written as UTF-8.
     """
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    _write_together({path: content})
+
+
+def _write_together(files: Mapping[Path, bytes | str]) -> None:
+    """No file is replaced until all are on the disk, so a full disk leaves all the old ones."""
+    temporaries = {path: path.with_name(f".{uuid.uuid4().hex}.tmp") for path in files}
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with temporary.open("wb") as file:
+        for path, content in files.items():
+            if path.is_dir():
+                raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with temporaries[path].open("wb") as file:
                 file.write(_as_bytes(content))
                 file.flush()
                 os.fsync(file.fileno())
+        for path, temporary in temporaries.items():
             temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        for temporary in temporaries.values():
+            with contextlib.suppress(OSError):
+                temporary.unlink()
 
 
 def not_ours(path: Path) -> InputError:
@@ -89,8 +101,7 @@ class OutputFolder:
         earlier = self._manifest()
         new = {name: [_digest(_as_bytes(content))] for name, content in files.items()}
         self._remember({name: earlier.get(name, []) + new.get(name, []) for name in earlier | new})
-        for name, content in files.items():
-            write_atomically(self.path / name, content)
+        _write_together({self.path / name: content for name, content in files.items()})
         for name in earlier.keys() - new.keys():
             if self.path.resolve() in (self.path / name).resolve().parents and self._is_ours(
                 name, earlier

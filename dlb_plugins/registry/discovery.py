@@ -6,6 +6,7 @@ import inspect
 import re
 import sys
 from collections.abc import Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,6 +37,8 @@ class Plugin:
         Its entry point, as `module:attribute`.
     value
         What `register` was given.
+    file
+        The file that called `register`.
     """
 
     kind: str
@@ -44,6 +47,7 @@ class Plugin:
     version: str = ""
     target: str = ""
     value: Any = field(default=None, compare=False, repr=False)
+    file: str = field(default="", compare=False, repr=False)
 
     @property
     def qualified_name(self) -> str:
@@ -80,6 +84,7 @@ class Plugin:
 
 
 _registered: dict[tuple[str, str], Plugin] = {}
+file_being_loaded = ContextVar("file_being_loaded", default="")
 
 
 def register(kind: str, name: str, value: Any) -> None:
@@ -98,7 +103,8 @@ def register(kind: str, name: str, value: Any) -> None:
     kind = kind_named(kind)
     if not re.fullmatch(r"[^\s:,=@]+", name):
         raise InputError(f"a plugin's name has no spaces and none of : , = @, unlike {name!r}")
-    _registered[kind, name] = Plugin(kind, name, REGISTERED, value=value)
+    caller = file_being_loaded.get() or sys._getframe(1).f_code.co_filename
+    _registered[kind, name] = Plugin(kind, name, REGISTERED, value=value, file=caller)
 
 
 def plugins(kind: str | None = None) -> list[Plugin]:

@@ -3,30 +3,49 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 
 from dlb_plugins.ledger.ledger import Ledger
+
+_on_interrupt: ContextVar[Callable[[], object]] = ContextVar("on_interrupt", default=lambda: None)
 
 
 @contextlib.contextmanager
 def interruptible(ledger: Ledger) -> Iterator[None]:
-    """The first Ctrl-C marks the ledger, and the second stops the search wherever it is."""
+    """The first Ctrl-C marks the ledger, and the second stops the search wherever it is.
+
+    SIGTERM counts as Ctrl-C where the program has made it raise `KeyboardInterrupt`, as `dlb` does.
+    """
 
     def interrupt(*_: object) -> None:
         if ledger.interrupted:
             raise KeyboardInterrupt
         ledger.interrupted = True
+        _on_interrupt.get()()
 
-    ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
-    if ours:
-        signal.signal(signal.SIGINT, interrupt)
+    taken = [
+        each
+        for each in (signal.SIGINT, signal.SIGTERM)
+        if threading.current_thread() is threading.main_thread()
+        and signal.getsignal(each) is signal.default_int_handler
+    ]
+    for each in taken:
+        signal.signal(each, interrupt)
     try:
         yield
     except KeyboardInterrupt:
         ledger.interrupted = True
     finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        for each in taken:
+            signal.signal(each, signal.default_int_handler)
+
+
+@contextlib.contextmanager
+def watching_interrupts(watcher: Callable[[], object]) -> Iterator[None]:
+    """Call `watcher` at the first Ctrl-C of a run, from the signal handler."""
+    token = _on_interrupt.set(watcher)
+    try:
+        yield
+    finally:
+        _on_interrupt.reset(token)

@@ -1,24 +1,29 @@
 """Runs on a Dask cluster."""
 
+import contextlib
+import functools
 import importlib.util
 import itertools
 import threading
-from collections.abc import Generator, Sequence
+import uuid
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
-from dlb_comparisons.running.jobs import Job
-from dlb_comparisons.running.processes import WorkerDiedError, WorkerProcess
+from dlb_comparisons.running.jobs import Job, Runner
+from dlb_comparisons.running.processes import RunEndedError, WorkerDiedError, WorkerProcess
 from dlb_comparisons.running.store import pack_failure
+from dlb_comparisons.running.watchdog import TimeLimits, Watchdog
 from dlb_plugins import InputError, PluginError
-from dlb_plugins.toolkit import listed, notice
+from dlb_plugins.toolkit import explain, listed, notice
 
 CONNECTION_SECONDS = 15
 _of_this_thread = threading.local()
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, bytes], None, None]:
-    """Each job with its packed run, as it ends. Dask gives a lost worker's jobs to the others."""
+@contextlib.contextmanager
+def cluster_workers(address: str) -> Iterator[Runner]:
+    """A connection to a scheduler. When it closes, the workers end the runs that are under way."""
     try:
         import distributed
     except ImportError as error:
@@ -31,28 +36,46 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, by
         raise InputError(f"{address}: no Dask scheduler answers there ({error})") from None
     with client:
         _check_workers(client, address)
-        waiting, ending = iter(jobs), distributed.as_completed(loop=client.loop)
-        running: dict[Any, Job] = {}
+        study_id = f"dlb-{uuid.uuid4().hex}"
+        client.subscribe_topic(study_id, lambda event: notice(event[1]))
+        yield functools.partial(_run_all, client, address, study_id)
 
-        def submit() -> None:
-            wanted = 2 * sum(client.nthreads().values()) + 2  # workers may come and go
-            for job in itertools.islice(waiting, max(wanted - len(running), 0)):
-                future = client.submit(run_on_worker, job.message(), pure=False)
-                running[future] = job
-                ending.add(future)
 
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, bytes], None, None]:
+    """Each job with its packed run, as it ends. Dask gives a lost worker's jobs to the others."""
+    with cluster_workers(address) as run_all:
+        yield from run_all(jobs)
+
+
+def _run_all(
+    client: Any, address: str, study_id: str, jobs: Sequence[Job]
+) -> Iterator[tuple[Job, bytes]]:
+    import distributed
+
+    waiting, ending = iter(jobs), distributed.as_completed(loop=client.loop)
+    running: dict[Any, Job] = {}
+
+    def submit() -> None:
+        wanted = 2 * sum(client.nthreads().values()) + 2  # workers may come and go
+        for job in itertools.islice(waiting, max(wanted - len(running), 0)):
+            order = job.message(), job.time_limits, job.name, study_id
+            future = client.submit(run_on_worker, *order, pure=False)
+            running[future] = job
+            ending.add(future)
+
+    try:
         submit()
         for future in ending:
-            try:
+            if future.status == "error":  # on the worker, whatever its type
+                packed = pack_failure(explain(future.exception()))
+            else:
                 packed = future.result()
-            except (CancelledError, OSError) as error:
-                raise InputError(
-                    f"{address}: the scheduler is lost. The same command resumes the study"
-                ) from error
-            except Exception as error:
-                packed = pack_failure(f"{type(error).__name__}: {error}")
             yield running.pop(future), packed
             submit()
+    except (CancelledError, OSError) as error:
+        raise InputError(
+            f"{address}: the scheduler is lost. The same command resumes the study"
+        ) from error
 
 
 def _check_workers(client: Any, address: str) -> None:
@@ -63,20 +86,38 @@ def _check_workers(client: Any, address: str) -> None:
         notice(f"{address}: has no worker yet. Start one with: dask worker {address}")
 
 
-def run_on_worker(message: bytes) -> bytes:
-    """Each of a worker's threads has a process, as runs that share one would slow each other."""
+def run_on_worker(message: bytes, limits: TimeLimits, name: str, study_id: str) -> bytes:
+    """Make one run. Dask cannot stop a thread, so this watches whether its task is cancelled."""
     import distributed
 
-    if not hasattr(_of_this_thread, "process"):
-        _of_this_thread.process = WorkerProcess()
+    worker = distributed.get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
     cause = None
     for _ in range(2):  # a process also dies when its machine is being taken down
+        watchdog = Watchdog(limits, lambda text: worker.log_event(study_id, f"{name}: {text}"))
         try:
-            packed, cause = _of_this_thread.process.run(message)
+            packed, cause = _process_for(study_id).run(
+                message, watchdog, lambda: task.state != "cancelled"
+            )
         except WorkerDiedError as error:
             cause = str(error)
             continue
+        except RunEndedError as error:
+            cause = str(error)
         if cause is None:
             return bytes(packed)
         break
-    return pack_failure(f"on the worker {distributed.get_worker().address}: {cause}")
+    return pack_failure(f"on the worker {worker.address}: {cause}")
+
+
+def _process_for(study_id: str) -> WorkerProcess:
+    """One for each thread, so that runs do not slow each other.
+
+    Each study gets a new one, so that it does not meet the plugins of the study before.
+    """
+    processes: dict[str, WorkerProcess] = vars(_of_this_thread)
+    if study_id not in processes:
+        while processes:
+            processes.popitem()[1].close()
+        processes[study_id] = WorkerProcess()
+    return processes[study_id]

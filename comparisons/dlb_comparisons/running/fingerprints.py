@@ -22,6 +22,11 @@ def own_code(cls: type) -> list[str]:
     """The source of a user's plugin classes, which change while a study's folder is in use."""
     if not any(each.__module__.startswith("pymoo") for each in cls.__mro__):
         return []
+    return class_sources(cls)
+
+
+def class_sources(cls: type) -> list[str]:
+    """Of the class and its bases, without those that are released."""
     sources = []
     for each in cls.__mro__:
         if not is_released(each):

@@ -6,6 +6,7 @@ from typing import Any
 
 from dlb_comparisons.running.fingerprints import (
     MOST_DEPTH,
+    class_sources,
     digest,
     is_released,
     own_code,
@@ -39,6 +40,7 @@ def case_identity(case: Case, problem: LineProblem) -> str:
     further = {
         "constraints": sorted(getattr(each, "name", each) for each in case.constraints),
         "lexicographic": problem.lexicographic,
+        "features": _features(case),
         "code": {
             each.name: [own_function(each.function), getattr(each, "maximise", None)]
             for each in (*problem.objectives, *problem.constraints)
@@ -46,6 +48,23 @@ def case_identity(case: Case, problem: LineProblem) -> str:
         },
     }
     return revised(as_released, {key: value for key, value in further.items() if value})
+
+
+def _features(case: Case) -> dict[str, Any]:
+    """The specs, unless the instance states the same, and the code of those that are not ours."""
+    found: dict[str, Any] = {}
+    if case.feature_specs != list(case.instance.features):
+        found["specs"] = list(map(_spec, case.feature_specs))
+    for k, feature in enumerate(_made_features(case)):
+        if callable(function := getattr(feature, "function", None)):
+            found[str(k)] = own_function(function)
+        elif not is_released(type(feature)):
+            found[str(k)] = [class_sources(type(feature)), state_of(feature)]
+    return found
+
+
+def _made_features(case: Case) -> list[Any]:
+    return [create("features", each) for each in case.chosen_features]
 
 
 def algorithm_revisions(algorithm: Any) -> dict[str, Any]:
@@ -57,8 +76,8 @@ def algorithm_revisions(algorithm: Any) -> dict[str, Any]:
     return _revisions(parts) | {cls.__name__: digest(code) for cls, code in inner.items() if code}
 
 
-def problem_revisions(problem: LineProblem) -> dict[str, Any]:
-    return _revisions([problem])
+def problem_revisions(case: Case, problem: LineProblem) -> dict[str, Any]:
+    return _revisions([problem, *_made_features(case)])
 
 
 def _revisions(parts: list[Any]) -> dict[str, Any]:

@@ -7,11 +7,16 @@ import queue
 import signal
 import subprocess
 import sys
-from collections.abc import Generator, Sequence
+import tempfile
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import IO, Any
 
-from dlb_comparisons.running.jobs import Job
+from dlb_comparisons.running.jobs import Job, Runner
 from dlb_comparisons.running.store import pack_failure
+from dlb_comparisons.running.watchdog import Watchdog
+from dlb_plugins.toolkit import check_count, notice
 
 ONE_THREAD = dict.fromkeys(
     (
@@ -23,24 +28,60 @@ ONE_THREAD = dict.fromkeys(
     ),
     "1",
 )
+SECONDS_BETWEEN_LOOKS = 0.2
 
 
 class WorkerDiedError(Exception):
     pass
 
 
+class RunEndedError(Exception):
+    """We ended the run: it hung, or nobody waits for it any more."""
+
+
 class WorkerProcess:
-    """Not `multiprocessing`'s, which reruns a user's script and cannot start under Dask."""
+    """A process that makes one run after another, and is replaced if it dies.
+
+    It is not one of `multiprocessing`, which runs a user's script again and fails under Dask.
+    """
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._news: queue.Queue[Any] = queue.Queue()
+        self._folder = tempfile.TemporaryDirectory(prefix="dlb-worker-")
 
-    def run(self, message: bytes) -> tuple[bytes, str | None]:
-        """A packed run, and the cause if it failed. A process that has died is replaced."""
+    def run(
+        self, message: bytes, watchdog: Watchdog, is_wanted: Callable[[], bool]
+    ) -> tuple[bytes, str | None]:
+        """A packed run, and the cause if it failed."""
+        process = self._started()
+        assert process.stdin is not None
+        with contextlib.suppress(OSError):  # a process that has died is noticed below
+            pickle.dump(message, process.stdin)
+            process.stdin.flush()
+        while True:
+            try:
+                news = self._news.get(timeout=SECONDS_BETWEEN_LOOKS)
+            except queue.Empty:
+                news = None
+            if isinstance(news, tuple):
+                return news
+            if news is EOFError or (news is None and process.poll() is not None):
+                self._end()
+                raise WorkerDiedError(f"its process {_how_it_ended(process.returncode)}")
+            if cause := watchdog.look(news) if is_wanted() else "was cancelled":
+                self._end()
+                raise RunEndedError(cause)
+
+    def close(self) -> None:
+        self._end()
+        self._folder.cleanup()
+
+    def _started(self) -> "subprocess.Popen[bytes]":
         if self._process is None or self._process.poll() is not None:
-            self.close()
+            self._end()
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "dlb_comparisons.running.worker"],
+                [sys.executable, "-P", "-m", "dlb_comparisons.running.worker", self._folder.name],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ
@@ -49,57 +90,75 @@ class WorkerProcess:
                 start_new_session=True,  # Ctrl-C is for the study to handle
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # on Windows too
             )
-        process = self._process
-        assert process.stdin is not None and process.stdout is not None  # noqa: PT018
-        try:
-            pickle.dump(message, process.stdin)
-            process.stdin.flush()
-            answer: tuple[bytes, str | None] = pickle.load(process.stdout)
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            status = process.wait()
-            how = (
-                f"exited with status {status}"
-                if status >= 0
-                else f"was killed by {signal.Signals(-status).name}"
-            )
-            raise WorkerDiedError(f"its process {how}") from None
-        return answer
+            self._news = queue.Queue()
+            pipe = self._process.stdout
+            threading.Thread(target=_listen, args=(pipe, self._news), daemon=True).start()
+        return self._process
 
-    def kill(self) -> None:
-        if self._process is not None:
-            self._process.kill()
-
-    def close(self) -> None:
-        self.kill()
-        if self._process is not None:
-            with contextlib.suppress(OSError), self._process:  # which closes its pipes, and waits
-                pass
+    def _end(self) -> None:
+        process, self._process = self._process, None
+        if process is not None:
+            if process.returncode is None and hasattr(os, "killpg"):
+                with contextlib.suppress(OSError):  # with any program that a plugin has started
+                    os.killpg(process.pid, signal.SIGKILL)
+            process.kill()
+            process.wait()
+            with contextlib.suppress(OSError):
+                process.stdin.close()  # type: ignore[union-attr]
 
 
-def run_locally(jobs: Sequence[Job], n_workers: int) -> Generator[tuple[Job, bytes], None, None]:
-    """Each job with its packed run, as it ends."""
+def _listen(pipe: IO[bytes], news: "queue.Queue[Any]") -> None:
+    with pipe, contextlib.suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
+        while True:
+            news.put(pickle.load(pipe))
+    news.put(EOFError)
+
+
+def _how_it_ended(status: int) -> str:
+    if status >= 0:
+        return f"exited with status {status}"
+    return f"was killed by {signal.Signals(-status).name}"
+
+
+@contextlib.contextmanager
+def local_workers(n_workers: int) -> Iterator[Runner]:
+    """Processes that start when they are first needed, and are ended with the `with` block."""
     workers = [WorkerProcess() for _ in range(n_workers)]
-    idle: queue.Queue[WorkerProcess] = queue.Queue()
+    idle: queue.LifoQueue[WorkerProcess] = queue.LifoQueue()
     for worker in workers:
         idle.put(worker)
+    threads, is_wanted = ThreadPoolExecutor(n_workers), True
 
     def run(job: Job) -> tuple[Job, bytes]:
         worker = idle.get()
+        watchdog = Watchdog(job.time_limits, lambda text: notice(f"{job.name}: {text}"))
         try:
-            return job, worker.run(job.message())[0]
-        except WorkerDiedError as error:
+            return job, worker.run(job.message(), watchdog, lambda: is_wanted)[0]
+        except (WorkerDiedError, RunEndedError) as error:
             return job, pack_failure(str(error))
         finally:
             idle.put(worker)
 
-    threads = ThreadPoolExecutor(n_workers)
+    def run_all(jobs: Sequence[Job]) -> Iterator[tuple[Job, bytes]]:
+        return (each.result() for each in as_completed(threads.submit(run, job) for job in jobs))
+
     try:
-        for future in as_completed(threads.submit(run, job) for job in jobs):
-            yield future.result()
+        yield run_all
     finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        for worker in workers:
-            worker.kill()
-        threads.shutdown()
+        is_wanted = False
+        threads.shutdown(cancel_futures=True)
         for worker in workers:
             worker.close()
+
+
+def run_locally(jobs: Sequence[Job], n_workers: int) -> Generator[tuple[Job, bytes], None, None]:
+    """Each job with its packed run, as it ends."""
+    with local_workers(n_workers) as run_all:
+        yield from run_all(jobs)
+
+
+def n_workers_for(jobs: int | None) -> int:
+    """What `--jobs` says, or else the number of cores that this process may use."""
+    if jobs is not None:
+        return check_count("jobs", jobs, most=4096)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,15 +1,24 @@
 """Which stored runs a study uses. Those from before and after a correction are never mixed."""
 
 import itertools
+import json
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dlb_comparisons.running.jobs import Job, Revisions, jobs_of, revisions_of
+from dlb_comparisons.running.jobs import (
+    Identities,
+    Job,
+    Revisions,
+    identities_of,
+    jobs_of,
+    revisions_of,
+)
 from dlb_comparisons.running.store import Run, Store
+from dlb_comparisons.settings.goals import Goals
 from dlb_comparisons.settings.study import Study
-from dlb_comparisons.settings.study_file import MOST_BYTES, STUDY_FILE
+from dlb_comparisons.settings.study_file import MOST_BYTES, STUDY_FILE, settings_of
 from dlb_plugins import InputError, LineProblem
 from dlb_plugins.toolkit import counted, listed, notice, read_json
 
@@ -25,8 +34,39 @@ class Agenda(NamedTuple):
     runs: dict[str, Run | None]
     wanting: list[Job]
     revisions: Revisions
+    identities: Identities
+    goals: list[Goals]
     corrected: list[str]
     is_outdated: bool = False
+
+    def settings(self, study: Study) -> dict[str, Any]:
+        """What the folder stores: the study, and all that `stored_agenda` needs."""
+        cases = zip(study.cases, self.goals, strict=True)
+        return settings_of(study) | {
+            "revisions": self.revisions,
+            "identities": self.identities._asdict(),
+            "goals": {case.label: goals.to_dict() for case, goals in cases},
+        }
+
+
+def stored_agenda(study: Study, store: Store, folder: Path) -> Agenda | None:
+    """The folder's runs, found without any plugin's code. `None` if the study needs others."""
+    stored, asked = (
+        _stored_settings(folder),
+        json.loads(json.dumps(settings_of(study), default=str)),
+    )
+    if any(stored.get(key) != asked.get(key) for key in ("instances", "outside")):
+        return None
+    try:
+        identities = Identities(**stored["identities"])
+        jobs = list(jobs_of(study, identities))
+        goals = [Goals.from_dict(stored["goals"][case.label]) for case in study.cases]
+    except (KeyError, TypeError):
+        return None
+    runs = {job.key: store.load(job.key) for job in jobs}
+    if any(runs[job.key] is None for job in jobs if not job.is_reference):
+        return None
+    return Agenda(jobs, runs, [], stored.get("revisions", {}), identities, goals, [])
 
 
 def agenda_of(
@@ -35,8 +75,9 @@ def agenda_of(
     """A `reopened` folder that lacks no run is reported as it is. Else today's code is run."""
     stored, current = _stored_settings(folder), revisions_of(study, problems)
     earlier = _earlier(stored.get("revisions"), current)
-    jobs = list(jobs_of(study, problems, current))
-    old_jobs = jobs if earlier == current else list(jobs_of(study, problems, earlier))
+    identities, goals = identities_of(study, problems, current), list(map(Goals.of, problems))
+    old_identities = identities if earlier == current else identities_of(study, problems, earlier)
+    jobs, old_jobs = list(jobs_of(study, identities)), list(jobs_of(study, old_identities))
     changed = [
         (old, new)
         for old, new in zip(old_jobs, jobs, strict=True)
@@ -53,16 +94,18 @@ def agenda_of(
                     f"{folder}: {outdated(corrected)} Nothing is run. For today's results: "
                     f"dlb compare {folder} --out ANOTHER_FOLDER"
                 )
-            return Agenda(old_jobs, runs, [], earlier, corrected, bool(changed))
+            return Agenda(
+                old_jobs, runs, [], earlier, old_identities, goals, corrected, bool(changed)
+            )
     runs = {job.key: runs[job.key] if job.key in runs else store.load(job.key) for job in jobs}
-    wanting = list({job.key: job for job in jobs if _is_wanting(runs[job.key])}.values())
+    wanting = list({job.key: job for job in jobs if is_wanting(runs[job.key])}.values())
     if changed:
         notice(
             f"{folder}: {counted(len(changed), 'stored run')} date from before a correction to "
             f"{listed(corrected)}, and will not be used. {counted(len(wanting), 'run')} will be "
             "made now. Nothing is deleted: the old runs stay, and an old report is copied aside"
         )
-    return Agenda(jobs, runs, wanting, current, corrected)
+    return Agenda(jobs, runs, wanting, current, identities, goals, corrected)
 
 
 def outdated(corrected: Sequence[str]) -> str:
@@ -106,7 +149,7 @@ def _corrected(jobs: Sequence[Job], earlier: Revisions, current: Revisions) -> l
         name
         for job in jobs
         for kind, label, name in (
-            ("algorithms", job.spec, job.label),
+            ("algorithms", job.entry.spec, job.entry.label),
             ("instances", job.case.label, f"the model {job.case.problem}"),
         )
         if earlier[kind][label] != current[kind][label]
@@ -114,6 +157,6 @@ def _corrected(jobs: Sequence[Job], earlier: Revisions, current: Revisions) -> l
     return list(dict.fromkeys(names))
 
 
-def _is_wanting(run: Run | None) -> bool:
+def is_wanting(run: Run | None) -> bool:
     """What failed or was refused is tried again, as its cause may have been put right."""
     return run is None or run.error is not None or run.status == "refused"

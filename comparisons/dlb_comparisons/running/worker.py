@@ -9,16 +9,23 @@ import platform
 import queue
 import sys
 import threading
+import time
 import warnings
+from collections.abc import Callable
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from dlb_comparisons.running.store import pack, pack_failure
+from dlb_comparisons.running.watchdog import COMPILED, COMPILING, SEARCHING
 from dlb_comparisons.settings.study import seeks_one_plan
-from dlb_plugins import DLBError, LineProblem, Notice, Result, plugins, register, solve
-from dlb_plugins.toolkit import explain
+from dlb_plugins import DLBError, LineProblem, Notice, Result, create, plugins, register, solve
+from dlb_plugins.toolkit import PluginFile, explain
+
+SECONDS_BETWEEN_SIGNS = 1.0
+Tell = Callable[[Any], None]
 
 _problems: dict[str, LineProblem] = {}
 
@@ -28,13 +35,38 @@ def serve() -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a plugin prints is no answer
     warnings.simplefilter("ignore", Notice)  # the study has given them once
     messages: queue.Queue[bytes] = queue.Queue()
-    threading.Thread(target=_listen, args=(messages,), daemon=True).start()
-    while True:
-        pickle.dump(_answer(messages.get()), answers)
+
+    def tell(news: Any) -> None:
+        answers.write(pickle.dumps(news))
         answers.flush()
+
+    threading.Thread(target=_listen, args=(messages,), daemon=True).start()
+    _tell_of_compilation(tell)
+    while True:
+        tell(_answer(messages.get(), tell))
         if not gc.get_freeze_count():
             gc.collect()
             gc.freeze()  # or collecting would walk numba's objects on some run's clock
+
+
+def _tell_of_compilation(tell: Tell) -> None:
+    """numba holds its compiler lock while it compiles anyone's code, or loads it."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        depth = 0
+
+        def on_start(self, _: Any) -> None:
+            self.depth += 1
+            if self.depth == 1:
+                tell(COMPILING)
+
+        def on_end(self, _: Any) -> None:
+            self.depth -= 1
+            if self.depth == 0:
+                tell(COMPILED)
+
+    event.register("numba:compiler_lock", Listener())
 
 
 def _listen(messages: "queue.Queue[bytes]") -> None:
@@ -46,28 +78,47 @@ def _listen(messages: "queue.Queue[bytes]") -> None:
         os._exit(0)
 
 
-def _answer(message: bytes) -> tuple[bytes, str | None]:
+def _answer(message: bytes, tell: Tell = lambda _: None) -> tuple[bytes, str | None]:
     """A packed run, or the cause of its failure."""
     try:
-        order = pickle.loads(message)
-        return pack(_run(order), _versions()), None
+        files, order = pickle.loads(message)
+        for file in files:
+            _load(file)
+        return pack(_run(pickle.loads(order), tell), _versions()), None
     except BaseException as error:  # a plugin may even call sys.exit
         return pack_failure(explain(error)), explain(error)
 
 
-def _run(order: dict[str, Any]) -> Result:
+def _load(file: PluginFile) -> None:
+    """numba needs a real file. If this machine lacks it, copy it to the worker's own folder."""
+    if not (file.path.is_file() and file.path.read_bytes() == file.source):
+        file = file._replace(path=Path(sys.argv[1], file.path.name))
+        file.path.write_bytes(file.source)
+    file.load()
+
+
+def _run(order: dict[str, Any], tell: Tell) -> Result:
     for kind, name, value in order["registered"]:
         register(kind, name, value)
     if order["case_key"] not in _problems:
         _problems.clear()
         _problems[order["case_key"]] = pickle.loads(order["case"]).build()
     problem, improvements = _problems[order["case_key"]], _Improvements()
+    create("algorithms", order["algorithm"])  # which imports its modules before the run is timed
+    told, notes_improvements = time.monotonic(), seeks_one_plan(problem)
+
+    def on_progress(ledger: Any) -> None:
+        nonlocal told
+        if notes_improvements:
+            improvements.note(ledger)
+        if time.monotonic() - told > SECONDS_BETWEEN_SIGNS:
+            told = time.monotonic()
+            tell(SEARCHING)
+
+    tell(SEARCHING)
     try:
         result = solve(
-            problem,
-            algorithm=order["algorithm"],
-            on_progress=improvements.note if seeks_one_plan(problem) else None,
-            **order["settings"],
+            problem, algorithm=order["algorithm"], on_progress=on_progress, **order["settings"]
         )
     except DLBError:
         if not order["is_reference"]:

@@ -19,6 +19,11 @@ class Labelled(NamedTuple):
         return given if isinstance(given, str) else spec_of("algorithms", given)
 
     @property
+    def text(self) -> str:
+        """As `--algorithm` takes it."""
+        return self.spec if self.label == self.spec else f"{self.label}={self.spec}"
+
+    @property
     def entry(self) -> Any:
         """What `Study.algorithms` holds: the algorithm alone, unless it has a label of its own."""
         return self.algorithm if self.label == self.spec else self._asdict()

@@ -8,12 +8,13 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 from dlb_comparisons.settings.labels import Labelled, labelled
 from dlb_comparisons.settings.page import check_page, inches
 from dlb_comparisons.settings.sweeps import DESIGNS, factors_of, sweep
-from dlb_plugins import InputError, Instance, LineProblem, build_problem, create, plugins
+from dlb_plugins import DLBError, InputError, Instance, LineProblem, build_problem, create, plugins
 from dlb_plugins.toolkit import (
     BestKnown,
     best_known,
@@ -21,9 +22,11 @@ from dlb_plugins.toolkit import (
     check_count,
     check_number,
     cited_sets,
+    spec_of_feature,
 )
 
 DEFAULT_EVALUATIONS = 10_000
+DEFAULT_REFERENCE = "exact:effort=5"
 TESTS = ("rank-sum", "t-test")
 GROUPINGS = ("family", "size")
 MOST_RUNS = 1_000_000
@@ -65,6 +68,8 @@ class Case:
         The row in which tables of many instances count it.
     swept
         The line's settings that a sweep gave it, which are columns of `runs.csv`.
+    features
+        Specs or objects that change how the line works. By default the instance's own.
     """
 
     label: str
@@ -80,8 +85,13 @@ class Case:
     target: float | Sequence[float] | None = None
     group: str | None = None
     swept: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    features: Sequence[Any] | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.features, str):
+            object.__setattr__(self, "features", self.features.replace(";", " ").split())
+        if self.features is not None:
+            object.__setattr__(self, "features", tuple(self.features))
         if self.evaluations is None and self.seconds is None:
             object.__setattr__(self, "evaluations", DEFAULT_EVALUATIONS)
         if self.evaluations is not None:
@@ -102,7 +112,23 @@ class Case:
     @functools.cached_property
     def book_record(self) -> BestKnown | None:
         """What the book of records has for this very problem, unless `known` overrides it."""
-        return None if self.known or not cited_sets([self.instance]) else best_known(self.build())
+        if self.known or not cited_sets([self.instance]):
+            return None
+        try:
+            problem = self.build()
+        except DLBError:  # it needs a plugin that is not loaded, and so is not in the book
+            return None
+        return best_known(problem)
+
+    @property
+    def chosen_features(self) -> Sequence[Any]:
+        """Its `features`, or else the instance's."""
+        return self.instance.features if self.features is None else self.features
+
+    @property
+    def feature_specs(self) -> list[str]:
+        """The `chosen_features`, as text."""
+        return [spec_of_feature(each) for each in self.chosen_features]
 
     def build(self) -> LineProblem:
         """The problem that every run on this case solves."""
@@ -112,6 +138,7 @@ class Case:
             self.objectives,
             constraints=self.constraints,
             lexicographic=self.lexicographic,
+            features=self.features,
         )
 
 
@@ -162,7 +189,7 @@ class Study:
     seed: int = 1
     indicators: Sequence[str] = ()
     test: str = "rank-sum"
-    reference: str | None = "exact:effort=5"
+    reference: str | None = DEFAULT_REFERENCE
     name: str = "Comparison"
     description: str = ""
     outside: Mapping[str, Records] = field(default_factory=dict, hash=False)
@@ -187,6 +214,10 @@ class Study:
         _refuse_repeats("instance", (case.label for case in self.cases))
         _refuse_repeats("algorithm", [*self.labels, *self.outside])
         _refuse_repeats("indicator", self.indicators)
+        if not self.plugins:  # which may not be loaded, and are not needed to report stored runs
+            self._check_specs()
+
+    def _check_specs(self) -> None:
         algorithms = [each.algorithm for each in self.entries]
         for kind, specs in (("algorithms", algorithms), ("indicators", self.indicators)):
             for spec in specs:
@@ -236,7 +267,8 @@ class Study:
     @property
     def repeat_command(self) -> str:
         """The command that makes all runs again, from the study's folder."""
-        flags = [f"--plugin {shlex.quote(f'THIS_FOLDER/{name}')}" for name in self.plugins]
+        copies = (f"THIS_FOLDER/{Path(path).name}" for path in self.plugins)
+        flags = [f"--plugin {shlex.quote(path)}" for path in copies]
         return " ".join(["dlb compare THIS_FOLDER", *flags, "--out ANOTHER_FOLDER"])
 
     @property

@@ -13,7 +13,14 @@ from dlb_comparisons.settings.instance_sets import instances_of
 from dlb_comparisons.settings.labels import Labelled, labelled
 from dlb_comparisons.settings.study import Case, Study
 from dlb_plugins import InputError, Instance, plugins
-from dlb_plugins.toolkit import check_version, find_plugin, read_json, read_toml, suggest
+from dlb_plugins.toolkit import (
+    PluginFile,
+    check_version,
+    find_plugin,
+    read_json,
+    read_toml,
+    suggest,
+)
 
 FORMAT_VERSION = 1
 STUDY_FILE = "study.json"
@@ -28,7 +35,7 @@ _OF_THE_LINE: Kinds = {
 }
 _OF_READING: Kinds = {"ignore": (*_LIST, str), "columns": (dict,)}
 _OF_A_CASE: Kinds = {
-    **dict.fromkeys(("objectives", "constraints"), (*_LIST, str)),
+    **dict.fromkeys(("objectives", "constraints", "features"), (*_LIST, str)),
     **dict.fromkeys(("problem", "group"), (str,)),
     "lexicographic": (bool,),
     "evaluations": (int,),
@@ -49,11 +56,16 @@ _OF_A_STUDY: Kinds = {
     **dict.fromkeys(("name", "description", "test", "reference", "design", "group_by"), (str,)),
     **dict.fromkeys(("outside", "page"), (dict,)),
 }
-_OF_THE_FILE: Kinds = {"version": (int,), "instances": (*_LIST, str), "revisions": (dict,)}
+_OF_THE_FILE: Kinds = {
+    "version": (int,),
+    "instances": (*_LIST, str),
+    **dict.fromkeys(("revisions", "identities", "goals"), (dict,)),
+}
 
 
 def as_study(source: Any, settings: Mapping[str, Any]) -> Study:
     """The study that `compare` is given, in any of its forms."""
+    PluginFile.stop_loading()
     if isinstance(source, Study):
         if any(value is not None for value in settings.values()):
             raise InputError("a Study brings its own settings")
@@ -91,7 +103,7 @@ def read_study(source: str | os.PathLike[str], **overrides: Any) -> Study:
     if path.suffix.lower() == ".toml":
         settings, folder = {"name": path.stem, **read_toml(path)}, path.parent
     elif path.is_dir() and str(source) not in {each.name for each in plugins("studies")}:
-        settings = read_json(path / STUDY_FILE, MOST_BYTES)
+        settings, folder = read_json(path / STUDY_FILE, MOST_BYTES), path
     else:
         settings = {"name": str(source), **find_plugin("studies", str(source)).load()()}
     check_version(settings, FORMAT_VERSION, str(source))
@@ -138,6 +150,8 @@ def _from_folder(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     found = dict(settings)
     if "known" in found:
         found["known"] = located(found["known"])
+    if "plugins" in found:
+        found["plugins"] = [str(folder / n) if isinstance(n, str) else n for n in found["plugins"]]
     if isinstance(found.get("outside"), dict):
         found["outside"] = {name: located(each) for name, each in found["outside"].items()}
     return found
@@ -206,6 +220,7 @@ def _cases(settings: dict[str, Any], folder: Path) -> Iterator[tuple[Case, str]]
             *filter(None, [settings.get("problem")]),
             *_worded(line),
             *names_of([*(case.objectives or ()), *case.constraints]),
+            *case.feature_specs * (case.features is not None),
             *["lexicographic"] * case.lexicographic,
         ]
         yield case, ", ".join([instance.origin, *details])
@@ -241,13 +256,19 @@ def settings_of(study: Study) -> dict[str, Any]:
     options = {key: getattr(study, key) for key in _OF_A_STUDY}
     algorithms = [Labelled(spec, label).entry for label, spec in study.specs.items()]
     options |= {"reference": study.reference or "none", "algorithms": algorithms}
-    cases = [
+    options["plugins"] = [Path(path).name for path in study.plugins]
+    cases = list(map(_settings_of_case, study.cases))
+    return {"version": FORMAT_VERSION, **_stated(options), "instances": cases}
+
+
+def _settings_of_case(case: Case) -> dict[str, Any]:
+    settings = _stated(
         {key: getattr(case, key) for key in ("label", *_OF_A_CASE, "swept")}
         | {key: names_of(getattr(case, key) or ()) for key in ("objectives", "constraints")}
         | {"instance": case.instance.to_dict()}
-        for case in study.cases
-    ]
-    return {"version": FORMAT_VERSION, **_stated(options), "instances": list(map(_stated, cases))}
+    )
+    # An empty list is stored too, as it clears the instance's own features.
+    return settings if case.features is None else settings | {"features": case.feature_specs}
 
 
 def _stated(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 
 from dlb_plugins import InputError
-from dlb_plugins.toolkit import Spec
+from dlb_plugins.toolkit import Spec, parameter_at, values_of
 
 DESIGNS = ("full", "orthogonal")
 MOST_COMBINATIONS = 10_000
@@ -15,13 +15,10 @@ NAME = "name"
 
 def sweep(text: str, design: str) -> list[str]:
     """The spec of each row of the design. An orthogonal one may have a row twice."""
-    if "|" not in text:
+    if "|" not in text and "*" not in text:
         return [text]
     spec = Spec.parse(text)
-    factors = [
-        [each.strip() for each in value.split("|")]
-        for value in (spec.name, *spec.settings.values())
-    ]
+    factors = [alternatives(spec.name), *(levels_of(spec, key) for key in spec.settings)]
     for levels in factors:
         if len(set(levels)) < len(levels):
             raise InputError(f"{text!r}: a value of {'|'.join(levels)} is in the study twice")
@@ -39,6 +36,26 @@ def sweep(text: str, design: str) -> list[str]:
     return [
         str(Spec(name, dict(zip(spec.settings, values, strict=True)))) for name, *values in chosen
     ]
+
+
+def alternatives(text: str) -> list[str]:
+    return [each.strip() for each in text.split("|")]
+
+
+def levels_of(spec: Spec, key: str) -> list[str]:
+    """The values that `a|b` or `*` stands for. Any other value stands for itself."""
+    if spec.settings[key] != "*":
+        return alternatives(spec.settings[key])
+    slots = {name: levels_of(spec, name)[0] for name in spec.settings if key.startswith(f"{name}.")}
+    parameter = parameter_at(Spec(alternatives(spec.name)[0], slots), key)
+    if parameter is None:
+        raise InputError(f"{spec}: there is no setting {key}. See: dlb list algorithms {spec.name}")
+    if not (values := values_of(parameter)):
+        raise InputError(
+            f"{spec}: * is for a slot or a choice, and {key} takes {parameter.accepts}. "
+            "List its values, as in 10|20"
+        )
+    return values
 
 
 def factors_of(specs: Sequence[str]) -> dict[str, list[str]]:

@@ -41,8 +41,16 @@ def select_features(chosen: Features) -> list[Feature]:
     return selected
 
 
-def spec_of_feature(feature: Feature) -> str:
-    """What a result records, and what a message calls the feature."""
+def spec_of_feature(feature: Feature | type[Feature] | str) -> str:
+    """What a result records, and what a message calls the feature.
+
+    Parameters
+    ----------
+    feature
+        An object, a class or a spec.
+    """
+    if not isinstance(feature, Feature):
+        return feature if isinstance(feature, str) else spec_of("features", feature)
     if asked := vars(feature).get("_asked_as"):
         return str(asked)
     if not isinstance(feature, StationLoad):

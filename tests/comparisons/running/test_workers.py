@@ -1,9 +1,12 @@
+import itertools
+import json
 import os
 import signal
 import subprocess
 import sys
 import textwrap
 import time
+from types import SimpleNamespace
 
 import pytest
 from support import DLB, EXAMPLES, csv_rows, in_a_new_process
@@ -11,6 +14,7 @@ from support import DLB, EXAMPLES, csv_rows, in_a_new_process
 import dlb_plugins as dlb
 from dlb_algorithms import PIMBO
 from dlb_comparisons import compare, stored_results
+from dlb_comparisons.running import watchdog
 from dlb_operators import PBM
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -256,3 +260,95 @@ def test_a_scripts_objectives_and_constraints_reach_the_workers(tmp_path):
     subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
     (result,) = stored_results(tmp_path / "out")
     assert max(len(station.tasks) for station in result.plans[0].stations) <= 2
+
+
+HANGING = """
+import os, pathlib, time
+import dlb_plugins as dlb
+from dlb_algorithms import NSGA2
+
+class Hangs(NSGA2):
+    def _initialize_infill(self):
+        pathlib.Path(MARK).write_text(str(os.getpid()))
+        while True:
+            time.sleep(0.1)
+
+dlb.register("algorithms", "hangs", Hangs)
+"""
+ONE_RUN = [EXAMPLES / "straight.json", "--runs", "1", "--reference", "none"]
+
+
+@pytest.fixture
+def hanging(saved, tmp_path):
+    """The flags for an algorithm that never returns, and the file that it writes as it begins."""
+    mark = tmp_path / "hanging"
+    file = saved("hangs.py", HANGING.replace("MARK", repr(str(mark))))
+    return ["--plugin", file, "--algorithm", "hangs"], mark
+
+
+def test_a_run_far_past_its_seconds_is_ended_and_the_rest_go_on(
+    hanging, dlb_command, monkeypatch, tmp_path
+):
+    monkeypatch.setattr("dlb_comparisons.running.jobs.SPARE_SECONDS", 5)
+    flags = ["--algorithm", "random-search", "--seconds", 0.05, "--jobs", 1]
+    ran = dlb_command("compare", *ONE_RUN, *hanging[0], *flags, "--out", tmp_path / "out")
+    hung, sound = csv_rows(tmp_path / "out/runs.csv")
+    assert "far past its budget of seconds" in hung["error"]
+    assert sound["error"] == ""
+    assert "failed: hangs on" in ran.err
+
+
+def test_compilation_is_not_counted_and_a_stall_is_named_once(monkeypatch):
+    monkeypatch.setattr(watchdog, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+    said = []
+    timer = watchdog.Watchdog(watchdog.TimeLimits(in_all=50), said.append)
+    signs = [watchdog.SEARCHING, watchdog.COMPILING, *[None] * 200, watchdog.COMPILED]
+    assert not any([*map(timer.look, signs), *said])
+    assert not any(timer.look(None) for _ in range(45))
+    assert ["no progress" in each for each in said] == [True]
+    assert any(timer.look(None) for _ in range(10))
+
+
+def test_ctrl_c_frees_a_cluster_for_the_next_study(hanging, cluster, tmp_path):
+    (address, add_worker), (flags, mark) = cluster, hanging
+    add_worker()
+    command = [*DLB, "compare", *ONE_RUN, *flags, "--scheduler", address, "--out", tmp_path / "a"]
+    with subprocess.Popen(command) as study:
+        wait_until(mark.exists)
+        study.send_signal(signal.SIGINT)
+        assert study.wait(240) == 130
+    settings = {"runs": 1, "evaluations": 20, "reference": "none", "scheduler": address}
+    assert not compare(ONE_RUN[:1], ["random-search"], **settings, out=tmp_path / "b").failures
+
+
+def test_a_workers_own_os_error_fails_only_its_run(cluster, monkeypatch, tmp_path):
+    def disk_full(*_):
+        raise OSError(28, "No space left on device")
+
+    address, add_worker = cluster
+    add_worker()
+    monkeypatch.setattr("dlb_comparisons.running.cluster.run_on_worker", disk_full)
+    settings = {"runs": 2, "reference": "none", "scheduler": address, "out": tmp_path / "out"}
+    failures = compare(ONE_RUN[:1], ["random-search"], **settings).failures
+    assert ["No space left" in each for each in failures] == [True, True]
+
+
+def test_sigterm_saves_the_best_plans_of_a_solve(saved, tmp_path):
+    terminates = """
+        import signal
+        import dlb_plugins as dlb
+        from dlb_algorithms import NSGA2
+
+        class Ends(NSGA2):
+            def _infill(self):
+                signal.raise_signal(signal.SIGTERM)
+                return super()._infill()
+
+        dlb.register("algorithms", "ends", Ends)
+    """
+    flags = ["--plugin", saved("ends.py", textwrap.dedent(terminates)), "--algorithm", "ends"]
+    ran = in_a_new_process("solve", ONE_RUN[0], *flags, "--out", tmp_path / "out")
+    result = json.loads((tmp_path / "out/result.json").read_text())
+    assert result["interrupted"]
+    assert result["plans"]
+    assert "Press Ctrl-C again" in ran.stderr

@@ -49,7 +49,13 @@ def _model(measured: Measured) -> str:
     stated = [f"{key} {number(value)}" for key, value in settings.items() if value]
     rules = [f"constraint {name}" for name in names_of(case.constraints)]
     return ", ".join(
-        [str(case.problem), *stated, *rules, *["lexicographic"] * measured.lexicographic]
+        [
+            str(case.problem),
+            *case.feature_specs,
+            *stated,
+            *rules,
+            *["lexicographic"] * measured.lexicographic,
+        ]
     )
 
 
