@@ -45,6 +45,51 @@ def test_a_field_that_a_model_lacks_is_refused():
         generate("robotic", fields=["hindered_by"])
 
 
+@pytest.mark.parametrize(
+    ("model", "features", "fields", "filled"),
+    [
+        ("straight", ["workers"], "stations", '"worker 2": '),
+        ("two-sided", ["workers"], "", '"worker 2": '),
+        ("u-shaped", ["station-robots:reuse=true", "partial"], "", '"robot 3": '),
+        ("straight", ["task-robots"], RULES, '"robot 3": '),
+        ("straight", ["station-times"], "", '"time": ['),
+        ("straight", ["backward-setups"], "stations", '"backward_time"'),
+        ("u-shaped", ["cobots:count=2", "workers"], "", '"together_time"'),
+        ("u-stability", ["two-sided"], "", '"flank"'),
+        ("straight", ["mixed-model", "workers"], "", '"C": '),
+    ],
+)
+def test_a_features_fields_are_filled_and_leave_a_plan(model, features, fields, filled):
+    instance = generate(model, 24, products=2, features=features, fields=fields)
+    assert filled in json.dumps(
+        instance.to_dict()["products"] + instance.to_dict().get("setups", [])
+    )
+    result = dlb.solve(instance, algorithm="nsga2", evaluations=3000, archive_size=5)
+    assert result.plans
+    assert result.features == tuple(features)
+
+
+def test_duplicate_stations_get_a_task_that_needs_one(dlb_command, tmp_path):
+    path = tmp_path / "long.xlsx"
+    dlb_command("generate", "--tasks", 12, "--feature", "duplicate-stations", "--out", path)
+    plan = dlb.solve(path, algorithm="nsga2", evaluations=500).plans[0]
+    assert max(task.time for task in dlb.read(path).products[0].tasks) > 50
+    assert "2" in [station.choices.get("copies") for station in plan.stations]
+
+
+@pytest.mark.parametrize(
+    ("model", "features", "reason"),
+    [
+        ("robotic", ["workers"], "generated only for straight"),
+        ("two-sided", ["cobots"], "cannot be combined"),
+        ("straight", ["cobot"], "cobots"),
+    ],
+)
+def test_features_that_cannot_be_generated_are_refused(model, features, reason):
+    with pytest.raises(dlb.InputError, match=reason):
+        generate(model, features=features)
+
+
 def test_a_seed_repeats_an_instance(dlb_command):
     printed = dlb_command("generate", "--problem", "robotic", "--tasks", 30, "--seed", 4).out
     assert (

@@ -21,6 +21,13 @@ from dlb_plugins.cli import force_option
     help="Further fields to fill: hindered_by, stations, carbon_saved, carbon_emitted, "
     "station_cost_rate, at_stations, together_with, apart_from.",
 )
+@click.option(
+    "--feature",
+    "features",
+    multiple=True,
+    metavar="SPEC",
+    help="A built-in feature, whose fields are filled. May be repeated.",
+)
 @click.option("--seed", type=int, default=1, show_default=True)
 @click.option(
     "--out", type=click.Path(path_type=Path), help="A .json or .xlsx file.  [default: print]"
@@ -32,6 +39,7 @@ def command(
     products: int,
     structure: str | None,
     fields: str,
+    features: tuple[str, ...],
     seed: int,
     out: Path | None,
     force: bool,
@@ -42,7 +50,13 @@ def command(
     from dlb_problems.generator.instances import generate
 
     instance = generate(
-        problem, tasks, products=products, structure=structure, seed=seed, fields=fields
+        problem,
+        tasks,
+        products=products,
+        structure=structure,
+        seed=seed,
+        fields=fields,
+        features=features,
     )
     if out is None:
         click.echo(to_json(instance.to_dict()))

@@ -34,20 +34,24 @@ def check_fields(problem: str, fields: Collection[str]) -> None:
         raise InputError("stations leaves the cycle time open, and a line for profit needs one")
 
 
-def add_fields(document: Document, fields: Collection[str], rng: np.random.Generator) -> None:
-    """Rules and the number of stations are drawn from one valid line, so that a plan exists."""
+def add_fields(
+    document: Document, fields: Collection[str], rng: np.random.Generator
+) -> list[Placed]:
+    """Rules and the number of stations are drawn from one valid line, which is returned."""
     products = document["products"]
     for product in products if "hindered_by" in fields else ():
         _add_hindrances(product["tasks"], rng)
     if not set(fields).isdisjoint(_OF_PROFIT):
         _add_profit(document, fields, rng)
-    line = _one_valid_line(products, document["line"]["cycle_time"], rng)
+    setup = numbers.LONGEST_SETUP if "setups" in document else 0
+    line = _one_valid_line(products, document["line"]["cycle_time"], setup, rng)
     for rule in filter(fields.__contains__, _RULES):
         for k in rng.permutation(len(line))[: max(round(SHARE_WITH_A_RULE * len(line)), 1)]:
             _add_rule(rule, line, int(k), rng)
     if "stations" in fields:
         del document["line"]["cycle_time"]
         document["line"]["stations"] = line[-1][2]
+    return line
 
 
 def _add_hindrances(tasks: list[Document], rng: np.random.Generator) -> None:
@@ -76,14 +80,14 @@ def _add_profit(document: Document, fields: Collection[str], rng: np.random.Gene
 
 
 def _one_valid_line(
-    products: list[Document], cycle_time: float, rng: np.random.Generator
+    products: list[Document], cycle_time: float, setup: float, rng: np.random.Generator
 ) -> list[Placed]:
     line, station, load = [], 1, 0.0
     for product in products:
         for task in numbers.one_full_plan(product, rng):
-            longest = task["time"] + SAFETY_FACTOR * task["sd"]
+            longest = task["time"] + setup + SAFETY_FACTOR * task["sd"]
             longest += sum(task.get("hindered_by", {}).values())
-            if load + longest > cycle_time:
+            if load and load + longest > cycle_time:
                 station, load = station + 1, 0.0
             load += longest
             line.append((product, task, station))

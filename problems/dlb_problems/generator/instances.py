@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dlb_plugins import InputError, Instance
+from dlb_plugins import InputError, Instance, build_problem
 from dlb_plugins.toolkit import check_choice, check_count
 from dlb_problems.generator import extras, numbers, structures
+from dlb_problems.generator.features import add_features, made_features
 from dlb_problems.generator.structures import Document
 
 STRUCTURES = ("precedence", "interference", "and-or")
@@ -33,6 +34,7 @@ def generate(
     structure: str | None = None,
     seed: int = 1,
     fields: Sequence[str] | str = (),
+    features: Sequence[str] | str = (),
 ) -> Instance:
     """A synthetic, solvable instance of a built-in model.
 
@@ -52,6 +54,8 @@ def generate(
         Further fields to fill: `hindered_by`; `at_stations`, `together_with` and `apart_from`;
         `stations`, in place of a cycle time; and `carbon_saved`, `carbon_emitted` and
         `station_cost_rate`, which make it partial disassembly for profit.
+    features
+        Specs of built-in features. Their fields are filled, and they become the instance's own.
 
     Returns
     -------
@@ -61,6 +65,8 @@ def generate(
     check_choice("problem", problem, USUAL_STRUCTURE)
     fields = fields.replace(",", " ").split() if isinstance(fields, str) else fields
     extras.check_fields(problem, fields)
+    specs = [features] if isinstance(features, str) else list(features)
+    made = made_features(problem, specs)
     structure = check_choice("structure", structure or USUAL_STRUCTURE[problem], STRUCTURES)
     check_count("tasks", tasks, most=MOST_TASKS)
     if check_count("products", products, most=MOST_DISTINCT_STATIONS) > tasks:
@@ -80,9 +86,12 @@ def generate(
     name = f"{problem}-{tasks}-seed-{seed}"
     source = f"Synthetic: generated with {structure} structure and seed {seed}."
     document = {"name": name, "source": source, **equip(problem, drawn, rng)}
-    if fields:
-        extras.add_fields(document, fields, rng)
-    return Instance.from_dict(document, name)
+    if fields or made:
+        add_features(document, made, fields, rng)
+    instance = Instance.from_dict(document | ({"features": specs} if specs else {}), name)
+    if specs:
+        build_problem(instance)  # refuses features that cannot be combined, with the reason
+    return instance
 
 
 def equip(problem: str, products: list[Document], rng: np.random.Generator) -> Document:

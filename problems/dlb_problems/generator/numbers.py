@@ -10,6 +10,7 @@ ROBOTS = {
     "gantry": (0.7, 1.15, 2.0, 1.5),
     "cobot": (1.4, 0.95, 0.5, 0.5),
 }
+LONGEST_SETUP = 4
 SKILLS = (
     "unscrew",
     "pry",
@@ -178,7 +179,8 @@ def draw_setups(
             pairs |= {(source, label): None for source in sources if source != label}
     setups = []
     for source, target in pairs:
-        setup = {"from": source, "to": target, "time": int(rng.integers(1, 5)), "cost_rate": 1}
+        setup = {"from": source, "to": target, "time": int(rng.integers(1, LONGEST_SETUP + 1))}
+        setup["cost_rate"] = 1
         if robotic:
             setup |= {"sd": 0.3, "energy_rate": 2, "failure": draw(rng, 0.05, 0.35, 2)}
         setups.append(setup)
