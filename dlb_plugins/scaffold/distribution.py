@@ -21,6 +21,7 @@ _TRY_WITH = {
     "survival": "pen-lamp --algorithm nsga2 --algorithm nsga2:survival=$name",
     "algorithm": "pen-lamp --algorithm nsga2 --algorithm $name",
     "problem": "u-appliances --problem $name --algorithm nsga2 --algorithm pimbo",
+    "feature": "pen-lamp --problem straight --feature $name --algorithm nsga2 --algorithm pimbo",
     "objective": "pen-lamp --objectives profit,$name --algorithm nsga2 --algorithm pimbo",
     "constraint": "pen-lamp --constraint $name --algorithm nsga2 --algorithm pimbo",
     "indicator": "pen-lamp --indicator $name --algorithm nsga2 --algorithm pimbo",

@@ -7,6 +7,7 @@ from typing import Any
 
 from dlb_plugins.errors import InputError
 from dlb_plugins.instance.fields import kind_of
+from dlb_plugins.model.line.declarations import declared_fields
 
 GUESSES = ("number", "text", "tasks", "amount_by_task")
 """What a field that is declared by its name alone is tried as, the likeliest first."""
@@ -33,12 +34,15 @@ def with_field_values(
                 value = LINE_NUMBER if is_number else _value(kind, 0, products[0]["tasks"])
                 if value is not None:
                     line.setdefault(str(field), value)
+        for field in getattr(part, "setup_fields", ()):
+            for setup in filled.get("setups", ()) if (kind := kind_of(field) or guess) else ():
+                if (value := _value(kind, 0, products[0]["tasks"])) is not None:
+                    setup.setdefault(str(field), value)
     return filled
 
 
 def has_untyped_fields(parts: Iterable[Any]) -> bool:
-    fields = (field for part in parts for field in (*part.task_fields, *part.line_fields))
-    return any(kind_of(field) is None for field in fields)
+    return any(kind_of(field) is None for own in declared_fields(parts).values() for field in own)
 
 
 def objects_to_numbers(error: BaseException) -> bool:
@@ -69,6 +73,8 @@ def _value(kind: str | tuple[str, ...], k: int, tasks: list[dict[str, Any]]) -> 
             return [tasks[k - 1]["id"]] if names_another else None
         case "amount_by_task":
             return {str(tasks[k - 1]["id"]): 1} if names_another else None
+        case "amount_by_name":
+            return {word: 1 + place for place, word in enumerate(WORDS)}
         case "stations":
             return [1, 2] if k == 0 else None
     words = WORDS if kind == "text" else kind

@@ -41,7 +41,7 @@ def observe(smoke_test: SmokeTest) -> Iterator[Observation]:
     if smoke_test.untried:
         yield Observation(
             f"its fields were left empty, as it took none of our values: {smoke_test.untried}",
-            "declare each field's kind with dlb.Field, or give a model an `example`",
+            "declare each field's kind with dlb.Field, or give a model or a feature an `example`",
         )
     if plugin.kind in _OBSERVERS and not smoke_test.failures:
         with warnings.catch_warnings():

@@ -1,5 +1,7 @@
 """Small problems of every installed model, on which plugins are tried."""
 
+import itertools
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,6 +11,7 @@ import numpy as np
 from dlb_plugins._util.arrays import Ints
 from dlb_plugins.errors import Notice
 from dlb_plugins.instance.instance import Instance
+from dlb_plugins.model.line.feature import Feature
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.model.scoring.objectives import Constraint, Objective
 from dlb_plugins.plan import Plan
@@ -18,10 +21,15 @@ from dlb_plugins.testing.field_values import with_field_values
 
 ROOMY, TIGHT = 8, 2
 """Limits on stations: one that most plans keep, and one that many or all break."""
+TINY_TASKS, MOST_ENUMERATED = 4, 10_000
+"""For brute force. More tasks or genomes find a rarer plan, and take much longer."""
 
 
-def sample_document(stations: int) -> dict[str, Any]:
-    """Synthetic, with every kind of product structure, and what any built-in model needs."""
+def sample_document(stations: int, is_tiny: bool = False) -> dict[str, Any]:
+    """Synthetic, with every kind of product structure, and what any built-in model needs.
+
+    A tiny one has so few tasks that all its plans can be tried.
+    """
     splits = [("abc", "a", "bc"), ("abc", "ab", "c"), ("ab", "a", "b"), ("bc", "b", "c")]
     torch: list[dict[str, Any]] = [{"splits": whole, "into": into} for whole, *into in splits]
     pump: list[dict[str, Any]] = [
@@ -45,12 +53,13 @@ def sample_document(stations: int) -> dict[str, Any]:
     workers = [
         {"name": f"w{k}", "skills": ["pry", "cut"][k % 3 // 2 :], "cost": 2 + k} for k in range(4)
     ]
+    products = [{"name": "torch", "tasks": torch}, {"name": "pump", "tasks": pump}]
     return {
         "name": "sample",
         "line": {"cycle_time": 14, "stations": stations, "station_cost": 1},
         "robots": ["arm", "gantry"],
         "workers": workers,
-        "products": [{"name": "torch", "tasks": torch}, {"name": "pump", "tasks": pump}],
+        "products": [{"name": "pump", "tasks": pump[:TINY_TASKS]}] if is_tiny else products,
         "setups": [{"from": "pump:1", "to": "pump:3", "time": 2}],
     }
 
@@ -63,39 +72,50 @@ def sample_problem(
     constraints: Sequence[Constraint] = (),
     start: Plan | None = None,
     guess: str | None = None,
+    features: Sequence[Feature] = (),
+    is_tiny: bool = False,
 ) -> LineProblem:
-    """On the model's own `example`, if it has one, with values for the fields that are declared.
+    """On a feature's or the model's `example`, if any, with values for the declared fields.
 
     `guess` is the kind of value for a field that does not state its own. With none, it gets none.
     """
-    example = getattr(model, "example", None)
-    parts = declaring_parts(model, [*(objectives or ()), *constraints])
-    document = with_field_values(example or sample_document(stations), parts, guess)
-    instance = Instance.from_dict(document, "the model's example" if example else "the sample")
+    examples = (getattr(each, "example", None) for each in (*features, model))
+    example = next(filter(None, examples), None)
+    parts = declaring_parts(model, [*(objectives or ()), *constraints, *features])
+    document = with_field_values(example or sample_document(stations, is_tiny), parts, guess)
+    instance = Instance.from_dict(document, "the example" if example else "the sample")
     if example and stations == TIGHT and not instance.line.stations:
         instance = instance.with_line(stations=TIGHT)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Notice)
-        return build_problem(instance, model, objectives, constraints=constraints, start=start)
+        return build_problem(
+            instance,
+            model,
+            objectives,
+            constraints=constraints,
+            start=start,
+            features=features or None,
+        )
 
 
 def sample_for(
-    measure: Objective | Constraint, model: Any, guess: str | None = None
+    measure: Objective | Constraint, model: Any, guess: str | None = None, is_tiny: bool = False
 ) -> LineProblem:
     """With an objective or a constraint in force, and a line to start from, which it may read."""
     asked: dict[str, Any] = {
         "objectives" if isinstance(measure, Objective) else "constraints": [measure]
     }
-    plain = sample_problem(model)
+    plain = sample_problem(model, is_tiny=is_tiny)
     start = plain.decode(some_genomes(plain, 1, np.random.default_rng(0))[0])
-    return sample_problem(model, **asked, start=start, guess=guess)
+    return sample_problem(model, **asked, start=start, guess=guess, is_tiny=is_tiny)
 
 
-def declaring_parts(model: Any, measures: Sequence[Any] = ()) -> list[Any]:
-    """Those that may declare fields, of a model, its objectives and rules, and other measures."""
-    own = (getattr(model, name, ()) for name in ("known_objectives", "own_constraints"))
+def declaring_parts(model: Any, others: Sequence[Any] = ()) -> list[Any]:
+    """Those that may declare fields, of a model, the parts that it is made of, and others."""
+    names = ("known_objectives", "own_constraints", "own_features")
+    own = (getattr(model, name, ()) for name in names)
     parts = [model, *(part for each in own if isinstance(each, Sequence) for part in each)]
-    return [each for each in (*measures, *parts) if hasattr(each, "task_fields")]
+    return [each for each in (*others, *parts) if hasattr(each, "task_fields")]
 
 
 def working_models() -> Iterator[tuple[str, Any]]:
@@ -115,3 +135,13 @@ def some_genomes(problem: LineProblem, count: int, rng: np.random.Generator) -> 
     genomes[:, layout.genes.sparse] *= rng.random((count, 1)) < 0.3
     genomes[:, : layout.n_tasks] = rng.random((count, layout.n_tasks)).argsort(axis=1)
     return problem.repair(genomes)
+
+
+def every_genome(problem: LineProblem) -> Ints:
+    """Repaired. Where they are too many, as many random ones as there is time for."""
+    n_tasks = problem.layout.n_tasks
+    sizes = problem.layout.sizes[n_tasks:].tolist()
+    if math.factorial(n_tasks) * math.prod(sizes) > MOST_ENUMERATED:
+        return some_genomes(problem, MOST_ENUMERATED, np.random.default_rng(0))
+    cases = itertools.product(itertools.permutations(range(n_tasks)), *map(range, sizes))
+    return problem.repair([(*order, *genes) for order, *genes in cases])

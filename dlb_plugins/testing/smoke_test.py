@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import inspect
 import pickle
 import random
 import warnings
@@ -13,6 +14,8 @@ import numpy as np
 
 from dlb_plugins._util.global_generators import seeded_globals
 from dlb_plugins.errors import InputError, Notice, explain
+from dlb_plugins.model.line.combining import select_features
+from dlb_plugins.model.line.feature import argument_names
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.model.scoring.catalogue import select_constraints, select_objectives
 from dlb_plugins.registry.building import create
@@ -21,9 +24,18 @@ from dlb_plugins.registry.kinds import MEASURE_KINDS
 from dlb_plugins.registry.parameters import parameters_of
 from dlb_plugins.testing.contracts import TRIALS
 from dlb_plugins.testing.contracts.breach import MANY, BreachError, require
+from dlb_plugins.testing.contracts.claims import check_claims, makes_claims
 from dlb_plugins.testing.contracts.other_kinds import CHECKS
 from dlb_plugins.testing.field_values import GUESSES, has_untyped_fields, objects_to_numbers
-from dlb_plugins.testing.samples import ROOMY, TIGHT, declaring_parts, sample_for, sample_problem
+from dlb_plugins.testing.samples import (
+    ROOMY,
+    TIGHT,
+    declaring_parts,
+    every_genome,
+    sample_for,
+    sample_problem,
+    some_genomes,
+)
 
 Sampler = functools.partial[LineProblem]
 
@@ -81,14 +93,14 @@ class SmokeTest:
             with self._checking("running"):
                 CHECKS[self.plugin.kind](self._loaded)
             return
-        on_model = self._measure_on if self.plugin.kind in MEASURE_KINDS else self._on_model
+        by_kind = {"features": self._feature_on, **dict.fromkeys(MEASURE_KINDS, self._measure_on)}
         for name, model in self._models:
-            on_model(name, model)
+            by_kind.get(self.plugin.kind, self._on_model)(name, model)
         if self.worker_trial is None and not self.failures:
             self.fail(
                 "running",
                 f"it refuses every sample ({self._refusal}). Declare the kinds of its fields with "
-                "dlb.Field, or give a model an `example`",
+                "dlb.Field, or give a model or a feature an `example`",
             )
 
     def fail(self, check: str, advice: str) -> None:
@@ -102,6 +114,10 @@ class SmokeTest:
             (self._loaded,) = select_objectives([self._loaded], {})
         elif kind == "constraints":
             (self._loaded,) = select_constraints([self._loaded])
+        elif kind == "features":
+            lacks_decorator = inspect.isroutine(self._loaded) and argument_names(self._loaded)
+            made = self._loaded if lacks_decorator else create(kind, self._loaded)
+            (self._loaded,) = select_features([made])
         elif kind in TRIALS:
             create(kind, self._loaded)
 
@@ -112,15 +128,37 @@ class SmokeTest:
             for size in (MANY, 1):
                 self._try(problem, size)
             self._repeats(problem)
+            if self.plugin.kind == "objectives" and makes_claims(self._loaded):
+                tiny = sample(is_tiny=True)
+                check_claims(self._loaded, tiny, every_genome(tiny))
+
+    def _feature_on(self, name: str, model: Any) -> None:
+        sample = functools.partial(sample_problem, model, features=[self._loaded])
+        with self._checking("running", name), self._may_decline():
+            sample = self._with_field_values(sample, MANY // 6)
+            # A problem asks for each duration once, so chance shows only between two problems.
+            problem = sample()
+            genomes = some_genomes(problem, MANY, np.random.default_rng(0))
+            require(
+                same(*(each.line_batch(genomes).loads for each in (problem, sample()))),
+                "randomness",
+                "two problems of one instance give a plan different loads. Let its answers depend "
+                "only on their arguments and the instance",
+            )
+            self._try(problem, MANY // 6)
+            if self.worker_trial is None:
+                self._repeats(problem)
+            with self._checking("constraints", name), self._may_decline():
+                self._try(sample(TIGHT), MANY // 6)
 
     def _on_model(self, name: str, model: Any) -> None:
-        sample = functools.partial(sample_problem, model)
+        sample, problem = functools.partial(sample_problem, model), None
         with self._checking("running", name):
             if self.plugin.kind == "problems":
                 sample = self._with_field_values(sample)
             problem = sample()
             self._try(problem, MANY)
-        if "running" in self.failures:
+        if problem is None or "running" in self.failures:
             return
         singles = [[each.name] for each in problem.known_objectives]
         for single in singles if self.plugin.kind == "problems" else singles[:1]:
@@ -136,7 +174,7 @@ class SmokeTest:
             with self._checking("tiny populations", name):
                 self._try(problem, size)
 
-    def _with_field_values(self, sample: Sampler) -> Sampler:
+    def _with_field_values(self, sample: Sampler, size: int = MANY) -> Sampler:
         """Find values that the plugin understands for the fields that it declares by name alone."""
         if not has_untyped_fields(declaring_parts(self._loaded)):
             return sample
@@ -144,7 +182,7 @@ class SmokeTest:
         for guess in GUESSES:
             try:
                 problem = sample(guess=guess)
-                trial(self.plugin.kind, self._subject(problem, MANY), problem, MANY)
+                trial(self.plugin.kind, self._subject(problem, size), problem, size)
                 return functools.partial(sample, guess=guess)
             except Exception as error:
                 if not errors and not objects_to_numbers(error):
@@ -154,7 +192,7 @@ class SmokeTest:
         return sample
 
     def _subject(self, problem: LineProblem, size: int) -> Any:
-        if self.plugin.kind == "problems":
+        if self.plugin.kind in ("problems", "features"):
             return problem
         is_sized = isinstance(self._loaded, type) and "pop_size" in parameters_of(self._loaded)
         sized = {"pop_size": min(size, 12)} if self.plugin.kind == "algorithms" and is_sized else {}

@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,17 +11,20 @@ import numpy as np
 from dlb_plugins._util.compiling import compiling_ahead
 from dlb_plugins.errors import DLBError, InputError, Notice, explain, notice
 from dlb_plugins.instance.instance import Instance
+from dlb_plugins.model.line.combining import select_features
+from dlb_plugins.model.line.declarations import installed_features
+from dlb_plugins.model.line.feature import Feature, station_load
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.model.scoring.batch import LineBatch
 from dlb_plugins.model.scoring.catalogue import installed
 from dlb_plugins.model.scoring.objectives import objective
 from dlb_plugins.registry.building import create
-from dlb_plugins.registry.discovery import BUILT_IN, Plugin, plugins
+from dlb_plugins.registry.discovery import BUILT_IN, Plugin, find_plugin, plugins
 from dlb_plugins.registry.kinds import MEASURE_KINDS, OPERATOR_KINDS
 from dlb_plugins.registry.parameters import parameters_of
 from dlb_plugins.search.solving import DEFAULT_ALGORITHM, DEFAULT_BUDGET, build_problem, solve
 from dlb_plugins.testing.contracts import TRIALS
-from dlb_plugins.testing.field_values import GUESSES
+from dlb_plugins.testing.field_values import GUESSES, with_field_values
 from dlb_plugins.testing.samples import sample_for, sample_problem, some_genomes, working_models
 
 SIZE, EVALUATIONS, SECONDS = 20, 700, 1.0
@@ -39,6 +42,7 @@ def warm_up(on_progress: Callable[[float, str], None]) -> None:
             _measure_on(models)
             problems = [*map(sample_problem, models), *_plain_problems(None)]
             others = [*_installed_problems(), *(p for m in models for p in _plain_problems(m))]
+        others += _feature_problems()
         for done, plugin in enumerate(chosen):
             on_progress(done / len(chosen), plugin.name)
             # Most algorithms leave it to their operators to tell one problem from another.
@@ -81,7 +85,33 @@ def _installed_problems() -> Iterator[LineProblem]:
                     yield build_problem(instances[plugin.name], spec)
 
 
-def _plain_problems(model: Any) -> Iterator[LineProblem]:
+def _feature_problems() -> Iterator[LineProblem]:
+    """Each feature on a straight line, with a plain product and with the sample."""
+    model = find_plugin("problems", f"straight@{BUILT_IN}").load()
+    for name, loaded in [*installed_features().items(), ("a station load", _any_load)]:
+        try:
+            with _quietly():
+                features = select_features([loaded])
+                problems = [*_plain_problems(model, features)]
+                with contextlib.suppress(InputError):
+                    problems.append(sample_problem(model, features=features, guess=GUESSES[0]))
+                for problem in problems:
+                    genomes = some_genomes(problem, SIZE, np.random.default_rng(0))
+                    problem.score_genomes(genomes)
+                    _reads_all(problem.line_batch(genomes))
+        except Exception as error:
+            notice(f"{name} is not compiled: {explain(error)}")
+        else:
+            yield from problems
+
+
+@station_load
+def _any_load(time: Any) -> Any:
+    """Stands for the load functions that users will write."""
+    return time.sum()
+
+
+def _plain_problems(model: Any, features: Sequence[Feature] = ()) -> Iterator[LineProblem]:
     """A product with precedence and fixed times alone, on which searches can prove."""
     tasks = [
         {"id": str(k), "time": 11 + 17 * k % 23, "after": [str(k // 3)] * (k > 2)}
@@ -89,7 +119,11 @@ def _plain_problems(model: Any) -> Iterator[LineProblem]:
         for k in range(1, 25)
     ]
     line = {"cycle_time": 53, "station_cost": 3}
-    plain = Instance.from_dict({"line": line, "products": [{"name": "plain", "tasks": tasks}]})
+    document: dict[str, Any] = {"line": line, "products": [{"name": "plain", "tasks": tasks}]}
+    names = [f"no. {k}" for k in range(len(tasks))]
+    staff = {"robots": names, "workers": [{"name": each} for each in names]}
+    document |= {key: staff[key] for f in features for key in f.instance_fields if key in staff}
+    plain = Instance.from_dict(with_field_values(document, features, GUESSES[0]))
     requests: list[tuple[Instance, dict[str, Any]]] = [
         (plain, {}),
         (plain, {"lexicographic": True}),
@@ -98,7 +132,7 @@ def _plain_problems(model: Any) -> Iterator[LineProblem]:
     ]
     for instance, settings in requests:
         with contextlib.suppress(InputError):
-            yield build_problem(instance, model, **settings)
+            yield build_problem(instance, model, features=features, **settings)
 
 
 def _run(plugin: Plugin, problem: LineProblem) -> None:

@@ -133,6 +133,8 @@ class Feature:
     """Whether a setup's `backward_time` is charged from a station's last task to its first."""
     ends_with_required_task = False
     """Whether a removal order is cut off after its last required task, unless a gene says no."""
+    example: Mapping[str, Any] | None = None
+    """A small instance in the JSON format for `dlb plugin check`, if ours do not suit it."""
     instance: Instance
 
     def lacks(self, instance: Instance) -> Iterable[str]:

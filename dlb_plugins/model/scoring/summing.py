@@ -133,11 +133,16 @@ def _task_values(lines: "LineBatch", term: Term) -> Floats:
 
 
 def _station_values(lines: "LineBatch", term: Term) -> Floats:
+    return values_at_loads(lines, term, lines.loads[lines.open])
+
+
+def values_at_loads(lines: "LineBatch", term: Term, loads: Floats) -> Floats:
+    """The last axis of `loads` runs over the open stations of all plans."""
     rows, columns = np.nonzero(lines.open)
     line = data_of(lines.problem)
     cases = StationCases(
         columns + 1,
-        lines.loads[lines.open],
+        loads,
         line.cycle_time or lines.cycle_time[rows],
         headcount=lambda name: overrides.headcount_of(lines, name)[lines.open],
         chosen=lambda name: lines.station_option(name)[lines.open],

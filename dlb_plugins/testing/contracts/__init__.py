@@ -19,6 +19,7 @@ TRIALS: dict[str, Callable[[Any, LineProblem, int, Rng], Any]] = {
     "survivals": try_survival,
     "algorithms": try_algorithm,
     "problems": try_problem,
+    "features": try_problem,
     "objectives": try_measure,
     "constraints": try_measure,
 }

@@ -14,6 +14,7 @@ from dlb_plugins.model.scoring.batch import LineBatch
 from dlb_plugins.model.scoring.evaluation import values_of
 from dlb_plugins.model.scoring.objectives import Constraint, Objective
 from dlb_plugins.testing.contracts.breach import BreachError, Rng, require
+from dlb_plugins.testing.contracts.claims import check_claims
 from dlb_plugins.testing.samples import some_genomes
 
 PLANS_MEASURED_ALONE = 4
@@ -36,7 +37,7 @@ def try_measure(measure: Objective | Constraint, problem: LineProblem, size: int
             "leave out the stations that are not `open`",
         )
     if isinstance(measure, Objective):
-        _check_ideal(measure, values[problem.score_genomes(genomes)[1] <= 0])
+        check_claims(measure, problem, genomes)
     else:
         require(
             values.min() >= 0,
@@ -56,17 +57,6 @@ def _values(measure: Objective | Constraint, lines: LineBatch) -> Any:
         if error.__cause__ is None:
             raise BreachError("range" if "finite" in str(error) else "shape", str(error)) from None
         raise
-
-
-def _check_ideal(objective: Objective, values: Any) -> None:
-    if objective.ideal is not None and len(values):
-        best = values.max() if objective.maximise else values.min()
-        is_better = best > objective.ideal if objective.maximise else best < objective.ideal
-        require(
-            not is_better or close(best, objective.ideal),
-            "range",
-            f"a plan has {best:g}, which is better than its ideal. A search would stop too early",
-        )
 
 
 def _watching_fields(measure: Objective | Constraint, lines: LineBatch) -> LineBatch:

@@ -1,4 +1,4 @@
-"""The contract of line models."""
+"""The contract of line models, and of the features that they are made of."""
 
 import json
 from typing import Any

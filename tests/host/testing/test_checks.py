@@ -148,6 +148,37 @@ def cannot_explain(lines):
     return lines.per_station(lines.field("noise")).max(axis=1)
 
 
+class Moody(dlb.Feature):
+    def duration(self, task, choices, mean, sd):
+        return mean * random.Random().uniform(0.5, 1), sd
+
+
+class ReadsAnUndeclaredField(dlb.Feature):
+    def duration(self, task, choices, mean, sd):
+        return mean + task.extra["weight"], sd
+
+
+def tiring(time, strain):
+    return (time * (1 + 0.01 * np.cumsum(strain))).sum()
+
+
+@dlb.objective(sum_over="stations", convex=True)
+def dented(load, cycle_time):
+    return min(cycle_time - load, 3) ** 2
+
+
+@dlb.objective(largest_load=True)
+def first_load(lines):
+    return lines.loads[:, 0]
+
+
+@dlb.objective(ideal=0)
+def rarely_negative(lines):
+    """Only where the first four tasks have a station each, in one order, and no other is done."""
+    is_apart = (lines.station[:, :4] == [1, 2, 4, 3]).all(axis=1)
+    return -1 * (is_apart & (lines.performed.sum(axis=1) == 4))
+
+
 @pytest.mark.parametrize(
     ("kind", "plugin", "check", "advice"),
     [
@@ -169,6 +200,12 @@ def cannot_explain(lines):
         ("problems", WrongKernel, "scorers", "disagrees"),
         ("problems", BreaksOnItsField, "running", "loudness"),
         ("problems", NamesAnOptionSide, "running", "cannot name an option 'side'"),
+        ("features", Moody, "randomness", "two problems of one instance"),
+        ("features", ReadsAnUndeclaredField, "running", "weight"),
+        ("features", tiring, "loading", "@dlb.station_load"),
+        ("features", dlb.station_load(lambda time: -time.sum()), "running", "0 or more"),
+        ("objectives", dented, "claims", "not convex at a load of 11"),
+        ("objectives", first_load, "claims", "largest_load=True"),
         ("objectives", lambda lines: lines.time, "shape", "one number for each"),
         ("objectives", lambda lines: lines.n_open * np.inf, "range", "finite"),
         ("objectives", lambda lines: lines.n_open - lines.n_open.min(), "rows", "other plans"),
@@ -187,6 +224,29 @@ def cannot_explain(lines):
 def test_a_faulty_plugin_fails_its_check(kind, plugin, check, advice):
     failures = {failure.check: failure.advice for failure in check_plugin(kind, plugin)}
     assert advice in failures[check]
+
+
+@pytest.mark.parametrize(
+    ("kind", "plugin"),
+    [
+        ("features", dlb.station_load(tiring)),
+        (
+            "objectives",
+            dlb.objective(name="even", sum_over="stations", convex=True, ideal=0)(
+                lambda load, cycle_time: abs(cycle_time - load) ** 1.5
+            ),
+        ),
+    ],
+)
+@pytest.mark.usefixtures("one_model")
+def test_a_sound_load_and_true_claims_pass(kind, plugin):
+    assert not check_plugin(kind, plugin)
+
+
+def test_brute_force_finds_the_one_plan_that_beats_an_ideal(monkeypatch):
+    monkeypatch.setattr(checking, "working_models", lambda: [("straight", StraightLine)])
+    (failure,) = check_plugin("objectives", rarely_negative)
+    assert "a plan has -1, which is better than its ideal" in failure.advice
 
 
 def test_the_samples_have_valid_and_invalid_plans():
