@@ -1,6 +1,5 @@
 site_name: dlb-plugins
 site_description: Disassembly line balancing on pymoo
-use_directory_urls: false  # so that site/index.html works without a server
 hooks: [docs/site/hooks.py]
 exclude_docs: |
   site/*.py
@@ -13,9 +12,12 @@ theme:
   features: [navigation.sections, navigation.footer, content.code.copy]
 
 extra_css: [site/style.css]
+extra:
+  polyfills: [site/iframe-worker.js]
 
 plugins:
   - search
+  - offline  # so that the pages and the search work without a server
   - mkdocstrings:
       handlers:
         python:

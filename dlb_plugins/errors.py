@@ -1,6 +1,7 @@
 """What we raise and warn about, and the wording that our messages share."""
 
 import difflib
+import re
 import traceback
 import warnings
 from collections.abc import Iterable, Sequence
@@ -75,10 +76,17 @@ def suggest(name: str, known: Iterable[str]) -> str:
         The right ones.
     """
     names = sorted(known)
-    nearest = difflib.get_close_matches(name.lower(), names, n=3)
+    alike = [each for each in names if _plain(each) == _plain(name)]
+    nearest = alike or difflib.get_close_matches(name.lower(), names, n=3)
     if nearest:
         return f"Did you mean {' or '.join(map(repr, nearest))}?"
     return f"Choose from: {listed(names, most=30)}." if names else "There are none."
+
+
+def _plain(name: str) -> str:
+    """Without case, punctuation or a final Roman numeral: `NSGA-II` is `nsga2`."""
+    digits = re.sub(r"i{2,3}$", lambda numeral: str(len(numeral[0])), name.lower())
+    return re.sub(r"[\W_]", "", digits)
 
 
 def listed(names: Iterable[str], most: int = 10) -> str:

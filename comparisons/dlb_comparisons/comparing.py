@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from dlb_comparisons.analysis.cautions import cautions
+from dlb_comparisons.analysis.convergence import convergence_rows
 from dlb_comparisons.analysis.findings import Findings
 from dlb_comparisons.analysis.gathering import gather, outside_rivals
 from dlb_comparisons.analysis.measuring import measure
@@ -199,4 +201,5 @@ def _report(findings: Findings, agenda: Agenda, folder: OutputFolder) -> Compari
     mean_ranks = {findings.labels[k]: rank for k, rank in findings.mean_ranks.items()}
     computed = sum(not job.is_reference for job in agenda.wanting)
     report = folder.path / REPORT
-    return Comparison(rows, said, mean_ranks, failures, report, computed, warnings, tables)
+    curves = functools.partial(convergence_rows, findings)
+    return Comparison(rows, said, mean_ranks, failures, report, computed, warnings, tables, curves)

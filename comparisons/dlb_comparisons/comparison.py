@@ -1,16 +1,19 @@
 """What `compare` returns."""
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from dlb_comparisons.report.tables.table import Table
 from dlb_plugins import InputError
-from dlb_plugins.toolkit import data_frame, render_page, suggest
+from dlb_plugins.toolkit import counted, data_frame, render_page, suggest
+
+CONVERGENCE = "convergence"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison:
     """What a study found. In a notebook it shows its verdict and its main tables.
 
@@ -32,6 +35,8 @@ class Comparison:
         What a reader must know, such as where random search is as good as the best.
     tables
         The report's tables, which `to_frame` gives by name.
+    convergence
+        A function that gives the rows of `to_frame("convergence")`, from the stored runs.
     """
 
     rows: list[dict[str, Any]]
@@ -41,7 +46,8 @@ class Comparison:
     report: Path
     computed: int
     cautions: Sequence[str] = ()
-    tables: Sequence[Table] = field(default=(), repr=False, compare=False)
+    tables: Sequence[Table] = field(default=(), compare=False)
+    convergence: Callable[[], Iterable[dict[str, Any]]] = field(default=list, compare=False)
 
     def to_frame(self, table: str | None = None) -> Any:
         """The runs, or one of the report's tables, as a data frame. This needs pandas.
@@ -50,6 +56,7 @@ class Comparison:
         ----------
         table
             The name of a file in the report's folder `tables`, without its ending: `"hv"`, say.
+            `"convergence"` gives the first indicator at each recorded moment of each run.
 
         Returns
         -------
@@ -58,10 +65,14 @@ class Comparison:
         """
         if table is None:
             return data_frame(self.rows)
-        tables = {each.name: each for each in self.tables}
+        tables = {CONVERGENCE: self.convergence} | {each.name: each.records for each in self.tables}
         if table not in tables:
             raise InputError(f"this report has no table {table!r}. {suggest(table, tables)}")
-        return data_frame(tables[table].records())
+        return data_frame(list(tables[table]()))
+
+    def __repr__(self) -> str:
+        size = f"{counted(len(self.rows), 'run')}, reported in {self.report}"
+        return f"<Comparison of {size}. {textwrap.shorten(' '.join(self.verdict[:1]), 160)}>"
 
     def _repr_html_(self) -> str:
         return render_page(
@@ -70,6 +81,6 @@ class Comparison:
             verdict=self.verdict,
             cautions=self.cautions,
             tables=[each for each in self.tables if not each.is_detail][:2],
-            names=[each.name for each in self.tables],
+            names=[*(each.name for each in self.tables), CONVERGENCE],
             report=self.report,
         )

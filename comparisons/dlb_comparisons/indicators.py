@@ -19,6 +19,7 @@ class Hypervolume(Indicator):
     fronts of five objectives or more.
     """
 
+    title = "hypervolume"
     maximise = True
 
     def measure(self, front: Floats, yardstick: Yardstick) -> float:
@@ -48,6 +49,8 @@ def _volume(front: Floats, reference: Floats) -> float:
 class IGD(Indicator):
     """The mean distance from a point of the reference front to the nearest plan. Less is better."""
 
+    title = "IGD"
+
     def measure(self, front: Floats, yardstick: Yardstick) -> float:
         return float(moocore.igd(*_with_reference(front, yardstick)))
 
@@ -55,12 +58,16 @@ class IGD(Indicator):
 class IGDPlus(Indicator):
     """IGD that counts only the objectives in which a plan is worse. Less is better."""
 
+    title = "IGD+"
+
     def measure(self, front: Floats, yardstick: Yardstick) -> float:
         return float(moocore.igd_plus(*_with_reference(front, yardstick)))
 
 
 class Epsilon(Indicator):
     """The least shift by which a front covers the reference front (additive). Less is better."""
+
+    title = "additive epsilon"
 
     def measure(self, front: Floats, yardstick: Yardstick) -> float:
         return float(moocore.epsilon_additive(*_with_reference(front, yardstick)))
@@ -81,6 +88,7 @@ def _with_reference(front: Floats, yardstick: Yardstick) -> list[Floats]:
 class Coverage(Indicator):
     """The share of a rival's plans that a front equals or beats, on average. More is better."""
 
+    title = "coverage"
     maximise = True
     uses_rivals = True
 
@@ -105,6 +113,8 @@ class Gap(Indicator):
     The best is the optimum, or else the best of any run. If it is 0, or 0 but for rounding, this is
     the shortfall itself.
     """
+
+    title = "gap to the best value"
 
     def applies_to(self, n_objectives: int) -> bool:
         return n_objectives == 1

@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+import re
+import textwrap
 import warnings
 from collections.abc import Iterator
 
@@ -10,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dlb_plugins.io.text import printable
+from dlb_plugins.plots.fonts import with_fonts
 
 INK, ACCENT, MUTED = "#1c2430", "#1f5fa8", "#8a93a0"
 
@@ -38,7 +41,7 @@ def new_axis(size: tuple[float, float]) -> Axes:
     return Figure(figsize=size, layout="constrained").subplots()
 
 
-def literal(text: str, most: int = 200) -> str:
+def literal(text: str, most: int = 200, *, width: int | None = None) -> str:
     """Text that matplotlib will not read as mathematics, cut short in the middle if it is long.
 
     Parameters
@@ -47,6 +50,8 @@ def literal(text: str, most: int = 200) -> str:
         A user's text.
     most : int
         The most characters to keep.
+    width : int, optional
+        The most characters in a line. Lines end after a space, or between the parts of a spec.
 
     Returns
     -------
@@ -55,7 +60,18 @@ def literal(text: str, most: int = 200) -> str:
     """
     if len(text) > most:
         text = text[: most // 2] + "…" + text[len(text) - (most - 1) // 2 :]
-    return printable(text).replace("$", r"\$")
+    lines = [printable(text)] if width is None else _lines(printable(text), width)
+    return "\n".join(lines).replace("$", r"\$")
+
+
+def _lines(text: str, width: int) -> list[str]:
+    lines = [""]
+    for word in re.split(r"(?<=[ :,=])", text):
+        if len(lines[-1] + word.rstrip()) > width:
+            lines += textwrap.wrap(word, width, drop_whitespace=False)
+        else:
+            lines[-1] += word
+    return [line.strip() for line in lines if line.strip()]
 
 
 def inches_of(ax: Axes) -> tuple[float, float]:
@@ -78,7 +94,7 @@ def figure_bytes(ax: Axes, kind: str) -> bytes:
     bytes
         The file's content.
     """
-    content, figure = io.BytesIO(), ax.get_figure(root=True)
+    content, figure = io.BytesIO(), with_fonts(ax).get_figure(root=True)
     assert figure is not None
     metadata = (
         {"CreationDate": None}
@@ -87,7 +103,7 @@ def figure_bytes(ax: Axes, kind: str) -> bytes:
     )
     with (
         mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "dlb", "pdf.fonttype": 42}),
-        _any_script(),
+        _without_glyph_warnings(),
     ):
         figure.savefig(content, format=kind, metadata=metadata)
     return content.getvalue()
@@ -111,7 +127,7 @@ def inline_svg(ax: Axes) -> str:
 
 
 @contextlib.contextmanager
-def _any_script() -> Iterator[None]:
+def _without_glyph_warnings() -> Iterator[None]:
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser has fonts of its own
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts_for` has given one notice
         yield

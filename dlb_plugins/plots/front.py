@@ -1,55 +1,155 @@
-"""The picture of a front."""
+"""The picture of a front, or of several."""
 
+import itertools
+from collections.abc import Mapping, Sequence
+
+import moocore
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
 from dlb_plugins._util.arrays import Floats
 from dlb_plugins._util.wording import number, objective_label
-from dlb_plugins.errors import InputError
+from dlb_plugins.errors import InputError, listed, suggest
 from dlb_plugins.ledger.archive import normalise
 from dlb_plugins.plots.canvas import ACCENT, INK, MUTED, axis_or_new, literal
+from dlb_plugins.plots.fonts import with_fonts
+from dlb_plugins.plots.series import series_legend, series_style
 from dlb_plugins.search.result import Result
 
-SIZE, SIZE_FOR_ONE_OBJECTIVE = (7.0, 4.4), (7.0, 1.8)
+SIZE, SIZE_FOR_ONE_OBJECTIVE, SIZE_FOR_PAIRS = (7.0, 4.4), (7.0, 1.8), (7.0, 6.5)
+GAP_BETWEEN_PANELS = 0.03  # as a share of the whole axis
 
 
-def plot_front(result: Result, ax: Axes | None = None) -> Axes:
-    """The plans' objectives: as points for up to three, and as parallel coordinates for more.
+def plot_front(
+    result: Result | Sequence[Result] | Mapping[str, Result],
+    ax: Axes | None = None,
+    *,
+    objectives: str | Sequence[str] | None = None,
+) -> Axes:
+    """Draw the objective values of a result's plans, or compare those of several results.
 
-    Each plan's artist has the id `plan-N`, by which a page can pick it.
+    One result is drawn as points for up to three objectives, and as parallel coordinates for more.
+    Each plan's artist then has the id `plan-N`, by which a page can pick it.
+
+    Several results get a panel for each pair of objectives. In it, steps join each result's plans
+    that are non-dominated in those two objectives, and its other plans are faint dots.
 
     Parameters
     ----------
-    result : Result
-        A result with at least one plan.
+    result : Result, or a sequence of them, or a mapping of str to Result
+        At least one must have a plan. The legend has a mapping's keys, or else the algorithms.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, in a new figure.
+    objectives : str or sequence of str, optional
+        The names of the objectives to draw, in order. By default, all that the results share.
 
     Returns
     -------
     matplotlib.axes.Axes
-        The axis that was drawn on.
+        The axis that was drawn on. Several panels are its `child_axes`.
     """
-    if not result.plans:
-        raise InputError("the result has no plan to draw")
-    ax, names = axis_or_new(ax, SIZE), list(result.plans[0].objectives)
-    values = np.array([list(plan.objectives.values()) for plan in result.plans], dtype=float)
-    labels = [literal(objective_label(name, name in result.maximised)) for name in names]
-    if len(names) == 1:
-        known = result.stations_bound if names == ["stations"] else None
-        _single(ax, values[:, 0], labels[0], known if result.bound is None else result.bound)
-    elif len(names) <= 3:
-        _points(ax, values, labels)
+    results = _labelled(result)
+    names = _chosen_names(list(results.values()), objectives)
+    fronts = {
+        label: np.reshape([[p.objectives[n] for n in names] for p in each.plans], (-1, len(names)))
+        for label, each in results.items()
+    }
+    maximised = [any(name in each.maximised for each in results.values()) for name in names]
+    labels = [literal(objective_label(*each)) for each in zip(names, maximised, strict=True)]
+    is_one = isinstance(result, Result)
+    ax = axis_or_new(ax, SIZE if is_one or len(names) <= 2 else SIZE_FOR_PAIRS)
+    if isinstance(result, Result):
+        (values,) = fronts.values()
+        if len(names) == 1:
+            _one_objective(ax, values[:, 0], labels[0], _bound(result, names[0]))
+        elif len(names) <= 3:
+            _points(ax, values, labels)
+        else:
+            alpha = max(0.3, len(values) ** -0.25)
+            for k, row in enumerate(parallel_axes(ax, values, labels, maximised), start=1):
+                ax.plot(row, color=ACCENT, lw=1.3, alpha=alpha, marker="o", ms=3, gid=f"plan-{k}")
+    elif len(names) == 1:
+        for k, (label, values) in enumerate(fronts.items()):
+            ax.plot(values[:, 0], [literal(label)] * len(values), **series_style(k) | {"ls": ""})
+        ax.set_xlabel(labels[0])
+        ax.invert_yaxis()
     else:
-        heights = parallel_axes(ax, values, labels, [name in result.maximised for name in names])
-        alpha = max(0.3, len(values) ** -0.25)
-        for k, row in enumerate(heights, start=1):
-            ax.plot(row, color=ACCENT, lw=1.3, alpha=alpha, marker="o", ms=3, gid=f"plan-{k}")
-    return ax
+        _pairs(ax, list(fronts.values()), labels, maximised)
+        series_legend(ax, list(fronts))
+    return with_fonts(ax)
 
 
-def _single(ax: Axes, values: Floats, label: str, bound: float | None) -> None:
+def _labelled(given: Result | Sequence[Result] | Mapping[str, Result]) -> Mapping[str, Result]:
+    if isinstance(given, Mapping):
+        return given
+    results = [given] if isinstance(given, Result) else list(given)
+    for labels in (
+        [each.algorithm for each in results],
+        [f"{each.algorithm}, seed {each.seed}" for each in results],
+        [f"{k}: {each.algorithm}" for k, each in enumerate(results, start=1)],
+    ):
+        if len(set(labels)) == len(results):
+            break
+    return dict(zip(labels, results, strict=True))
+
+
+def _chosen_names(results: Sequence[Result], wanted: str | Sequence[str] | None) -> list[str]:
+    scored = [each.plans[0].objectives for each in results if each.plans]
+    if not scored:
+        raise InputError("the result has no plan to draw")
+    shared = [name for name in scored[0] if all(name in each for each in scored)]
+    if not shared:
+        raise InputError(f"the results share no objective. The first has: {listed(scored[0])}")
+    names = [each.strip() for each in wanted.split(",")] if isinstance(wanted, str) else wanted
+    for name in names or ():
+        if name not in shared:
+            raise InputError(f"there is no objective {name!r} to draw. {suggest(name, shared)}")
+    return list(names or shared)
+
+
+def _bound(result: Result, name: str) -> float | None:
+    if result.bound is not None and name == next(iter(result.plans[0].objectives)):
+        return result.bound
+    return result.stations_bound if name == "stations" else None
+
+
+def _pairs(ax: Axes, fronts: Sequence[Floats], labels: list[str], maximised: list[bool]) -> None:
+    """A triangle of panels. Those of one column or one row have the same scale."""
+    n_across, every = len(labels) - 1, np.vstack(fronts)
+    step = (1 + GAP_BETWEEN_PANELS) / n_across
+    side = step - GAP_BETWEEN_PANELS
+    if n_across > 1:
+        ax.axis("off")
+        labels = [label.replace(" (", "\n(") for label in labels]
+    for x, y in itertools.combinations(range(len(labels)), 2):
+        box = x * step, (n_across - y) * step, side, side
+        panel = ax.inset_axes(box) if n_across > 1 else ax
+        for k, front in enumerate(fronts):
+            _trade_off(panel, front[:, [x, y]], [maximised[x], maximised[y]], k)
+        _few_ticks(panel.xaxis, every[:, x], 3 if n_across > 1 else 5)
+        _few_ticks(panel.yaxis, every[:, y], 4 if n_across > 1 else 6)
+        panel.set(xlabel=labels[x] * (y == n_across), ylabel=labels[y] * (x == 0))
+        panel.tick_params(labelbottom=y == n_across, labelleft=x == 0)
+        panel.spines[["top", "right"]].set_visible(False)
+
+
+def _trade_off(ax: Axes, points: Floats, maximised: list[bool], series: int) -> None:
+    if not len(points):
+        return
+    style, is_best = series_style(series), moocore.is_nondominated(points, maximise=maximised)
+    ax.plot(*points[~is_best].T, ".", color=style["color"], ms=3, mew=0, alpha=0.3, zorder=1)
+    best = points[is_best][points[is_best, 0].argsort()]
+    ax.step(*best.T, where="pre" if maximised[0] else "post", **style)
+
+
+def _few_ticks(axis: Axis, values: Floats, most: int) -> None:
+    axis.set_major_locator(MaxNLocator(most, integer=bool(np.all(values % 1 == 0)), min_n_ticks=1))
+    axis.set_major_formatter("{x:,.10g}")
+
+
+def _one_objective(ax: Axes, values: Floats, label: str, bound: float | None) -> None:
     for k, value in enumerate(values):
         ax.barh(f"plan {k + 1}", value, color=ACCENT, height=0.6, gid=f"plan-{k + 1}")
     if bound is not None:
@@ -82,7 +182,7 @@ def _points(ax: Axes, values: Floats, labels: list[str]) -> None:
     if len(labels) == 3:
         ax.figure.colorbar(dots, ax=ax, label=labels[2])
     for axis, column in zip((ax.xaxis, ax.yaxis), values.T, strict=False):
-        axis.set_major_locator(MaxNLocator(7, integer=bool(np.all(column % 1 == 0)), min_n_ticks=1))
+        _few_ticks(axis, column, 7)
     ax.set(xlabel=labels[0], ylabel=labels[1])
     ax.spines[["top", "right"]].set_visible(False)
 

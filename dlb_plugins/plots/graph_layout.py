@@ -1,5 +1,9 @@
-"""A product's graph, laid out in layers."""
+"""A product's graph, laid out in layers (Sugiyama, Tagawa and Toda, 1981).
 
+An edge gets a place of its own in each layer that it crosses, so it never runs through a node.
+"""
+
+import itertools
 from statistics import fmean
 from typing import NamedTuple
 
@@ -7,6 +11,12 @@ from dlb_plugins.instance.network import PrecedenceNetwork
 from dlb_plugins.instance.records import Product
 
 SWEEPS = 4
+"""Passes over the layers in each direction. More would remove few further crossings."""
+WAYPOINT_ROOM = 0.35
+"""The room of an edge that crosses a layer, where a node has 1."""
+
+Place = tuple[int, float]
+"""A layer, and a position across it."""
 
 
 class Node(NamedTuple):
@@ -14,7 +24,7 @@ class Node(NamedTuple):
 
     label: str
     task: int
-    layer: int
+    place: Place
 
 
 class Edge(NamedTuple):
@@ -26,11 +36,13 @@ class Edge(NamedTuple):
 
 
 class Graph(NamedTuple):
+    """Positions across a layer are from 0 to `breadth - 1`."""
+
     nodes: list[Node]
     edges: list[Edge]
-    offsets: list[float]
-    """Each node's place across its layer, from 0 to `breadth - 1`."""
-    breadth: int
+    routes: list[list[Place]]
+    """For each edge, the places that it passes from its source to its target."""
+    breadth: float
 
 
 def lay_out_graph(product: Product) -> Graph:
@@ -48,9 +60,21 @@ def lay_out_graph(product: Product) -> Graph:
         edges += [Edge(k, parts[part], "and") for part in task.into]
 
     layers = _layers(product, edges, len(tasks) + len(parts))
-    labels = [*number, *parts]
-    nodes = [Node(label, k if k < len(tasks) else -1, layers[k]) for k, label in enumerate(labels)]
-    return Graph(nodes, edges, *_offsets(layers, edges))
+    n_nodes, routes = len(layers), []
+    waypoints: dict[tuple[int, str, int], int] = {}  # edges from one node share them
+    for source, target, kind in edges:
+        direction = 1 if layers[source] < layers[target] else -1
+        crossed = range(layers[source] + direction, layers[target], direction)
+        passed = (
+            waypoints.setdefault((source, kind, k), n_nodes + len(waypoints)) for k in crossed
+        )
+        routes.append([source, *passed, target])
+    layers += [layer for _, _, layer in waypoints]
+    offsets, breadth = _offsets(layers, routes, n_nodes)
+    places = list(zip(layers, offsets, strict=True))
+    labels = enumerate([*number, *parts])
+    nodes = [Node(label, k if k < len(tasks) else -1, places[k]) for k, label in labels]
+    return Graph(nodes, edges, [[places[k] for k in route] for route in routes], breadth)
 
 
 def _layers(product: Product, edges: list[Edge], n_nodes: int) -> list[int]:
@@ -75,16 +99,21 @@ def _layers(product: Product, edges: list[Edge], n_nodes: int) -> list[int]:
     return layers
 
 
-def _offsets(layers: list[int], edges: list[Edge]) -> tuple[list[float], int]:
-    """Each layer is sorted by where its nodes' neighbours lie, which untangles the edges."""
+def _offsets(layers: list[int], routes: list[list[int]], n_nodes: int) -> tuple[list[float], float]:
+    """Each layer is sorted by the mean position of its members' neighbours, to avoid crossings.
+
+    Members from `n_nodes` on are the waypoints of edges.
+    """
     members: list[list[int]] = [[] for _ in range(max(layers) + 1)]
     neighbours: list[list[int]] = [[] for _ in layers]
     for node, layer in enumerate(layers):
         members[layer].append(node)
-    for source, target, _ in edges:
+    for source, target in {link for route in routes for link in itertools.pairwise(route)}:
         neighbours[source].append(target)
         neighbours[target].append(source)
-    breadth, offsets = max(map(len, members)), [0.0] * len(layers)
+    room = [1 if node < n_nodes else WAYPOINT_ROOM for node in range(len(layers))]
+    needed = [sum(room[node] for node in nodes) for nodes in members]
+    breadth, offsets = max(needed), [0.0] * len(layers)
 
     def pull(node: int, direction: int) -> float:
         near = [
@@ -97,6 +126,8 @@ def _offsets(layers: list[int], edges: list[Edge]) -> tuple[list[float], int]:
     for direction in [1, -1] * SWEEPS + [1]:
         for nodes in members[::direction]:
             pulls = {node: pull(node, direction) for node in nodes}
-            for k, node in enumerate(sorted(nodes, key=pulls.__getitem__)):
-                offsets[node] = (k + 0.5) * breadth / len(nodes) - 0.5
+            taken = 0.0
+            for node in sorted(nodes, key=pulls.__getitem__):
+                offsets[node] = (taken + room[node] / 2) * breadth / needed[layers[node]] - 0.5
+                taken += room[node]
     return offsets, breadth

@@ -9,6 +9,7 @@ from matplotlib.patches import Patch, Rectangle
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.plan import Plan
 from dlb_plugins.plots.canvas import INK, MUTED, axis_or_new, inches_of, literal
+from dlb_plugins.plots.fonts import with_fonts
 from dlb_plugins.plots.lanes import lanes_of
 from dlb_plugins.plots.line_drawing import (
     HAZARD_FILL,
@@ -87,7 +88,7 @@ def plot_line(problem: LineProblem, plan: Plan, ax: Axes | None = None) -> Axes:
         ax.axvline(drawing.width, color=INK, ls="--", lw=1)
     _frame(ax, drawing, rows, too_thin)
     _legend(ax, problem, drawing)
-    return ax
+    return with_fonts(ax)
 
 
 def _rows(drawing: LineDrawing) -> list[float]:

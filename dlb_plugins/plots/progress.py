@@ -8,6 +8,7 @@ from dlb_plugins._util.wording import objective_label
 from dlb_plugins.errors import InputError
 from dlb_plugins.ledger.archive import normalise
 from dlb_plugins.plots.canvas import ACCENT, axis_or_new, literal
+from dlb_plugins.plots.fonts import with_fonts
 from dlb_plugins.search.indicator import REFERENCE_POINT
 from dlb_plugins.search.result import Result
 
@@ -65,4 +66,4 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.locator_params(axis="x", nbins=6, integer=True)
     ax.spines[["top", "right"]].set_visible(False)
-    return ax
+    return with_fonts(ax)

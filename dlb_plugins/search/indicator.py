@@ -47,9 +47,11 @@ class Indicator:
     """Measures one run's front.
 
     A subclass sets `maximise` if more is better. It sets `uses_rivals` if it reads the yardstick's
-    `rivals`: runs with the same seed then depend on each other, and are tested as pairs.
+    `rivals`: runs with the same seed then depend on each other, and are tested as pairs. Its
+    `title` names it in captions and figures, in the middle of a sentence; by default its name does.
     """
 
+    title: ClassVar[str] = ""
     maximise: ClassVar[bool] = False
     uses_rivals: ClassVar[bool] = False
 

@@ -9,8 +9,7 @@ from dlb_comparisons.running import worker
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    nothing = {"diagram": None, "galleries": [], "effect_plots": [""] * 9}
-    monkeypatch.setattr("dlb_comparisons.report.files._figures", lambda *_: nothing)
+    monkeypatch.setattr("dlb_comparisons.report.files.pictures_of", lambda *_: [])
 
 
 @pytest.fixture

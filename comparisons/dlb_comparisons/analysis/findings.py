@@ -19,7 +19,7 @@ FEWEST_INSTANCES_AS_BLOCKS = 5
 
 @dataclass(frozen=True)
 class Findings:
-    """`history` and `plans` read those of a run from the folder."""
+    """`history` and `plans` are functions that read a run's history and plans from the folder."""
 
     study: Study
     cases: Sequence[Measured]
@@ -53,6 +53,20 @@ class Findings:
     def headlines(self) -> list[str]:
         return list(dict.fromkeys(case.headline for case in self.solved))
 
+    def title(self, name: str) -> str:
+        """An indicator in words. One with settings, or a subclass without a title, has its spec."""
+        if name == RANK:
+            return "rank of the best plan"
+        indicator = next(c.indicators[name] for c in self.solved if name in c.indicators)
+        title = vars(type(indicator)).get("title")
+        return name if not title else f"{title} ({name})" if ":" in name else str(title)
+
+    @property
+    def criteria(self) -> str:
+        """What the algorithms are ranked by, in words."""
+        names = self.headlines
+        return " or ".join("the order of priority" if n == RANK else self.title(n) for n in names)
+
     def contrasts(self, case: Measured, name: str, test: str | None = None) -> dict[int, Contrast]:
         """The first algorithm against each of the others, by an indicator."""
         key = case.case.label, name, test or self.study.test
@@ -67,7 +81,7 @@ class Findings:
 
     @property
     def blocks(self) -> str:
-        """Few instances are too few to rank by, and runs with the same seed are paired."""
+        """The blocks of Friedman's test: the instances, or with few of them, each seed of each."""
         are_paired = all(
             len(c.runs[k]) == self.study.runs for c in self.solved for k in self.ranked
         )

@@ -50,6 +50,10 @@ class Measured:
         return [each.name for each in self.objectives]
 
     @property
+    def maximised(self) -> tuple[str, ...]:
+        return tuple(each.name for each in self.objectives if each.maximise)
+
+    @property
     def seeks_one_plan(self) -> bool:
         return self.lexicographic or len(self.objectives) == 1
 

@@ -16,6 +16,9 @@ DOUBTFUL = (1e-4, 0.2)
 FEWEST_RUNS_FOR_STUDENT = 10
 """With fewer runs, or with ties, nothing shows that values are normal, as Student's t assumes."""
 
+TOO_FEW = "?"
+"""The mark of a test that no results of so few runs could make significant."""
+
 Pair = tuple[Floats, Floats]
 """The runs of two algorithms on one instance."""
 
@@ -24,14 +27,19 @@ class Contrast(NamedTuple):
     """One algorithm against a rival. `p` is corrected for the number of rivals.
 
     `effect` is Vargha and Delaney's A12: how often its run beats the rival's, ties counting half.
+    `least_p` is what p would be if every one of its runs beat every one of the rival's.
     """
 
     p: float | None
     effect: float
     is_ahead: bool
+    least_p: float = 0.0
+    has_too_few_runs: bool = False
 
     @property
     def mark(self) -> str:
+        if self.has_too_few_runs:
+            return TOO_FEW
         if self.p is None or self.p >= ALPHA:
             return "≈"
         return "+" if self.is_ahead else "−"
@@ -122,22 +130,27 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 def contrast(own: Floats, rival: Floats, test: str, paired: bool = False) -> Contrast:
     """With no correction. Runs that were measured against each other must be `paired`."""
-    effect = effect_size(own, rival)
+    effect, tails = effect_size(own, rival), 1 if test == "t-test" else 2
     if paired:
         differences = own[: len(rival)] - rival[: len(own)]
-        p = signed_rank(differences)
+        p, least_p = signed_rank(differences), tails * 0.5 ** len(differences)
         differences = differences[differences != 0]
         lead = np.sign(differences) @ stats.rankdata(np.abs(differences))
-        return Contrast(p / 2 if p and test == "t-test" else p, effect, bool(lead > 0))
+        return Contrast(p and p * tails / 2, effect, bool(lead > 0), least_p)
+    n_splits = math.comb(len(own) + len(rival), len(own))
+    least_p = tails / n_splits if min(len(own), len(rival)) > 1 else 1.0
     if test == "t-test":
-        return Contrast(t_test(own, rival), effect, bool(own.mean() > rival.mean()))
-    return Contrast(rank_sum(own, rival), effect, effect > 0.5)
+        return Contrast(t_test(own, rival), effect, bool(own.mean() > rival.mean()), least_p)
+    return Contrast(rank_sum(own, rival), effect, effect > 0.5, least_p)
 
 
 def corrected(found: Sequence[Contrast]) -> list[Contrast]:
-    """The contrasts of one family, with Holm's correction."""
-    p_values = holm([each.p for each in found])
-    return [each._replace(p=p) for each, p in zip(found, p_values, strict=True)]
+    """The contrasts of one family, with Holm's correction, which asks for more runs too."""
+    p_values, least = holm([each.p for each in found]), holm([each.least_p for each in found])
+    return [
+        each._replace(p=p, has_too_few_runs=(at_best or 0) >= ALPHA and (p is None or p >= ALPHA))
+        for each, p, at_best in zip(found, p_values, least, strict=True)
+    ]
 
 
 def contrasts(

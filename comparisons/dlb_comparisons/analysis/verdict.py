@@ -120,23 +120,24 @@ def _win(findings: Findings, leader: int, others: list[int], duels: list[Duel]) 
     rivals = closest.rival if len(duels) == 1 else f"each of the {len(duels)} other algorithms"
     over = f"over the {len(cases)} instances " * (len(cases) > 1)
     p = max(each or 0 for each in significance.holm([duel.overall.p for duel in duels]))
-    by = " or ".join("the order of priority" if n == RANK else n for n in findings.headlines)
     return [
         f"{name} wins: {over}it is significantly better than {rivals}.",
-        f"Judged by {by}, a run of {name} beats one of {closest.rival}"
+        f"Judged by {findings.criteria}, a run of {name} beats one of {closest.rival}"
         f"{', its closest rival,' * (len(duels) > 1)} {closest.overall.effect:.0%} of the time, "
         f"with ties counted as half ({'p < 0.001' if p < 0.001 else f'p = {p:.2g}'})."
-        + (_margin(cases[0], leader, rival) if len(cases) == 1 else ""),
+        + (_margin(findings, cases[0], leader, rival) if len(cases) == 1 else ""),
         LIMITS + _exceptions(duels),
     ]
 
 
-def _margin(case: Measured, leader: int, rival: int) -> str:
+def _margin(findings: Findings, case: Measured, leader: int, rival: int) -> str:
     name = case.headline
     own, theirs = (float(np.median(case.values[name][k])) for k in (leader, rival))
     if name == RANK or (own - theirs) * case.direction(name) <= 0:
         return ""
-    return f" The median {name} is {shown(name, own)} against {shown(name, theirs)}."
+    return (
+        f" The median {findings.title(name)} is {shown(name, own)} against {shown(name, theirs)}."
+    )
 
 
 def _exceptions(duels: Sequence[Duel]) -> str:

@@ -12,7 +12,7 @@ from dlb_comparisons.analysis.effects import Effects, main_effects
 from dlb_comparisons.analysis.findings import Findings
 from dlb_comparisons.analysis.grouping import MOST_UNGROUPED, Groups, groups_of
 from dlb_comparisons.analysis.indicator_values import Measured
-from dlb_comparisons.analysis.targets import successes
+from dlb_comparisons.analysis.targets import Successes, successes
 from dlb_comparisons.report.tables import (
     coverage_pairs,
     effort,
@@ -32,11 +32,12 @@ OUTSIDE_NOTES = {
 
 
 class Contents(NamedTuple):
-    """Tables by section. `examples` are the instances that are drawn."""
+    """Tables by section. `examples` are the instances to draw, and `reached` is by instance."""
 
     sections: dict[str, list[Table]]
     effects: list[Effects]
     examples: list[Measured]
+    reached: dict[str, Successes]
     has_many: bool
 
     @property
@@ -50,9 +51,11 @@ def contents_of(findings: Findings) -> Contents:
     both = functools.partial(_grouped_and_not, each, groups)
     examples, effects = _examples(findings.solved, groups), list(main_effects(findings))
     group_of = {case.case.label: name for name, cases in (groups or {}).items() for case in cases}
-    sections = _results(each, both, examples, effects) if findings.solved else {}
+    reached = {case.case.label: successes(findings, case) for case in findings.solved}
+    sections = _results(each, both, examples, effects, reached) if findings.solved else {}
     sections["runs"] = [*sections.get("runs", ()), *both(effort.effort_tables)]
     sections["method"] = [
+        setting.algorithms_table(findings),
         setting.instances_table(findings, group_of),
         setting.yardsticks_table(findings),
         setting.data_sets_table(findings),
@@ -60,17 +63,20 @@ def contents_of(findings: Findings) -> Contents:
     has_many, seen = len(findings.cases) > MOST_UNGROUPED, Counter[str]()
     for name, tables in sections.items():
         sections[name] = [_finished(table, seen) for table in tables if table.rows]
-    return Contents(sections, effects, examples, has_many)
+    return Contents(sections, effects, examples, reached, has_many)
 
 
 Both = Callable[[Callable[[Rows], Iterable[Table]]], list[Table]]
 
 
 def _results(
-    each: Rows, both: Both, examples: list[Measured], effects: list[Effects]
+    each: Rows,
+    both: Both,
+    examples: list[Measured],
+    effects: list[Effects],
+    reached: dict[str, Successes],
 ) -> dict[str, list[Table]]:
     findings = each.findings
-    reached = {case.case.label: successes(findings, case) for case in findings.solved}
     covered = {
         case.case.label: coverage_pairs.coverages(case, findings.study.test)
         for case in findings.solved
@@ -79,7 +85,7 @@ def _results(
     best_plans = objectives.best_plans_table(each)
     return {
         "ranking": [quality.ranking_table(findings)],
-        "effects": [setting.effects_table(one) for one in effects],
+        "effects": [setting.effects_table(findings, one) for one in effects],
         "indicators": [
             *both(quality.indicator_tables),
             *quality.statistics_tables(each),
@@ -118,7 +124,7 @@ def _examples(solved: Sequence[Measured], groups: Groups | None) -> list[Measure
 
 
 def _finished(table: Table, seen: Counter[str]) -> Table:
-    """With a name that no other has and that suits a file, and the notes that it needs."""
+    """The table with a unique file name, and with a note on any results from outside."""
     name = slug(table.name)
     seen[name] += 1
     texts = {*table.columns, *(cell.text for row in table.rows for cell in row[: table.n_keys])}

@@ -96,6 +96,7 @@ def significance_rows(findings: Findings) -> list[Row]:
                     }
                     | {"rank_sum_p": by_rank[k].p, "rank_sum": OUTCOMES[by_rank[k].mark]}
                     | {"t_test_p": by_mean[k].p, "t_test": OUTCOMES[by_mean[k].mark]}
+                    | {"too_few_runs": findings.contrasts(case, name)[k].has_too_few_runs}
                 )
     return rows
 

@@ -49,7 +49,7 @@ def test_every_table_is_on_the_page_and_in_latex_and_csv_where_no_cell_is_a_form
     tables = sorted(folder.glob("tables/*.csv"))
     assert [path.with_suffix(".tex") for path in tables] == sorted(folder.glob("tables/*.tex"))
     page = (folder / "report.html").read_text()
-    assert [path.name for path in tables if path.name not in page] == ["ranking.csv"]
+    assert [path.name for path in tables if path.name not in page] == []
     for path in tables:
         cells = [cell for row in csv_rows(path) for pair in row.items() for cell in pair]
         assert not [cell for cell in cells if re.match(r"[=+@]|-\D|nan$", cell)], path.name
@@ -57,20 +57,59 @@ def test_every_table_is_on_the_page_and_in_latex_and_csv_where_no_cell_is_a_form
 
 def test_the_figures_are_pdf_files(folder):
     figures = list(folder.glob("figures/*.pdf"))
-    assert len(figures) == 2 + 1 + 3 * 3 + 2
+    kinds = {"fronts", "convergence", "box-plot", "attainment", "attainment-differences", "line"}
+    for kind in [*kinds, "critical-difference", "targets-reached"]:
+        assert [path for path in figures if path.stem.endswith(kind)], kind
     assert all(path.read_bytes().startswith(b"%PDF") for path in figures)
 
 
+def compiled(folder, tmp_path, engine="pdflatex"):
+    """The log of compiling `tables.tex` beside its figures."""
+    if not shutil.which(engine):
+        pytest.skip(f"no {engine} on the PATH, so the tables are not compiled")
+    flags = ["-halt-on-error", "-interaction=batchmode", f"-output-directory={tmp_path}"]
+    ran = subprocess.run([engine, *flags, "tables.tex"], cwd=folder, capture_output=True)
+    log = (tmp_path / "tables.log").read_text(errors="replace")
+    assert ran.returncode == 0, log[-2000:]
+    return log
+
+
 def test_the_latex_tables_compile(folder, tmp_path):
-    if not shutil.which("pdflatex"):
-        pytest.skip("no pdflatex on the PATH, so the tables are not compiled")
-    ran = subprocess.run(
-        ["pdflatex", "-halt-on-error", "-interaction=batchmode", folder / "tables.tex"],
-        cwd=tmp_path,
-        capture_output=True,
-    )
-    assert ran.returncode == 0, (tmp_path / "tables.log").read_text(errors="replace")[-2000:]
+    log = compiled(folder, tmp_path)
+    assert "critical-difference.pdf" in log
+    assert not re.findall(r"Overfull.*|Float too large.*", log)
     assert (folder / "tables/hv.tex").read_text() in (folder / "tables.tex").read_text()
+
+
+@pytest.mark.parametrize("page", [{"columns": 2}, {"columns": 1, "width": "122mm"}])
+def test_wide_tables_fit_the_studys_page(study, tmp_path, page):
+    study([example("straight")], ["nsga2:pop_size=4|5|6|7|8|9,mutation=neighbour"], page=page)
+    assert not re.findall(r"Overfull.*|Float too large.*", compiled(tmp_path / "out", tmp_path))
+
+
+def test_the_document_leads_with_a_few_tables_and_each_has_a_label(folder):
+    leading, appendix = (folder / "tables.tex").read_text().split(r"\appendix")
+    assert r"\caption{Hypervolume. " in leading
+    assert r"\label{tab:hv-statistics}" in appendix
+    assert leading.count(r"\label{tab:") < 10
+    for path in folder.glob("tables/*.tex"):
+        assert path.read_text().count(rf"\label{{tab:{path.stem}}}") == 1
+
+
+def test_latex_keeps_chinese_names_for_the_engines_that_print_them(folder):
+    assert r"\dlbunicode{温度}" in (folder / "tables.tex").read_text(encoding="utf-8")
+    assert "LuaLaTeX" in (folder / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("runs", "has_too_few"), [(3, True), (4, False)])
+def test_a_table_says_when_its_runs_could_never_be_significant(study, tmp_path, runs, has_too_few):
+    study([example("straight")], runs=runs)  # two-sided p is at least 2/20, and then 2/70
+    assert ("too few runs" in (tmp_path / "out/tables/hv.tex").read_text()) is has_too_few
+
+
+def test_a_report_cites_the_public_sets_that_it_uses(study):
+    found = study([one_product([{}] * 3, source="public:four-objectives/synthetic")])
+    assert "Tang and Zhang (2023)" in found.report.with_name("tables.tex").read_text()
 
 
 def test_in_a_browser_the_report_opens_with_its_verdict_and_names_stay_text(folder, tmp_path):
@@ -84,7 +123,7 @@ def test_in_a_browser_the_report_opens_with_its_verdict_and_names_stay_text(fold
     found, errors = in_chromium(folder / "report.html", script, tmp_path)
     assert errors == []
     assert found["injected"] == found["fetched"] == 0
-    assert found["figures"] == 14
+    assert found["figures"] == len(list(folder.glob("figures/*.pdf")))
     title, verdict = [line for line in found["text"].splitlines() if line][:2]
     assert title == HOSTILE_NAMES[0]
     assert "win" in verdict
@@ -102,6 +141,9 @@ def test_a_comparison_shows_itself_in_a_notebook_and_gives_data_frames(study):
     assert "&lt;i&gt;x" in found._repr_html_()
     means = found.to_frame().groupby("algorithm", sort=False)["hv"].mean()
     assert found.to_frame("hv-statistics")["mean"].tolist() == pytest.approx(means.tolist())
+    last = found.to_frame("convergence").groupby(["algorithm", "seed"], sort=False)["hv"].last()
+    assert last.tolist() == pytest.approx(found.to_frame()["hv"].tolist())
+    assert len(repr(found)) < 400
 
 
 def test_a_best_plan_is_timed_to_the_batch_of_evaluations_that_found_it(study, table):

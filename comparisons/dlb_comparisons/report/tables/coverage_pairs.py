@@ -8,12 +8,12 @@ from dlb_comparisons.analysis import significance
 from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.indicators import covered_share
 from dlb_comparisons.report.tables.table import (
-    MOST_OPEN_ROWS,
     OUTCOMES,
     Cell,
     Rows,
     Table,
     figure,
+    marks_in_words,
     tally,
     words,
 )
@@ -65,18 +65,13 @@ def coverage_table(rows: Rows, by_case: dict[str, Coverages]) -> Table:
             )
     caption = (
         "C(A, B) is the share of B's plans that a plan of A equals or beats, on average over runs "
-        "with the same seed. A covers significantly more (+) or less (−), or neither is shown (≈): "
-        f"signed-rank test with Holm's correction over an instance's pairs.{rows.means()}"
+        f"with the same seed.{rows.means()}"
+    ) + marks_in_words(
+        {mark for each in by_case.values() for _, _, mark in each.values()},
+        "A covers significantly more (+) or less (−)",
+        "signed-rank test with Holm's correction over an instance's pairs",
     )
     if len(headings) > MOST_ALGORITHMS_FOR_ALL_PAIRS:
         caption += " With so many algorithms, only the first is set against the others."
     columns = [rows.key, "A", "B", "C(A, B)", "C(B, A)", "+/≈/−" if rows.is_grouped else "mark"]
-    return Table(
-        "coverage-pairs",
-        "Coverage, pair by pair",
-        caption,
-        columns,
-        body,
-        3,
-        is_detail=len(body) > MOST_OPEN_ROWS,
-    )
+    return Table("coverage-pairs", "Coverage, pair by pair", caption, columns, body, 3)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from dlb_comparisons.analysis.findings import shown
+from dlb_comparisons.analysis.findings import Findings, shown
 from dlb_comparisons.analysis.indicator_values import Measured
 from dlb_comparisons.analysis.targets import Successes
 from dlb_comparisons.report.tables.objectives import BASES, mean_seconds
@@ -28,9 +28,12 @@ def success_rate_table(rows: Rows, by_case: dict[str, Successes]) -> Table:
     groups = rows.where(lambda case: case.values)
     body = [[*words(label), *cells(cases)] for label, cases in groups.items()]
     footer = [[*words("all"), *cells(rows.findings.solved)]] if len(body) > 1 else []
-    caption = f"The share of the runs that reached the target. {_targets(rows.findings.solved)}"
+    caption = f"The share of the runs that reached the target. {targets_in_words(rows.findings)}"
     columns = [rows.key, *rows.findings.headings]
-    return Table("success-rate", "Success rate", caption, columns, body, footer=footer)
+    is_detail = not any(case.seeks_one_plan for case in rows.findings.solved)
+    return Table(
+        "success-rate", "Success rate", caption, columns, body, footer=footer, is_detail=is_detail
+    )
 
 
 def _rate(by_case: dict[str, Successes], cases: Sequence[Measured], k: int) -> float:
@@ -38,14 +41,15 @@ def _rate(by_case: dict[str, Successes], cases: Sequence[Measured], k: int) -> f
     return sum(each is not None for each in runs) / len(runs)
 
 
-def _targets(cases: Sequence[Measured]) -> str:
+def targets_in_words(findings: Findings) -> str:
     kinds = dict.fromkeys(
         "the study's own"
         if case.case.target is not None
         else f"the {BASES[case.best.basis]}"
         if case.seeks_one_plan and case.best
-        else f"midway between the two best algorithms' mean {case.progress_indicator}"
-        for case in cases
+        else "midway between the two best algorithms' mean "
+        f"{findings.title(case.progress_indicator)}"
+        for case in findings.solved
     )
     return f"The target is {', or '.join(kinds)}."
 
@@ -56,7 +60,7 @@ def success_table(rows: Rows, by_case: dict[str, Successes]) -> Table:
         found, name = by_case[case.case.label], case.progress_indicator
         text = ", ".join(map(number, found.target))
         if not case.seeks_one_plan:
-            text = f"{name} {shown(name, found.target[0])}"
+            text = f"{rows.findings.title(name)} {shown(name, found.target[0])}"
         target = Cell(text, found.target[0] if len(found.target) == 1 else text)
         for k, heading in rows.algorithms([case]).items():
             timed = [each for each in found.arrivals[k] if each and each.seconds is not None]
@@ -76,7 +80,7 @@ def success_table(rows: Rows, by_case: dict[str, Successes]) -> Table:
         "it improves, but a front only ten times, so for fronts the means are upper bounds."
     )
     columns = ["instance", "target", "algorithm", "success rate", "evaluations", "seconds"]
-    return Table("success", "Work to reach the target", caption, columns, body, 3, is_detail=True)
+    return Table("success", "Work to reach the target", caption, columns, body, 3)
 
 
 def effort_tables(rows: Rows) -> Iterator[Table]:
@@ -93,7 +97,7 @@ def effort_tables(rows: Rows) -> Iterator[Table]:
         ]
         is_empty = all(each.value is None for row in body for each in row[1:])
         columns = [rows.key, *rows.findings.headings]
-        return Table(name, title, caption, columns, [] if is_empty else body, is_detail=True)
+        return Table(name, title, caption, columns, [] if is_empty else body)
 
     yield table("run-times", "Run times", "Mean seconds of search, and evaluations.", _time)
     caption = "The mean share of a run's evaluations that went to a plan it had seen before."

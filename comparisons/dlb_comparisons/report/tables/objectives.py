@@ -10,7 +10,6 @@ from dlb_comparisons.analysis.yardsticks import in_order
 from dlb_comparisons.indicators import shortfall
 from dlb_comparisons.report.tables.quality import standard_deviation
 from dlb_comparisons.report.tables.table import (
-    MOST_OPEN_ROWS,
     Cell,
     Rows,
     Table,
@@ -61,15 +60,7 @@ def objectives_table(rows: Rows) -> Table:
     columns = [rows.key, "objective", "algorithm", "best", "mean", "worst", "deviation"]
     columns += ["interval"] * (not rows.is_grouped)
     body = [row[: len(columns)] for row in body]
-    return Table(
-        "objectives",
-        "Each objective",
-        caption,
-        columns,
-        body,
-        3,
-        is_detail=len(body) > MOST_OPEN_ROWS,
-    )
+    return Table("objectives", "Each objective", caption, columns, body, 3)
 
 
 def _of_an_objective(rows: Rows, cases: Sequence[Measured], name: str) -> Iterator[list[Cell]]:
@@ -123,7 +114,7 @@ def gaps_table(rows: Rows) -> Table:
         f"that it is from: the instance's last row, or that of {rows.findings.labels[0]}."
     )
     columns = ["instance", "algorithm", "value", "gap to the best", "gap to the first", "seconds"]
-    return Table("objective", "Values and gaps", caption, columns, body, 2, is_detail=True)
+    return Table("objective", "Values and gaps", caption, columns, body, 2)
 
 
 def _mean_scores(rows: Rows, case: Measured) -> Iterator[tuple[str, float | None, float | None]]:

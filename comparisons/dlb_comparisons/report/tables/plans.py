@@ -37,7 +37,7 @@ def plans_table(findings: Findings, cases: Sequence[Measured]) -> Table:
     if len(cases) < len(findings.solved):
         caption += f" They are of {len(cases)} of the instances: stored_results() reads all."
     columns = ["instance", "algorithm", *names, "tasks at each station"]
-    return Table("plans", "Plans", caption, columns, body, 2, columns[-1:], is_detail=True)
+    return Table("plans", "Plans", caption, columns, body, 2, columns[-1:])
 
 
 def _runs_shown(findings: Findings, case: Measured) -> Iterator[tuple[str, Run, int]]:

@@ -14,12 +14,17 @@ from dlb_comparisons.report.tables.table import (
     Cell,
     Rows,
     Table,
+    capitalised,
     figure,
     interval,
+    marks_in_words,
     tally,
     words,
 )
 from dlb_plugins.toolkit import Floats
+
+LEADING_INDICATORS = 2
+"""The tables of a study's first indicators lead the report. The others are in the appendix."""
 
 
 def ranking_table(findings: Findings) -> Table:
@@ -42,13 +47,15 @@ def ranking_table(findings: Findings) -> Table:
                 figure(sum(not len(run.front) for case in findings.cases for run in case.runs[k])),
             ]
         )
-    by = " or ".join("the order of priority" if name == RANK else name for name in names)
-    caption = f"Algorithms are ranked by {by} within each {findings.blocks}, and 1 is best."
+    caption = (
+        f"Algorithms are ranked by {findings.criteria} within each {findings.blocks}. 1 is best."
+    )
     if findings.ranking.p is not None:
         caption += f" Friedman's test of any difference gives p = {shown_p(findings.ranking.p)}."
-    columns = ["algorithm", "mean rank", *(f"mean {name}" for name in names if name != RANK)]
+    of_means = {f"mean {findings.title(name)}": f"mean {name}" for name in names if name != RANK}
+    columns = ["algorithm", "mean rank", *of_means]
     columns += ["instances with the best median", "runs with no plan"]
-    return Table("ranking", "Ranking", caption, columns, rows)
+    return Table("ranking", "Ranking", caption, columns, rows, is_detail=False, csv_names=of_means)
 
 
 def _figure(name: str, value: float | None, is_best: bool = False) -> Cell:
@@ -87,25 +94,39 @@ def indicator_tables(rows: Rows) -> Iterator[Table]:
         blank = [Cell()] * len(published)
         total = [*words("all"), *_of_a_group(findings, cases, name), *blank]
         columns = [rows.key, *findings.headings, *(f"{each} (published)" for each in published)]
-        caption = _caption(rows, cases, name)
-        yield Table(name, name, caption, columns, body, footer=[total][: len(body) > 1])
+        title, caption = _title(findings, name), _caption(rows, cases, name)
+        leads = any(name in list(case.values)[:LEADING_INDICATORS] for case in cases)
+        footer = [total][: len(body) > 1]
+        yield Table(name, title, caption, columns, body, footer=footer, is_detail=not leads)
+
+
+def _title(findings: Findings, name: str) -> str:
+    return capitalised(findings.title(name))
 
 
 def _caption(rows: Rows, cases: Sequence[Measured], name: str) -> str:
     findings = rows.findings
     caption = "The mean" if rows.is_grouped else "The mean ± standard deviation"
-    caption += f" of the runs. {'More' if cases[0].direction(name) > 0 else 'Less'} is better"
+    caption += f" of the runs. {'Higher' if cases[0].direction(name) > 0 else 'Lower'} is better"
     caption += ", and the best is bold."
     if name == RANK:
         caption += " The best plan known has rank 1, the next best that any run found 2, and so on."
-    if len(findings.labels) > 1:
-        test = "signed-rank test" if cases[0].uses_rivals(name) else findings.study.test
-        caption += (
-            f" {findings.labels[0]} is significantly better (+) or worse (−) than the column's "
-            f"algorithm, or neither is shown (≈): {test} with Holm's correction, at {ALPHA}."
-        )
-        caption += " Three numbers count the instances with +, ≈ and −." * (len(cases) > 1)
+    caption += _marks_in_words(findings, cases, name, "column")
+    if len(cases) > 1 and "≈" in caption:
+        caption += " Three numbers count the instances with +, with neither, and with −."
     return caption
+
+
+def _marks_in_words(findings: Findings, cases: Sequence[Measured], name: str, place: str) -> str:
+    test = "rank-sum test" if findings.study.test == "rank-sum" else "one-tailed t-test"
+    if any(case.uses_rivals(name) for case in cases):
+        test = "signed-rank test"
+    return marks_in_words(
+        {each.mark for case in cases for each in findings.contrasts(case, name).values()},
+        f"{findings.labels[0]} is significantly better (+) or worse (−) "
+        f"than the {place}'s algorithm",
+        f"{test} with Holm's correction, at {ALPHA}",
+    )
 
 
 def _of_one(findings: Findings, case: Measured, name: str) -> list[Cell]:
@@ -159,23 +180,21 @@ def statistics_tables(rows: Rows) -> Iterator[Table]:
         columns = ["best", "median", "worst", "mean", "deviation", "variance", "rank", "p"]
         yield Table(
             f"{name}-statistics",
-            f"{name}: statistics",
-            f"The rank is that of the mean. p and its mark are of {findings.labels[0]} against "
-            "the row's algorithm, with Holm's correction.",
+            f"{_title(findings, name)}: statistics",
+            f"The rank is that of the mean, and p is of a test against {findings.labels[0]}."
+            + _marks_in_words(findings, cases, name, "row"),
             ["instance", "algorithm", *columns],
             [row for case in cases for row in _statistics(rows, case, name)],
             n_keys=2,
-            is_detail=True,
         )
         yield Table(
             f"{name}-intervals",
-            f"{name}: confidence intervals",
+            f"{_title(findings, name)}: confidence intervals",
             "95% intervals of the mean (Student's) and of the standard deviation (chi-squared). "
             "They take the runs' values to be normal, which matters most for the deviation.",
             ["instance", "algorithm", "mean", "deviation"],
             [row for case in cases for row in _intervals(rows, case, name)],
             n_keys=2,
-            is_detail=True,
         )
 
 

@@ -17,6 +17,14 @@ from dlb_comparisons.settings.study_file import names_of
 from dlb_plugins.toolkit import cited_sets, counted, number, objective_label
 
 
+def algorithms_table(findings: Findings) -> Table:
+    body = [words(label, spec) for label, spec in findings.study.specs.items()]
+    caption = "The spec with which each algorithm was run. All other settings are its defaults."
+    is_plain = all(label == spec for label, spec in findings.study.specs.items())
+    columns = ["algorithm", "spec"]
+    return Table("algorithms", "Algorithms", caption, columns, body, 1, ["spec"], (), is_plain)
+
+
 def instances_table(findings: Findings, group_of: Mapping[str, str]) -> Table:
     body = [
         [
@@ -30,9 +38,7 @@ def instances_table(findings: Findings, group_of: Mapping[str, str]) -> Table:
     prose = ["products", "model", "budget", "source"]
     columns = ["instance", *["group"] * bool(group_of), "tasks", *prose]
     caption = "What each run was given."
-    return Table(
-        "instances", "Instances", caption, columns, body, 1, ["group", *prose], is_detail=True
-    )
+    return Table("instances", "Instances", caption, columns, body, 1, ["group", *prose])
 
 
 def _products(case: Measured) -> str:
@@ -78,7 +84,7 @@ def yardsticks_table(findings: Findings) -> Table:
     kept = [k for k in range(len(columns)) if any(row[k].text for row in body)]
     columns, body = [columns[k] for k in kept], [[row[k] for k in kept] for row in body]
     caption = "What each instance's runs are measured against. A range is from best to worst."
-    return Table("yardsticks", "Yardsticks", caption, columns, body, 1, columns[1:], is_detail=True)
+    return Table("yardsticks", "Reference values", caption, columns, body, 1, columns[1:])
 
 
 def _reference(case: Measured) -> str:
@@ -103,7 +109,7 @@ def data_sets_table(findings: Findings) -> Table:
     used = cited_sets(case.case.instance for case in findings.cases)
     body = [words(name, each.licence, each.citation) for name, each in used.items()]
     caption, columns = "The public sets that this study used.", ["set", "licence", "cite"]
-    return Table("data-sets", "Data sets", caption, columns, body, 1, columns[1:])
+    return Table("data-sets", "Data sets", caption, columns, body, 1, columns[1:], is_detail=False)
 
 
 def _ranges(case: Measured) -> str:
@@ -120,10 +126,10 @@ def _ranges(case: Measured) -> str:
 
 
 def bases_in_words(cases: Sequence[Measured]) -> str:
-    """How many instances have the truth, and how many only the best known."""
+    """On how many instances the reference is optimal, and on how many only the best known."""
     phrases = {
         yardsticks.PROVEN: "a proven optimum or true front",
-        yardsticks.KNOWN: "a known optimum from the study's file",
+        yardsticks.KNOWN: "a known optimum",
         yardsticks.BEST_KNOWN: "only the best known",
     }
     bases = [case.best.basis for case in cases if case.best]
@@ -135,7 +141,7 @@ def bases_in_words(cases: Sequence[Measured]) -> str:
     return f"Runs are measured against {', and against '.join(parts)}." if parts else ""
 
 
-def effects_table(effects: Effects) -> Table:
+def effects_table(findings: Findings, effects: Effects) -> Table:
     in_words = functools.partial(shown, effects.indicator)
     ranges = {key: float(np.ptp(list(means.values()))) for key, means in effects.means.items()}
     body = []
@@ -143,13 +149,22 @@ def effects_table(effects: Effects) -> Table:
         best = (max if effects.direction > 0 else min)(means.values())
         rank = 1 + sum(each > ranges[setting] for each in ranges.values())
         summary = [figure(ranges[setting], in_words), figure(rank)]
-        for value, mean in means.items():
-            body.append([*words(setting, value), figure(mean, in_words, mean == best), *summary])
+        for value, own in means.items():
+            body.append([*words(setting, value), figure(own, in_words, own == best), *summary])
             summary = [Cell(value=each.value) for each in summary]
     caption = (
-        f"The mean {effects.indicator} of all runs with each value, over a design of "
-        f"{effects.n_rows} rows. The best value is bold. Delta is the range of a setting's means, "
-        "and ranks the settings. Nothing here is tested, or shows how settings interact."
+        f"The mean {findings.title(effects.indicator)} of all runs with each value, over a design "
+        f"of {effects.n_rows} rows. The best value is bold. Delta is the range of a setting's "
+        "means, and ranks the settings. Nothing here is tested, or shows how settings interact."
     )
-    columns = ["setting", "value", f"mean {effects.indicator}", "delta", "rank"]
-    return Table("main-effects", f"Main effects on {effects.algorithm}", caption, columns, body, 2)
+    mean = f"mean {findings.title(effects.indicator)}"
+    return Table(
+        "main-effects",
+        f"Main effects on {effects.algorithm}",
+        caption,
+        ["setting", "value", mean, "delta", "rank"],
+        body,
+        n_keys=2,
+        is_detail=False,
+        csv_names={mean: f"mean {effects.indicator}"},
+    )

@@ -1,16 +1,15 @@
-"""A table, which the page, LaTeX and CSV each lay out in their own way."""
+"""A table's content, apart from its layout as HTML, LaTeX or CSV."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dlb_comparisons.analysis.findings import Findings
 from dlb_comparisons.analysis.grouping import Groups
 from dlb_comparisons.analysis.indicator_values import Measured
+from dlb_comparisons.analysis.significance import TOO_FEW
 from dlb_plugins.toolkit import number
 
-MOST_OPEN_ROWS = 40
-"""About a screen. A longer table of the second rank is folded away on the page."""
-OUTCOMES = {"+": "better", "≈": "undecided", "−": "worse"}
+OUTCOMES = {"+": "better", "≈": "undecided", "−": "worse", TOO_FEW: "undecided"}
 
 
 class Cell(NamedTuple):
@@ -29,7 +28,8 @@ class Cell(NamedTuple):
 class Table(NamedTuple):
     """The first `n_keys` columns name a row. The `prose` columns hold text that may be long.
 
-    A table that `is_detail` is folded away on the page, and `footer` rows sum up the others.
+    A table that `is_detail` is in the appendix, and `footer` rows sum up the others. `csv_names`
+    renames columns in the CSV file, where an indicator has its short name.
     """
 
     name: str
@@ -40,13 +40,14 @@ class Table(NamedTuple):
     n_keys: int = 1
     prose: Sequence[str] = ()
     footer: Sequence[Sequence[Cell]] = ()
-    is_detail: bool = False
+    is_detail: bool = True
+    csv_names: Mapping[str, str] = {}
 
     def is_text(self, column: int) -> bool:
         return column < self.n_keys or self.columns[column] in self.prose
 
     def shown_rows(self, start: int, stop: int | None) -> list[list[Cell]]:
-        """A key is not repeated on the rows below, where a reader has it in sight."""
+        """The rows with their keys left blank where they repeat those of the row above."""
         chosen, shown = self.rows[start:stop], []
         for above, row in zip([(), *chosen], chosen, strict=False):
             same = sum(above[: k + 1] == row[: k + 1] for k in range(self.n_keys))
@@ -57,7 +58,7 @@ class Table(NamedTuple):
         """The rows with their numbers in full, and all with the same keys."""
         rows = [list(map(_parts, row)) for row in self.rows]
         keys = [
-            (f"{column} {part}".strip(), k, part)
+            (f"{self.csv_names.get(column, column)} {part}".strip(), k, part)
             for k, column in enumerate(self.columns)
             for part in dict.fromkeys(part for row in rows for part in row[k]) or [""]
         ]
@@ -90,9 +91,25 @@ def interval(bounds: tuple[float, float] | None, shown: Callable[[float], str] =
 
 
 def tally(marks: Sequence[str]) -> Cell:
-    """How many of the marks are +, ≈ and −."""
-    counts = {word: marks.count(mark) for mark, word in OUTCOMES.items()}
-    return Cell("/".join(map(str, counts.values())), counts)
+    """How many of the marks are better, undecided and worse."""
+    outcomes = [OUTCOMES[mark] for mark in marks]
+    counts = {word: outcomes.count(word) for word in OUTCOMES.values()}
+    return Cell(TOO_FEW if set(marks) == {TOO_FEW} else "/".join(map(str, counts.values())), counts)
+
+
+def marks_in_words(marks: Collection[str], meaning: str, test: str) -> str:
+    """The part of a caption that explains the marks that a table has."""
+    words = f" {meaning}, or neither is shown (≈): {test}." if set(marks) - {TOO_FEW} else ""
+    if TOO_FEW in marks:
+        words += (
+            f" The mark {TOO_FEW} means too few runs: no difference, however large, could be "
+            f"significant{'' if words else f' ({test})'}."
+        )
+    return words
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def percent(share: float) -> str:
