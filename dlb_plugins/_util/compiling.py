@@ -167,7 +167,11 @@ class _Kernel:
         self._options = {"error_model": "numpy", "no_cfunc_wrapper": True} | options
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return (self.py_func if _is_uncompiled.get() else self._for_python)(*args, **kwargs)
+        if _is_uncompiled.get():
+            return self.py_func(*args, **kwargs)
+        for each in args:
+            numba_adapter.remember_types(type(each))
+        return self._for_python(*args, **kwargs)
 
     def __getstate__(self) -> dict[str, Any]:
         made = ("snapshot", "_for_python", "_for_kernels")

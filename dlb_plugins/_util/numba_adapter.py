@@ -10,6 +10,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 PRIVATE_OPTIONS = ("_nrt", "forceinline", "no_cfunc_wrapper", "no_cpython_wrapper")
 """They only save time, in compiling or in running."""
 
@@ -106,6 +108,39 @@ def make_first_class(dispatcher: Any, signature: Any, recipe: tuple[Any, ...]) -
         library = result.library
         library.get_pointer_to_function = functools.cache(library.get_pointer_to_function)
         dispatcher.get_compile_result = lambda _: result
+
+
+@functools.cache
+def remember_types(cls: type) -> None:
+    """Have numba look up the type of a named tuple, which it would work out anew in every call.
+
+    It does so for each tuple that holds a function, and takes a millisecond for a large one.
+    """
+    if not (issubclass(cls, tuple) and hasattr(cls, "_fields")):
+        return
+    typeof = load_numba().extending.typeof_impl
+    work_out, known = typeof.dispatch(cls), dict[Any, Any]()
+
+    def look_up(value: Any, context: Any) -> Any:
+        if (key := _kinds(value)) is None:
+            return work_out(value, context)
+        return known.get(key) or known.setdefault(key, work_out(value, context))
+
+    typeof.register(cls, look_up)
+
+
+def _kinds(values: tuple[Any, ...]) -> tuple[Any, ...] | None:
+    """What decides a tuple's type, or None if it holds something of which that is not known."""
+    kinds: list[Any] = [type(values)]
+    for each in values:
+        if type(each) is np.ndarray:
+            kinds.append((each.dtype, each.ndim, each.flags.num))
+        elif isinstance(each, tuple):
+            kinds.append(_kinds(each))
+        else:
+            is_plain = each is None or isinstance(each, int | float | np.number | np.bool_)
+            kinds.append(type(each) if is_plain else getattr(type(each), "_numba_type_", None))
+    return None if any(each is None for each in kinds) else tuple(kinds)
 
 
 class _MendingCache:

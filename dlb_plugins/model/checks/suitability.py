@@ -45,7 +45,7 @@ def undeclared_fields(instance: Instance, declared: Mapping[str, Collection[str]
         for field in record.extra:
             if field not in declared.get(kind, ()) and (kind, field) not in reported:
                 reported.add((kind, field))
-                known = [*record.known_fields, *declared.get(kind, ())]
+                known = {*record.known_fields, *declared.get(kind, ())}
                 yield f"{place}: unknown field {quoted(field)}. {suggest(str(field), known)}"
 
 

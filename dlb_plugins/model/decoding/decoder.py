@@ -122,6 +122,7 @@ class Decoder:
             left=np.empty_like(choices.stock),
             held=held,
             tried=tried,
+            way=np.zeros(2, np.intp),
             details=new_details((rows, width), len(line.slots), n_steps),
         )
 

@@ -20,12 +20,14 @@ from dlb_plugins.model.line.loading import (
     Workbench,
     insert_task,
     load_of_station,
+    own_time,
     remove_task,
 )
 from dlb_plugins.model.line.tables import NO_LIMIT, Tables, may_join
 
 STRICT, OVER_STOCK, EVEN_IF_IMPOSSIBLE = range(3)
 """How a task is placed. The last two make the plan invalid, and are for want of any other way."""
+TRUSTED_SHARE = 0.95  # more saves calls of an author's function, and must more often begin again
 
 
 class GeneralCut(NamedTuple):
@@ -46,6 +48,8 @@ class GeneralCut(NamedTuple):
     held: Ints
     tried: Ints
     """For each slot of the station, its value; and its value if the next task joins."""
+    way: Ints
+    """From which way on the next task is tried, or -1 to settle for the first; and which it got."""
     details: StationDetails
 
 
@@ -75,6 +79,7 @@ def cut_by_true_loads(
     side = out.side[out.first[cut.row] :]
     k = index = built = faults = int(np.intp(0))  # a literal would compile each helper twice
     largest, refused, previous, previous_column = 0.0, math.inf, k - 1, k
+    likely_room = 0.0  # the tasks' times that a station is likely to hold, where loads are costly
     while k < cut.length:
         index += 1
         cut.loads[index - 1] = CLOSED
@@ -83,13 +88,14 @@ def cut_by_true_loads(
             continue
         site = Site(index, previous, previous_column)
         # What lies between two breaks is first tried as a whole, so that every plan has a genome.
-        as_a_whole = cut.is_given or (g.loads_may_fall and (k == 0 or queue.opens[k]))
+        is_whole = cut.is_given or (g.loads_may_fall and (k == 0 or queue.opens[k]))
+        trust = math.inf if is_whole else likely_room
         while True:
-            filled = _fill(tables, g, queue, cut, side, site, k, limit, as_a_whole)
+            filled = _fill(tables, g, queue, cut, side, site, k, limit, trust)
             refused = min(refused, filled.refused)
-            if filled.count or not as_a_whole:
+            if filled.count or trust == 0:
                 break
-            as_a_whole = False
+            trust = likely_room if trust == math.inf else 0.0
         lanes = int(np.intp(0))
         for listed in range(filled.count):
             lanes |= g.bench.lanes[listed]
@@ -98,6 +104,8 @@ def cut_by_true_loads(
         if filled.count == 0:
             continue
         cut.loads[index - 1] = filled.load
+        if g.rules.has_function and limit == tables.limit < math.inf and filled.load > 0:
+            likely_room = TRUSTED_SHARE * limit * _own_times(g, filled.count) / filled.load
         if writes:
             _write_station(g, cut, site, filled, lanes, out, columns)
         k, built, largest = (
@@ -108,6 +116,14 @@ def cut_by_true_loads(
         previous, previous_column = g.bench.task[filled.count - 1], g.bench.column[filled.count - 1]
     g.details.faults[cut.row] = faults
     return Outcome(index, NO_LIMIT if faults else max(index, built), largest, refused)
+
+
+@subkernel
+def _own_times(g: GeneralCut, count: int) -> float:
+    total = 0.0
+    for k in range(count):
+        total += own_time(g.rules, g.bench.task[k], g.bench.column[k])
+    return total
 
 
 @subkernel
@@ -130,47 +146,67 @@ def _fill(
     site: Site,
     first: int,
     limit: float,
-    as_a_whole: bool,
+    trust: float,
 ) -> _Filled:
-    """Load one station from place `first` of the queue. `as_a_whole` takes all or nothing."""
+    """Load one station from place `first` of the queue. It has no tasks if that fails.
+
+    A load is worked out only once the tasks' own times pass `trust`, and at the end. With infinite
+    trust the station is all that lies before the next break, or nothing. With none, it cannot fail.
+    """
     _staff(g, cut.genome, site.station)
-    count = n_entering = faults = int(np.intp(0))
-    load, peak, refused, is_done = 0.0, 0.0, math.inf, False
+    count = n_entering = faults = n_known = int(np.intp(0))
+    load, peak, refused, busy, is_done = 0.0, 0.0, math.inf, 0.0, False
     last_to_skip = tables.station_limit if g.staffs_first else tables.distinct_stations
     may_skip = site.station < last_to_skip and not cut.is_given
-    while not is_done:
-        k = first + count
-        task, is_done = queue.task[k], k + 1 == cut.length or queue.opens[k + 1]
-        if not cut.is_given and not may_join(tables, task, site.station, cut.station_of):
+    at = min(site.station, tables.station_columns) - 1
+    while True:
+        k = min(first + count, cut.length - 1)
+        task, leniency, must_join = queue.task[k], -1, False
+        if not is_done and (cut.is_given or may_join(tables, task, site.station, cut.station_of)):
+            must_join = cut.is_given or (count == 0 and not may_skip and trust == 0)
+            own = queue.cell[k] - task * tables.time.shape[1] + at
+            leniency = _list(g, cut, site, task, own, count, n_entering, must_join, g.way[0])
+        if leniency < 0 and g.way[0] > 0:
+            g.way[0] = -1  # no way fits, so the first will do
+            continue
+        joins = leniency >= 0
+        busy += g.rules.time[task, g.bench.column[n_entering]] if joins else 0.0
+        if not joins and n_known == count:
             break
-        must_join = cut.is_given or (count == 0 and not may_skip and not as_a_whole)
-        own = (
-            queue.cell[k]
-            - task * tables.time.shape[1]
-            + min(site.station, tables.station_columns)
-            - 1
-        )
-        new_load, leniency = _try_task(
-            g, cut, site, task, own, count, n_entering, must_join, as_a_whole, is_done, tables.limit
-        )
-        if leniency < 0:
+        if not (joins and busy < trust):
+            since = n_entering if n_known == count and joins else 0
+            new_load = load_of_station(g.rules, g.bench, site, count + joins, since)
+            new_load /= copies_of(g.choices, g.tried if joins else g.held)
+            is_picky = count == 0 and g.way[0] >= 0 and trust == 0
+            if is_picky and not (new_load <= tables.limit and new_load < math.inf):
+                g.way[0], busy = g.way[1] + 1, 0.0  # a first task looks for a way that fits
+                continue
+            if not (new_load <= limit and new_load < math.inf) and not cut.is_given:
+                refused = min(refused, new_load)
+                if joins and not must_join:
+                    remove_task(g.bench, count + 1, n_entering)
+                    is_done = True
+                    continue
+                if not joins:
+                    faults = -1
+                    break
+            faults += int(new_load == math.inf)
+            load, n_known = new_load if new_load < math.inf else 0.0, count + joins
+            peak = max(peak, load)
+        if not joins:
             break
-        if not (new_load <= limit and new_load < math.inf):
-            refused = min(refused, new_load)
-            if not must_join:
-                remove_task(g.bench, count + 1, n_entering)
-                break
         for slot in range(len(g.held)):
             g.held[slot] = g.tried[slot]
-        faults += int(leniency == EVEN_IF_IMPOSSIBLE) + int(new_load == math.inf)
-        load, cut.station_of[task] = new_load if new_load < math.inf else 0.0, site.station
-        count, peak = count + 1, max(peak, load)
+        faults += int(leniency == EVEN_IF_IMPOSSIBLE)
+        cut.station_of[task], count, g.way[0] = site.station, count + 1, 0
         n_entering += 1 - side[queue.place[k]]
+        is_done = k + 1 == cut.length or queue.opens[k + 1]
     is_whole = first + count == cut.length or (count > 0 and queue.opens[first + count])
-    if as_a_whole and not is_whole:
+    if faults < 0 or (trust == math.inf and not is_whole):
         for k in range(first, first + count):
             cut.station_of[queue.task[k]] = 0
         count = 0
+    g.way[0] = 0
     return _Filled(count, n_entering, load, peak, refused, faults)
 
 
@@ -194,7 +230,7 @@ def _gene(g: GeneralCut, genome: Ints, slot: int, station: int) -> int:
 
 
 @subkernel
-def _try_task(
+def _list(
     g: GeneralCut,
     cut: Cut,
     site: Site,
@@ -203,37 +239,31 @@ def _try_task(
     count: int,
     at: int,
     must_join: bool,
-    as_a_whole: bool,
-    is_last: bool,
-    cycle_time: float,
-) -> tuple[float, int]:
-    """List a task `at` its place, and return the load and the leniency, which is -1 for no way.
+    way: int,
+) -> int:
+    """List a task `at` its place, in its first way from `way` on, which is left in `g.way[1]`.
 
-    `own` is its column by its own genes. A station's first task looks for a way that fits the
-    cycle time. If the station is taken `as_a_whole`, only the last task's load is worked out.
+    `own` is its column by its own genes. Returns the leniency that was needed, or -1 for no way.
     """
-    choices, leniency, way = g.choices, int(np.intp(STRICT)), int(np.intp(0))
-    n_mixes, is_picky = choices.lanes.shape[1], count == 0 and not as_a_whole
-    while True:
-        found = _next_way(g, cut.genome, site.station, task, own, way, leniency)
-        if found < 0 and way > 0:
-            way, is_picky = 0, False  # none fits, so the first will do
-            continue
-        if found < 0 and must_join:
+    choices, leniency, n_mixes = g.choices, int(np.intp(STRICT)), g.choices.lanes.shape[1]
+    mix = own // choices.mix_stride if n_mixes > 1 else 0
+    rest, column = own - mix * choices.mix_stride, column_with(choices, g.held, task, mix)
+    if way <= 0 and column >= 0 and g.rules.time[task, column + rest] < math.inf:
+        g.way[1] = 0  # the usual case, without the divisions of the search below
+        for slot in range(len(g.held)):
+            g.tried[slot] = g.held[slot]
+    else:
+        while True:
+            g.way[1] = _next_way(g, cut.genome, site.station, task, own, max(way, 0), leniency)
+            if g.way[1] >= 0:
+                break
+            if way > 0 or not must_join:
+                return -1
             leniency += 1
-            continue
-        if found < 0:
-            return math.inf, -1
-        mix = (own // choices.mix_stride + found) % n_mixes
-        column = column_with(choices, g.tried, task, mix) + own % choices.mix_stride
-        insert_task(g.bench, count, at, task, column, choices.lanes[task, mix])
-        if as_a_whole and not is_last:
-            return 0.0, leniency
-        load = load_of_station(g.rules, g.bench, site, count + 1, 0 if as_a_whole else at)
-        load /= copies_of(choices, g.tried)
-        if not is_picky or (load <= cycle_time and load < math.inf):
-            return load, leniency
-        way = found + 1
+        mix = (mix + g.way[1]) % n_mixes
+        column = column_with(choices, g.tried, task, mix)
+    insert_task(g.bench, count, at, task, column + rest, choices.lanes[task, mix])
+    return leniency
 
 
 @subkernel
@@ -297,12 +327,13 @@ def _write_station(
     bench, count, n_entering = g.bench, filled.count, filled.n_entering
     first_entering = out.first[cut.row] + bench.place[bench.task[0]]
     first_leaving = out.first[cut.row] + bench.place[bench.task[min(n_entering, count - 1)]]
-    while True:
+    while g.rules.n_lanes or len(g.rules.setup_rows):
         load = load_of_station(g.rules, bench, site, count, int(np.intp(0)))
         if not (g.rules.n_lanes and _sort_by_start(bench, count, n_entering)):
+            cut.loads[site.station - 1] = (
+                load / copies_of(g.choices, g.held) if load < math.inf else 0.0
+            )
             break
-    if load < math.inf:
-        cut.loads[site.station - 1] = load / copies_of(g.choices, g.held)
     g.details.lanes[cut.row, site.station - 1] = lanes
     for slot in range(len(g.held)):
         g.details.held[cut.row, site.station - 1, slot] = g.held[slot]
