@@ -82,6 +82,7 @@ from dlb_plugins.search.populations import (
     set_labels,
     set_scores,
 )
+from dlb_plugins.search.result import Snapshot
 
 __all__ = [
     "APART_FROM",
@@ -116,6 +117,7 @@ __all__ = [
     "OutputFolder",
     "PluginFile",
     "Site",
+    "Snapshot",
     "Spec",
     "Steps",
     "Structure",

@@ -63,6 +63,7 @@ def test_a_pages_examples_run(page, tmp_path, monkeypatch, dlb_command, capsys):
     Without the public data, the blocks that name a public instance are passed over.
     """
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)  # as for a script in that folder
     names, printed, lacking_data = {"__name__": "__main__"}, "", []
     for language, title, code in BLOCK.findall(text_of(page)):
         if title:

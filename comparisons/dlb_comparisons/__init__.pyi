@@ -1,6 +1,6 @@
 from .comparing import compare
 from .comparison import Comparison
-from .running.store import stored_results
+from .running.stored_results import stored_results
 from .settings.study import Case, Study
 from .settings.study_file import read_study
 

@@ -3,7 +3,7 @@
 import itertools
 import json
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -67,6 +67,16 @@ def stored_agenda(study: Study, store: Store, folder: Path) -> Agenda | None:
     if any(runs[job.key] is None for job in jobs if not job.is_reference):
         return None
     return Agenda(jobs, runs, [], stored.get("revisions", {}), identities, goals, [])
+
+
+def stored_jobs(study: Study, folder: Path) -> Iterator[Job]:
+    """The jobs of a folder's own study, with the keys under which their runs were stored."""
+    stored = _stored_settings(folder)
+    if "identities" in stored:
+        return jobs_of(study, Identities(**stored["identities"]))
+    problems = [case.build() for case in study.cases]  # release 0.1 stored no identities
+    revisions = _earlier(stored.get("revisions"), revisions_of(study, problems))
+    return jobs_of(study, identities_of(study, problems, revisions))
 
 
 def agenda_of(

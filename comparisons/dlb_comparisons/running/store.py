@@ -9,9 +9,9 @@ import gzip
 import io
 import itertools
 import json
-import os
 import zlib
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +20,7 @@ import numpy as np
 from pydantic_core import from_json  # several times as fast as json on many numbers
 
 from dlb_plugins import InputError, Result
-from dlb_plugins.toolkit import Floats, check_version, notice, write_atomically
+from dlb_plugins.toolkit import Floats, Snapshot, check_version, notice, write_atomically
 
 FORMAT_VERSION = 1
 SUFFIX = ".jsonl.gz"
@@ -128,6 +128,15 @@ class Store:
         """A plan for each row of the run's front, as a result file has it."""
         return [] if run.key is None else list(_line(self._path(run.key), 2)["plans"])
 
+    def results(self) -> Iterator[tuple[str, Result]]:
+        """The key and the result, with its history, of each run that did not fail."""
+        for path in sorted((self._folder / "runs").glob(f"*{SUFFIX}")):
+            check_version(_line(path, 0), FORMAT_VERSION, str(path))
+            if (document := _line(path, 2)) is not None:
+                history = tuple(Snapshot(*moment) for moment in _line(path, 1))
+                result = replace(Result.from_dict(document, str(path)), history=history)
+                yield path.name.removesuffix(SUFFIX), result
+
     def _path(self, key: str) -> Path:
         return self._folder / "runs" / f"{key}{SUFFIX}"
 
@@ -144,22 +153,3 @@ def _line(path: Path, number: int) -> Any:
     if line is None and number == 0:
         raise EOFError
     return None if line is None else from_json(line)
-
-
-def stored_results(folder: str | os.PathLike[str]) -> Iterator[Result]:
-    """Every result in a study's folder, with its plans: also those of earlier settings.
-
-    Parameters
-    ----------
-    folder
-        The folder that `compare` wrote.
-
-    Returns
-    -------
-    Iterator of Result
-        Read one at a time, in no particular order.
-    """
-    for path in sorted(Path(folder, "runs").glob(f"*{SUFFIX}")):
-        check_version(_line(path, 0), FORMAT_VERSION, str(path))
-        if (document := _line(path, 2)) is not None:
-            yield Result.from_dict(document, str(path))
