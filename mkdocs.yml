@@ -64,6 +64,7 @@ nav:
       - deciding.md
       - files.md
       - models.md
+      - features.md
       - public-data.md
       - records.md
       - compiling.md

@@ -7,6 +7,7 @@ import inspect
 import logging
 import re
 import types
+import weakref
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
@@ -39,7 +40,8 @@ def kernel(function: Function) -> Function:
     Callable
         A function for Python and for other kernels to call. Its `py_func` is the original.
     """
-    return cast(Function, _Kernel(function))
+    _kernels.add(made := _Kernel(function))
+    return cast(Function, made)
 
 
 def subkernel(function: Function) -> Function:
@@ -154,6 +156,12 @@ def watching_compilation(watcher: Callable[[], None]) -> Iterator[None]:
         _watchers.remove(watcher)
 
 
+def kernels_left() -> int:
+    """How many of the kernels that have been imported this process has not yet called."""
+    return sum("_for_python" not in vars(each) for each in _kernels)
+
+
+_kernels: weakref.WeakSet["_Kernel"] = weakref.WeakSet()
 _watchers: list[Callable[[], None]] = []
 _is_uncompiled = ContextVar("is_uncompiled", default=False)
 _is_compiling_ahead = ContextVar("is_compiling_ahead", default=False)
@@ -300,7 +308,7 @@ def _before_compiling(is_cache_lost: bool) -> None:
 def _announce(is_cached: bool) -> None:
     """Once in a process. As a warning it would stop programs that turn warnings into errors."""
     outlook = (
-        "It happens once, and may take half a minute. `dlb compile` does it all ahead."
+        "It happens once for each kind of line, and may take a minute. `dlb compile` does it all ahead."
         if is_cached
         else "To make it happen only once, set NUMBA_CACHE_DIR to a folder that can be written."
     )

@@ -4,7 +4,7 @@ import contextlib
 import time
 from collections.abc import Callable, Iterator
 
-from dlb_plugins._util.compiling import watching_compilation
+from dlb_plugins._util.compiling import kernels_left, watching_compilation
 
 REFRESH_SECONDS = 0.1
 LINE_EVERY_SECONDS = 10.0
@@ -55,7 +55,9 @@ def progress_bar(label: str) -> Iterator[Callable[[float, str], None]]:
     def show_compiling() -> None:
         nonlocal shown
         if console.is_terminal:
-            bar.update(task, remark="compiling", refresh=True)
+            bar.update(
+                task, remark=f"compiling, at most {kernels_left()} more kernels", refresh=True
+            )
         else:
             shown = time.monotonic()
 

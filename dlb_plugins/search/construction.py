@@ -80,7 +80,7 @@ class Construction(ABC):
         return 1.0
 
     def prove_at_once(self, rng: np.random.Generator) -> Ints | None:
-        """Try a tiny problem with so little work that nothing need be compiled.
+        """Try a small problem before any other search starts, and so before those are compiled.
 
         Parameters
         ----------
@@ -90,6 +90,6 @@ class Construction(ABC):
         Returns
         -------
         numpy.ndarray or None
-            The genomes found, or None if it does not try.
+            The repaired genomes found, or None if it does not try.
         """
         return None

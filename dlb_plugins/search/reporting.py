@@ -22,7 +22,7 @@ TASKS_CHECKED = 300_000
 """In all the plans that are reported by default. Plain Python checks so many in a few seconds."""
 AGREEMENT = 1e-6
 """The relative difference up to which two scorers agree. It leaves room for single precision."""
-MOST_TASKS_UNCOMPILED = 8
+MOST_TASKS_UNCOMPILED, MOST_TASKS_IF_PROVEN = 8, 30
 """So small a problem may have been solved with no kernel, and its report should compile none."""
 
 
@@ -66,7 +66,9 @@ def _check_agreement(problem: LineProblem, seen: Floats, plain: Floats) -> None:
 
 
 def _small(problem: LineProblem, n_plans: int) -> contextlib.AbstractContextManager[None]:
-    return uncompiled(len(problem.tasks) <= MOST_TASKS_UNCOMPILED and n_plans <= PROBES)
+    """A proof may have compiled none of the kernels that a report calls."""
+    most = MOST_TASKS_IF_PROVEN if problem.ledger.status == "optimal" else MOST_TASKS_UNCOMPILED
+    return uncompiled(len(problem.tasks) <= most and n_plans <= PROBES)
 
 
 @contextlib.contextmanager

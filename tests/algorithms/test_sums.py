@@ -68,10 +68,15 @@ class Declares(dlb.Feature):
 
 def values(stations, made):
     line, done = made["line"], oracle.performed(stations)
-    skipped = [t for t in made["products"][0]["tasks"] if t["id"] not in {d.task["id"] for d in done}]
+    skipped = [
+        t for t in made["products"][0]["tasks"] if t["id"] not in {d.task["id"] for d in done}
+    ]
     squares = sum(line["e"] * each.load**2 + line["g"] for each in stations)
     return {
-        by_all: sum(of_a_task(d.position, d.station, d.time, *(d.task[k] for k in ("noise", *"abcd"))) for d in done),
+        by_all: sum(
+            of_a_task(d.position, d.station, d.time, *(d.task[k] for k in ("noise", *"abcd")))
+            for d in done
+        ),
         by_position: -sum(d.task["a"] * d.position + d.task["c"] for d in done),
         by_place: sum(d.task["d"] * (d.station % 3) + d.task["c"] * d.time for d in done),
         by_load: sum(of_a_station(s.load, s.index, *(line[k] for k in "efg")) for s in stations),
@@ -99,7 +104,9 @@ def draw(seed):
     for task in made["products"][0]["tasks"]:
         task |= {key: rng.randint(-3, 3) for key in "abcd"}
     made["line"] |= {key: rng.randint(-3, 3) for key in "efg"} | {"most": rng.randint(3, 6)}
-    objectives = rng.sample([by_all, by_position, by_place, by_load, by_square, by_skipped], rng.randint(1, 3))
+    objectives = rng.sample(
+        [by_all, by_position, by_place, by_load, by_square, by_skipped], rng.randint(1, 3)
+    )
     constraints = rng.choice([[], [], [quiet], [few]])
     problem = dlb.build_problem(
         dlb.Instance.from_dict(made),

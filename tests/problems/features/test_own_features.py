@@ -1,7 +1,6 @@
 """What an author's own features and searches can rely on."""
 
 import dataclasses
-import json
 import pickle
 from pathlib import Path
 
@@ -51,7 +50,9 @@ def test_text_comes_as_codes_and_a_function_that_numba_refuses_runs_with_a_notic
 
     instance = one_product([{"time": 2, "tool": each} for each in "abab"], line={"cycle_time": 6})
     with pytest.warns(dlb.Notice, match="tool_changes runs as plain Python"):
-        result = dlb.solve(instance, None, "nsga2", objectives="stations", features=[tool_changes], evaluations=200)
+        result = dlb.solve(
+            instance, None, "nsga2", objectives="stations", features=[tool_changes], evaluations=200
+        )
     assert [each.load for each in result.plans[0].stations] == [6, 6]
     assert result.features == ("tool_changes",)
 
@@ -75,7 +76,9 @@ def test_a_schedule_with_other_loads_gets_a_notice_that_points_to_station_load()
     class Halved(StraightLine):
         def schedule(self, plan):
             schedule = super().schedule(plan)
-            return dataclasses.replace(schedule, loads={k: x / 2 for k, x in schedule.loads.items()})
+            return dataclasses.replace(
+                schedule, loads={k: x / 2 for k, x in schedule.loads.items()}
+            )
 
     with pytest.warns(dlb.Notice, match="station_load"):
         dlb.solve(one_product([{"time": 4}] * 4), Halved, "random-search", evaluations=10)

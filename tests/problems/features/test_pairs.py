@@ -8,6 +8,7 @@ import zlib
 import feature_oracle as oracle
 import numpy as np
 import pytest
+from support import ROOT
 
 import dlb_plugins as dlb
 
@@ -124,3 +125,25 @@ def check_pair(model, features, salt=0, algorithm="memetic"):
 )
 def test_a_pair_equals_brute_force_or_is_refused_with_the_reason(model, features):
     check_pair(model, features)
+
+
+def refusal(model, features):
+    try:
+        build(model, features, *case(model, features)[1:])
+    except dlb.InputError as error:
+        return str(error)
+    return None
+
+
+def table_of_pairs():
+    rows = ["| Feature | Refused on the model | Refused with the feature |", "| --- | --- | --- |"]
+    for feature in BUILT_IN:
+        models = [each for each in oracle.MODELS_AS_LINES if refusal(each, (feature,))]
+        others = [f for f in BUILT_IN if f != feature and refusal("straight", (feature, f))]
+        cells = (", ".join(f"`{each}`" for each in names) for names in ([feature], models, others))
+        rows += [f"| {' | '.join(cells)} |"] * bool(models or others)
+    return "\n".join(rows)
+
+
+def test_the_manuals_table_of_pairs_comes_from_the_code():
+    assert table_of_pairs() in (ROOT / "docs/features.md").read_text(encoding="utf-8")

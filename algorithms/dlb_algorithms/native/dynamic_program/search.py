@@ -2,6 +2,7 @@
 
 import functools
 import math
+import sys
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -17,7 +18,15 @@ from dlb_algorithms.native.dynamic_program.plans import order_and_breaks, plan_o
 from dlb_algorithms.native.dynamic_program.recurrence import Recurrence, paired_tasks, stock_sizes
 from dlb_algorithms.native.obstacles import unknown_measures, unknown_rules
 from dlb_plugins import LineProblem, Plan
-from dlb_plugins.toolkit import TOLERANCE, Construction, Floats, Ints, LineDescription, describe
+from dlb_plugins.toolkit import (
+    TOLERANCE,
+    Construction,
+    Floats,
+    Ints,
+    LineDescription,
+    describe,
+    uncompiled,
+)
 
 MEGABYTES = 2000
 MOST_TASKS = 3000  # past which even the narrowest pass takes many seconds
@@ -33,6 +42,11 @@ WORK_OF_A_POSITION, WORK_OF_A_CALL = 1500, 100_000
 # The table gets as much work as the passes do, once they have had this much.
 WORK_BEFORE_THE_TABLE = 50_000
 WORK_AT_ONCE = 30_000  # in plain Python, so far slower
+WORK_OF_A_HEAD_START, WORK_FOR_AN_EVALUATION = (
+    4_000_000,
+    20,
+)  # about a second, or less of a short run
+MOST_GENES_UNCOMPILED = 4000  # so few are decoded in plain Python sooner than a decoder is loaded
 BREADTH_AT_ONCE = 150  # a position compares its labels in pairs, so a broader one is compiled for
 # Its share of a run, as it is the best of the searches, or may soon have a proof, or neither.
 SHARE_IF_BEST, SHARE_IF_SMALL, SHARE_IF_WEAK = 6, 1, 0.1
@@ -92,6 +106,7 @@ class LabelSearch(Construction):
         """Whether the known plans, the genomes given out and `other_plans` hold all the best."""
         self.is_out_of_memory = False
         self.passes = self.work = self._width = 0
+        self._has_head_start = False
         self._columns, self._room = followed_columns(problem), megabytes * 1e6
         self._can_prove = not obstacles(problem)
         self._beam: Beam | None = None
@@ -135,13 +150,25 @@ class LabelSearch(Construction):
         )
 
     def prove_at_once(self, rng: np.random.Generator) -> Ints:
-        found, nothing = [self.genomes[:0]], np.empty((0, self.problem.n_obj))
-        while not self.is_over and self.work < WORK_AT_ONCE and self.breadth <= BREADTH_AT_ONCE:
-            before = self.work
-            found.append(self.advance(nothing, rng, BREADTH_AT_ONCE))
-            if self.work == before:  # the time is up
-                break
-        return np.vstack(found)
+        """A small product that suits it is tried too, so that no other search need be compiled."""
+        ledger, is_tiny = self.problem.ledger, self._line.n_tasks <= TINY
+        most_work, most_breadth = (WORK_AT_ONCE, BREADTH_AT_ONCE) if is_tiny else (0.0, math.inf)
+        if (
+            not is_tiny
+            and self._line.n_tasks <= MOST_TASKS_IF_SMALL
+            and self.share(False) == SHARE_IF_BEST
+        ):
+            most_work = min(WORK_OF_A_HEAD_START, ledger.max_evaluations * WORK_FOR_AN_EVALUATION)
+        reserved = min(ledger.seconds_left, sys.float_info.max) / 2
+        before, nothing = -1, np.empty((0, self.problem.n_obj))
+        self._has_head_start = True
+        with uncompiled(is_tiny):
+            while before < self.work < most_work and self.breadth <= most_breadth:
+                before = self.work
+                if ledger.seconds_left > reserved:
+                    self.advance(nothing, rng, most_breadth)
+        self._has_head_start = False
+        return self.genomes
 
     @property
     def other_plans(self) -> list[Plan]:
@@ -188,7 +215,10 @@ class LabelSearch(Construction):
             else:
                 endings += self._step_beam()
         self.problem.ledger.tally("labelling steps", (self.work - before) * STEPS_IN_A_UNIT)
-        return self._genomes([each for each in endings if self._front.holds(each.scores)])
+        endings = [each for each in endings if self._front.holds(each.scores)]
+        is_few = len(endings) * self._line.n_tasks <= MOST_GENES_UNCOMPILED
+        with uncompiled(is_few and self._has_head_start):
+            return self._genomes(endings)
 
     def _may_go_on(self) -> bool:
         """A position cannot be left half done, so none is begun that would outlast the run."""

@@ -30,6 +30,7 @@ from dlb_plugins.toolkit import (
 # Terminations and callbacks are heard between generations. Longer ones spend less on them.
 BATCHES_IN_A_GENERATION, WORK_IN_A_GENERATION = 30, 5_000_000
 TINY = 8  # tasks, for which plain Python has a proof sooner than it could be compiled
+MOST_GENES_UNCOMPILED = 8000  # of a proven front: so few are scored sooner in plain Python
 # A larger front can be proven complete, and slows every evaluation.
 SMALLEST_FRONT, LARGEST_FRONT, GENES_IN_A_FRONT = 200, 10_000, 2_000_000
 EVALUATIONS_IF_INFEASIBLE = 10_000  # to find the closest plan, whose faults the result names
@@ -99,7 +100,8 @@ class Memetic(Breeding):
 
     def next(self) -> None:
         """Run a generation. It evaluates as it goes, as a member costs more than an evaluation."""
-        with uncompiled(not self.is_initialized and self._is_proven_at_once()):
+        is_done = not self.is_initialized and self._is_proven_at_once()
+        with uncompiled(is_done and self._constructions.found.size <= MOST_GENES_UNCOMPILED):
             super().next()
 
     def ask(self) -> Population | None:
@@ -125,12 +127,12 @@ class Memetic(Breeding):
         )
         self.bound, self.is_proven = float(self._own_bounds[0]), False
         self._is_building = False
+        self._at_once: bool | None = None
 
     def _is_proven_at_once(self) -> bool:
-        if len(self.problem.tasks) > TINY:
-            return False
-        with uncompiled():
-            return self._constructions.prove_at_once(self.random_state)
+        if self._at_once is None:
+            self._at_once = self._constructions.prove_at_once(self.random_state)
+        return self._at_once
 
     def _initialize_infill(self) -> Population:
         constructions = self._constructions

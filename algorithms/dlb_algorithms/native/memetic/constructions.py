@@ -59,7 +59,7 @@ class Constructions:
         """Whether a little work of some search has found the answer, with its proof."""
         for search in self.searches:
             if (found := search.prove_at_once(rng)) is not None:
-                self._keep(found)
+                self.found = np.vstack([self.found, found])
         return any(each.is_proven for each in self.searches) and len(self.found) > 0
 
     def bounds(self) -> list[Floats]:
