@@ -83,6 +83,7 @@ TASK_FIELDS = (
 )
 LINE_FIELDS = (STATION_COST_RATE, MODELS)
 SETUP_FIELDS = (BACKWARD_TIME,)
+TIME_FIELDS = (COBOT_TIME, TOGETHER_TIME, BACKWARD_TIME)
 
 
 def kind_of(field: str) -> str | tuple[str, ...] | None:

@@ -251,6 +251,14 @@ def with_provenance(instance: Instance, like: Instance | None = None, **facts: A
     return copy
 
 
+def with_workers_from_headings(instance: Instance) -> Instance:
+    """For a line that needs workers: a table that lists none names them as in `time @ann`."""
+    if instance.workers or not (instance.robots and instance._provenance.robots_are_assumed):
+        return instance
+    workers = tuple(Worker(name=name) for name in instance.robots)
+    return instance.model_copy(update={"workers": workers, "robots": ()})
+
+
 def columns_taken(instance: Instance) -> str:
     """Says which columns of its table gave the times and the precedence. Empty for other files."""
     return instance._provenance.taken

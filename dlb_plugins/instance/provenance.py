@@ -29,5 +29,7 @@ class Provenance(NamedTuple):
     unused: tuple[UnusedColumn, ...] = ()
     taken: str = ""
     """Says which columns gave the times and the precedence."""
+    robots_are_assumed: bool = False
+    """Whether the robots are just the names in headings such as `time @ann`."""
     columns: Mapping[str, Any] = immutabledict()
     ignore: tuple[str, ...] = ()

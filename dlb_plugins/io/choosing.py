@@ -13,14 +13,14 @@ _NUMBER_LINE = rb"[ \t]*\d+(?:[.,]\d+)?[ \t]*[\r\n]\s*"
 _TIME = rb"(?:\d+(?:\.\d+)?|[Ii]nf|INF)"
 _TIMES_BY_WORKER = rb"[ \t]*" + _TIME + rb"(?:[ \t]+" + _TIME + rb")+[ \t]*[\r\n]\s*"
 _READER_BY_CONTENT = {
-    re.compile(rb"\APK\x03\x04"): "xlsx",
+    re.compile(rb"\APK\x03\x04|\A\xd0\xcf\x11\xe0"): "xlsx",
     re.compile(rb'\A\s*\{\s*"'): "json",
     re.compile(rb"(?i)(?:\A|[\r\n])[ \t]*<\s*(?:number\W?of\W?tasks|task\W?times)\s*>"): "alb",
     re.compile(rb"\A\s*\d+[ \t]*[\r\n]\s*" + _NUMBER_LINE + rb"(?:[-\d]|\Z)"): "in2",
     re.compile(rb"\A\s*\d+[ \t]*[\r\n]\s*" + _TIMES_BY_WORKER + rb"(?:[-\dIi]|\Z)"): "in2",
 }
 _SEPARATOR = re.compile(rb"[,;\t|]")
-_NOT_TEXT = re.compile(rb"\A%PDF|\A\xd0\xcf\x11\xe0")
+_NOT_TEXT = re.compile(rb"\A%PDF")
 
 
 def reader_for(path: Path) -> Callable[..., Instance]:
@@ -35,7 +35,8 @@ def reader_for(path: Path) -> Callable[..., Instance]:
     else:
         endings = listed(sorted({f".{each.name}" for each in readers}), most=20)
         raise NoInstanceError(
-            f"{path}: no reader takes a file with this ending or content. We read {endings}"
+            f"{path}: no reader takes a file with this ending or content. We read {endings}. "
+            "Save any other workbook as .xlsx"
         )
     read: Callable[..., Instance] = plugin.load()
     return read

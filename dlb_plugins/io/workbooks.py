@@ -17,11 +17,25 @@ MOST_UNPACKED_BYTES = 256 * 2**20
 MOST_CELLS = 20_000_000
 MOST_ROWS = 1_048_576
 MOST_CHARACTERS_IN_A_CELL = 32_767
-UNCOMPUTED = "=(a formula with no stored value: open the workbook in a spreadsheet and save it)"
+UNCOMPUTED = "=(a formula with no stored value: open and save the file)"
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})([1-9]\d{0,6}):[A-Z]{1,3}(\d{1,7})""")
+_TO_BE_COMPUTED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_OTHER_WORKBOOK = re.compile(
+    rb"\A\xd0\xcf\x11\xe0|mimetypeapplication/vnd\.oasis|xl/workbook\.bin|Index/Document\.iwa"
+)
 
 
 class Percentage(float):
     """A fraction that a cell shows in per cent."""
+
+
+class Labelled(float):
+    """A number that its cell's format shows with some text, such as `min`."""
+
+    label = ""
+
+    def __str__(self) -> str:
+        return repr(float(self)).removesuffix(".0")
 
 
 class ClockTime(str):
@@ -32,16 +46,23 @@ class Grid(list[list[Any]]):
     """A sheet's rows."""
 
     is_hidden = False
+    merged: Sequence[tuple[int, int, int]] = ()
+    """The column, first row and last row of each merged range, counted from 0."""
 
 
 def read_workbook(path: Path, on_row: Callable[[str, int], None]) -> dict[str, Grid]:
-    """The rows of each sheet. A formula gives its stored value.
+    """The rows of each sheet. A formula gives its stored value, and a merged cell fills its rows.
 
     `on_row` gets the sheet's title and its number of filled rows so far, and may refuse them.
     """
     data = read_bytes(path)
     if not data:
         raise InputError(f"{path}: is empty")
+    if _OTHER_WORKBOOK.search(data):
+        raise InputError(
+            f"{path}: is a kind of workbook that we cannot open, such as .xls or .ods, or has a "
+            "password. Save it as .xlsx"
+        )
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
@@ -53,11 +74,15 @@ def read_workbook(path: Path, on_row: Callable[[str, int], None]) -> dict[str, G
         sheets, formulas = _load(path, data, on_row, set())
         if formulas:
             sheets = _load(path, data, on_row, formulas)[0]
+            _mark_placeholders(data, sheets, formulas)
+        for rows in sheets.values():
+            _fill_merged(path, rows)
     except DLBError:
         raise
     except Exception as error:  # a damaged archive can fail in any of the layers below
         raise InputError(
-            f"{path}: is not an xlsx workbook, or is cut off or damaged ({error})"
+            f"{path}: is not an xlsx workbook, or is cut off or damaged ({error}). If a "
+            "spreadsheet opens it, save it as .xlsx"
         ) from None
     return sheets
 
@@ -79,7 +104,7 @@ def _load(
             sheet.reset_dimensions()  # the size that a sheet claims may be wrong, or huge
             rows = sheets[sheet.title] = Grid()
             rows.is_hidden = sheet.sheet_state != "visible"
-            n_filled = 0
+            rows.merged, n_filled = _merged_ranges(sheet), 0
             for r, cells in enumerate(sheet.iter_rows()):
                 n_cells += len(cells)
                 if r >= MOST_ROWS or n_cells > MOST_CELLS:
@@ -101,6 +126,42 @@ def _load(
     return sheets, formulas
 
 
+def _merged_ranges(sheet: Any) -> list[tuple[int, int, int]]:
+    from openpyxl.utils import column_index_from_string
+
+    with sheet._get_source() as source:  # openpyxl leaves them out when it reads row by row
+        found = _MERGED.findall(source.read())
+    return [(column_index_from_string(c.decode()) - 1, int(a) - 1, int(b) - 1) for c, a, b in found]
+
+
+def _fill_merged(path: Path, rows: Grid) -> None:
+    """Only downwards: a cell that is merged across is one title, or one value."""
+    is_filled = [any(cell is not None for cell in row) for row in rows] if rows.merged else []
+    n_cells = 0
+    for column, first, last in rows.merged:
+        below = range(first + 1, min(last + 1, len(rows)))
+        if (n_cells := n_cells + len(below) * (column + 1)) > MOST_CELLS:
+            raise InputError(f"{path}: its merged cells are past the limit of {MOST_CELLS:,} cells")
+        for r in below:
+            if is_filled[r] and column < len(rows[first]):
+                rows[r] += [None] * (column + 1 - len(rows[r]))
+                rows[r][column] = rows[first][column]
+
+
+def _mark_placeholders(
+    data: bytes, sheets: dict[str, Grid], formulas: set[tuple[str, int, int]]
+) -> None:
+    """Some programs store 0 for every formula, and ask the spreadsheet to compute them all."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+        if not any(_TO_BE_COMPUTED.search(archive.read(name)) for name in books):
+            return
+    computed = {(s, c) for s, r, c in formulas if sheets[s][r][c] not in (0, "0", UNCOMPUTED)}
+    for title, r, c in formulas:
+        if (title, c) not in computed:
+            sheets[title][r][c] = UNCOMPUTED
+
+
 def _as_shown(cell: Any) -> Any:
     """A cell's value, with what only its format tells."""
     value = cell.value
@@ -110,7 +171,17 @@ def _as_shown(cell: Any) -> Any:
         return clock_time(value.total_seconds(), _format_codes(cell.number_format))
     if type(value) in (int, float) and cell.has_style and "%" in _format_codes(cell.number_format):
         return Percentage(value)
+    if type(value) in (int, float) and cell.has_style and (label := _label(cell.number_format)):
+        value = Labelled(value)
+        value.label = label
     return value
+
+
+def _label(number_format: str) -> str:
+    """The words or marks that a format prints beside a positive number."""
+    printed = re.findall(r'"([^"]*)"|\\(.)', number_format.partition(";")[0])
+    text = "".join(map("".join, printed)).strip()
+    return text if re.search(r"[^\W\d_]|['\"′″]", text) else ""
 
 
 def _format_codes(number_format: str) -> str:

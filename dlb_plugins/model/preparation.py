@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dlb_plugins.errors import PluginError, refuse
-from dlb_plugins.instance.instance import Instance
+from dlb_plugins.instance.instance import Instance, with_workers_from_headings
 from dlb_plugins.model import overrides
 from dlb_plugins.model.checks import suitability
 from dlb_plugins.model.checks.contradictions import contradictions
@@ -40,6 +40,8 @@ def prepare(
     asked = instance.features if request.features is None else request.features
     own_features, asked_features = combined(overrides.own_features_of(problem), asked, instance)
     features = [*own_features, *asked_features]
+    if any(each.varies_by == "worker" for each in features):
+        instance = problem.instance = with_workers_from_headings(instance)
     _declare_load_fields(features, instance)
     _select_objectives(problem, objectives)
     own, wanted = map(select_constraints, (problem.own_constraints, request.constraints))

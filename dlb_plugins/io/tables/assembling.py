@@ -3,12 +3,13 @@
 from collections.abc import Collection, Iterable, Iterator
 
 from dlb_plugins.errors import quoted
-from dlb_plugins.instance.instance import Instance, check_task_count
+from dlb_plugins.instance.fields import MODELS
+from dlb_plugins.instance.instance import Instance, check_task_count, with_provenance
 from dlb_plugins.io.tables.contents import Contents
 from dlb_plugins.io.tables.draft import Draft, Record, TaskFinder
 from dlb_plugins.io.tables.headers import Role, sheet_role
 from dlb_plugins.io.tables.ids import Ids
-from dlb_plugins.io.tables.margins import apply_notes
+from dlb_plugins.io.tables.margins import apply_notes, point_to_takt
 from dlb_plugins.io.tables.matrices import Matrix
 from dlb_plugins.io.tables.pairs import Pairs
 from dlb_plugins.io.tables.records import numbers_of, read_record
@@ -31,6 +32,8 @@ def assemble(
     for sheet, level in contents.settings:
         read_settings(draft, sheet, level)
     apply_notes(draft, [note for note in contents.notes if note.field not in ("", *overridden)])
+    if "cycle_time" not in {*draft.document["line"], *overridden}:
+        point_to_takt(contents.tables["tasks"][0])
     _read_products(draft, contents.tables, name)
     _read_resources(draft, contents.tables)
     for pairs in contents.pairs:
@@ -43,13 +46,15 @@ def assemble(
     tables = (table for kind in contents.tables.values() for table in kind)
     draft.mistakes += [each for table in tables for each in table.mistakes]
     settle_units(draft)
-    return draft.instance()
+    is_assumed = not contents.tables["robots"] and "version" not in draft.document
+    return with_provenance(draft.instance(), robots_are_assumed=is_assumed)
 
 
 def _read_products(draft: Draft, tables: dict[str, list[Table]], name: str) -> None:
     check_task_count(sum(len(table.rows) for table in tables["tasks"]), draft.origin)
     draft.document["robots"] = _robots(draft, tables)
-    robots, parts = Ids(draft.document["robots"]), list(_records(tables["parts"]))
+    robots = Ids([*draft.document["robots"], *_workers_and_models(draft, tables)])
+    parts = list(_records(tables["parts"]))
     for table in tables["tasks"]:
         product = table.sheet.title or name if len(tables["tasks"]) > 1 else name
         read_tasks(draft, table, product, robots, (part.get("id", "") for part, _ in parts))
@@ -87,7 +92,15 @@ def _robots(draft: Draft, tables: dict[str, list[Table]]) -> list[str]:
     if tables["robots"] or "version" in draft.document:
         return [record["name"] for record, _ in _records(tables["robots"]) if "name" in record]
     keys = (c.key for table in tables["tasks"] for c in table.columns if c.field == "time")
-    return list(dict.fromkeys(key for key in keys if isinstance(key, str) and key))
+    others = Ids(_workers_and_models(draft, tables))
+    return list(dict.fromkeys(k for k in keys if isinstance(k, str) and k and k not in others))
+
+
+def _workers_and_models(draft: Draft, tables: dict[str, list[Table]]) -> list[str]:
+    """Like robots, they may have times of their own: `time @ann`."""
+    models = draft.document["line"].get(MODELS)
+    workers = (str(name) for table in tables["workers"] for name in table.values("name"))
+    return [*workers, *(models if isinstance(models, dict) else ())]
 
 
 def _products_of(draft: Draft, sheet: Sheet) -> list[Record]:

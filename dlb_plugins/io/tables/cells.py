@@ -15,7 +15,9 @@ from dlb_plugins.io.workbooks import ClockTime
 NOTHING = {"-", "--", "\u2013", "\u2014", "none", "n/a", "na", "null", "nil", "\u2205"}
 NULL = object()
 """A plugin's field that is stated as null, as against an empty cell."""
-TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|\u03a3)( time)?( ?\(.*\))? ?:?")
+TOTAL = re.compile(
+    r"(?i)sub[- ]?total\b.*|(grand )?(totals?|sum|summe|gesamt|\u03a3)( time)?( ?\(.*\))? ?:?"
+)
 MOMENTS = datetime.date | datetime.time | datetime.timedelta | ClockTime
 _UNIT = re.compile(r"\s*[^\W\d_]+\.?$")
 

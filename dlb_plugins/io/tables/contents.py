@@ -1,20 +1,23 @@
 """What each sheet of a file holds."""
 
+import re
 from collections import defaultdict
 
 from dlb_plugins.errors import InputError, NoInstanceError, listed, notice, quoted
+from dlb_plugins.instance.fields import SETUP_FIELDS
 from dlb_plugins.instance.records import Setup
-from dlb_plugins.io.names import is_among, typed
-from dlb_plugins.io.tables.headers import HEADER_WITHIN, RELATIONS, Rank, sheet_role
+from dlb_plugins.io.names import is_among, squeeze, typed
+from dlb_plugins.io.tables.headers import HEADER_WITHIN, RELATIONS, Rank, is_about_time, sheet_role
 from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.margins import Note, take_notes
 from dlb_plugins.io.tables.pairs import Pairs
 from dlb_plugins.io.tables.remarks import drop_remarks
-from dlb_plugins.io.tables.shapes import split_off_pairs, turned
+from dlb_plugins.io.tables.shapes import split_off_pairs, turned, with_one_header
 from dlb_plugins.io.tables.sheet import Row, Sheet
 from dlb_plugins.io.tables.table import Table, find_header
 from dlb_plugins.io.tables.tasks import NEEDED, TASK_FIELDS
-from dlb_plugins.io.tables.unknown import settle_unknown_columns
+from dlb_plugins.io.tables.time_columns import take_unit_column
+from dlb_plugins.io.tables.unknown import claim_declared_columns, settle_unknown_columns
 
 # For each kind of table, the field that each heading fills, and the fields that it needs.
 _TABLES = {
@@ -46,7 +49,7 @@ class Contents:
         self.mistakes: list[str] = []
         self._origin = origin
         sheets = [s for s in sheets if s.rows and not is_among(s.title, s.headings.ignore)]
-        visible = [sheet for sheet in sheets if not sheet.is_hidden]
+        visible = [_with_one_header(sheet) for sheet in sheets if not sheet.is_hidden]
         # Beside a table with plain headings, one with others is more likely a log or a summary.
         is_plain = any(find_header(each, TASK_FIELDS, NEEDED, Rank.PLAIN) for each in visible)
         for sheet in visible:
@@ -65,7 +68,7 @@ class Contents:
         if header is None and sheet_role(sheet.title):
             return False
         rest, notes = take_notes(sheet, header)
-        rest = rest if header else turned(rest) or rest
+        rest = rest if header else _with_one_header(turned(rest) or rest)
         header = find_header(rest, TASK_FIELDS, NEEDED, worst)
         if header is None:
             return False
@@ -74,6 +77,7 @@ class Contents:
         table = Table(self._origin, rest, header, TASK_FIELDS)
         if any(table.column(field) is None for field in NEEDED):
             return False
+        take_unit_column(table)
         drop_remarks(table)
         if not table.rows:
             cause = "the header has no task below it"
@@ -86,7 +90,9 @@ class Contents:
     def _add_other(self, sheet: Sheet) -> None:
         kind = role.kind if (role := sheet_role(sheet.title)) else None
         if kind in _TABLES and (table := Table.find(self._origin, sheet, *_TABLES[kind])):
-            settle_unknown_columns(table, {}, Ids())
+            declared = {squeeze(field): field for field in SETUP_FIELDS if kind == "setups"}
+            claim_declared_columns(table, declared)
+            settle_unknown_columns(table, declared, Ids())
             self.tables[kind].append(table)
         elif kind in ("instance", "line"):
             self.settings.append((sheet, kind))
@@ -124,7 +130,8 @@ class Contents:
 
     def _check_chosen_columns(self, sheets: list[Sheet]) -> None:
         tables = self.tables["tasks"]
-        names = [t.sheet.column_name(t.header, c.number) for t in tables for c in t.columns]
+        names = [table.heading(column.number) for table in tables for column in table.columns]
+        names += [task for table in tables for task in table.values("id")]
         names += [
             cell for sheet in sheets for row in sheet.rows[:HEADER_WITHIN] for cell in row.filled
         ]
@@ -136,6 +143,10 @@ class Contents:
                 )
 
 
+def _with_one_header(sheet: Sheet) -> Sheet:
+    return with_one_header(sheet, find_header(sheet, TASK_FIELDS, NEEDED))
+
+
 def _why_no_task_table(visible: list[Sheet], sheets: list[Sheet]) -> str:
     for sheet in sheets:
         if sheet.is_hidden and find_header(sheet, TASK_FIELDS, NEEDED):
@@ -145,19 +156,44 @@ def _why_no_task_table(visible: list[Sheet], sheets: list[Sheet]) -> str:
     if not rows:
         return "is empty"
     sheet, row = max(rows, key=lambda each: _likeness_to_header(*each))
-    fields = {k: TASK_FIELDS.get(sheet.headings(c).field or "") for k, c in enumerate(row.cells)}
-    missing = [
-        name for name, field in (("task", "id"), ("time", "time")) if field not in fields.values()
-    ]
-    free = iter(
-        row.cells[k] for k, field in fields.items() if not field and row.cells[k] is not None
+    if len(row.filled) < 2 or (
+        any(map(_is_number, row.filled)) and sheet.headings.count(row.cells) < 2
+    ):
+        n_records = sum(len(r.filled) > 1 and any(map(_is_number, r.filled)) for r in sheet.rows)
+        if 2 * n_records > len(sheet.rows):
+            return "has no heading row. Add one above the tasks, such as: task, time, predecessors"
+        return "is no table of tasks, and in no other format that we read. Save a workbook as .xlsx"
+    return f"{sheet.place(row)}: {_missing_columns(sheet, row)}"
+
+
+def _missing_columns(sheet: Sheet, header: Row) -> str:
+    """A heading is offered only if the cells below it fit."""
+    below = [row for row in sheet.rows[:HEADER_WITHIN] if row.number > header.number]
+    known = {TASK_FIELDS.get(sheet.headings(cell).field or "") for cell in header.cells}
+    free = {
+        name: [row.at(k) for row in below]
+        for k, name in enumerate(header.cells)
+        if name is not None and sheet.headings(name).field in (None, "name") and below
+    }
+    offers = {}
+    if "id" not in known:
+        unique = (name for name, cells in free.items() if len({*cells} - {None}) == len(below))
+        offers["task"] = [name for name in unique if not is_about_time(name)][:1]
+    if "time" not in known:
+        numeric = (name for name, cells in free.items() if _is_number(cells[0]))
+        offers["time"] = list(filter(is_about_time, numeric))
+    flags = " ".join(
+        " or ".join(f"--column {field}={typed(name)}" for name in names or ["HEADING"])
+        for field, names in offers.items()
     )
-    flags = " ".join(f"--column {name}={typed(next(free, 'HEADING'))}" for name in missing)
     return (
-        f"{sheet.place(row)}: the column {' and the column '.join(missing)} "
-        f"{'are' if len(missing) > 1 else 'is'} missing from the header {quoted(row.filled)}. "
-        f"To name another heading: {flags}"
+        f"the column {' and the column '.join(offers)} {'are' if len(offers) > 1 else 'is'} "
+        f"missing from the header {quoted(header.filled)}. To name another heading: {flags}"
     )
+
+
+def _is_number(cell: object) -> bool:
+    return bool(re.fullmatch(r"\d[\d.,:]*( ?[^\W\d]+)?", str(cell)))
 
 
 def _likeness_to_header(sheet: Sheet, row: Row) -> tuple[int, bool, int]:

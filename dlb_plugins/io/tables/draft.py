@@ -1,8 +1,9 @@
 """An instance's document while it is pieced together from sheets."""
 
+from collections import defaultdict
 from typing import Any, NamedTuple
 
-from dlb_plugins.errors import suggest
+from dlb_plugins.errors import listed, suggest
 from dlb_plugins.instance.instance import Instance, with_provenance
 from dlb_plugins.instance.mistakes import Place
 from dlb_plugins.io.tables.ids import Ids
@@ -31,6 +32,8 @@ class Draft:
         self.mistakes: list[str] = []
         self.left_out: list[Any] = []
         self.time_unit: str | None = None
+        self.taken: dict[str, dict[str, None]] = defaultdict(dict)
+        """The headings of the columns that gave the times and the precedence."""
         self._numbers: dict[str, int] = {}
 
     @property
@@ -66,7 +69,9 @@ class Draft:
     def instance(self) -> Instance:
         mistakes = list(dict.fromkeys(self.mistakes))
         instance = Instance.from_dict(self.document, self.origin, self.places, mistakes)
-        return with_provenance(instance, time_unit=self.time_unit, unused=tuple(self.left_out))
+        taken = "".join(f"; {what} from {listed(names)}" for what, names in self.taken.items())
+        unused = tuple(self.left_out)
+        return with_provenance(instance, time_unit=self.time_unit, unused=unused, taken=taken)
 
 
 class TaskFinder:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
+from dlb_plugins.instance.fields import MODELS, SETUP_FIELDS
 from dlb_plugins.instance.instance import Instance, split_specs
 from dlb_plugins.instance.records import Line, Product, Record, Setup, Task, Worker
 from dlb_plugins.io.tables import cells
@@ -24,7 +25,10 @@ def sheets_of(instance: Instance) -> dict[str, list[list[Any]]]:
         p for each in instance.products for p in (*each.parts, *(t.splits for t in each.tasks)) if p
     )
     skills = Ids(task.skill for each in instance.products for task in each.tasks if task.skill)
-    robots = set(instance.robots)
+    models = instance.line.extra.get(MODELS)
+    robots = {*instance.robots, *(each.name for each in instance.workers)}
+    robots |= set(models) if isinstance(models, Mapping) else set()
+    of_setups = {str(field): field for field in SETUP_FIELDS}
     typed = _typed("task_fields", {k for p in instance.products for t in p.tasks for k in t.extra})
     tasks, values, extras = [], [], []
     for product in document["products"]:
@@ -54,7 +58,8 @@ def sheets_of(instance: Instance) -> dict[str, list[list[Any]]]:
             Worker.known_fields,
         ),
         "setups": _table(
-            [_cells(s, Setup, robots) for s in document.get("setups", ())], Setup.known_fields
+            [_cells(s, Setup, robots, typed=of_setups) for s in document.get("setups", ())],
+            [*Setup.known_fields, *of_setups],
         ),
         "products": _table(extras, ["name"]),
     }

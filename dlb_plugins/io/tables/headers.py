@@ -7,10 +7,11 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from dlb_plugins.errors import InputError, quoted, suggest
+from dlb_plugins.instance.units import SECONDS
 from dlb_plugins.io.names import fold, is_among, split_brackets, squeeze
 from dlb_plugins.io.tables.declared import declared_fields
 from dlb_plugins.io.tables.units import PERCENT, unit_of
-from dlb_plugins.io.tables.vocabulary import PLAIN, is_listed, meanings, words
+from dlb_plugins.io.tables.vocabulary import PLAIN, is_listed, meanings, mentions, words
 
 HEADER_WITHIN = 100
 LONGEST_HEADING = 500
@@ -93,9 +94,17 @@ def _parsed(cell: str) -> Header:
         field, rank = _meaning(name)
     else:
         unit = (unit_of(text) or "") if field == "time" else ""  # as in `Minutes`
+    unit = unit or ("min" if mentions(name, "minutes") else "")
     if field == "after" and (unit == "any" or unit in words("or")):
         field = "after_any"
     return Header(field, key, unit, rank)
+
+
+def is_about_time(heading: Any) -> bool:
+    """Whether a heading has a word for time, or a unit of it. A lone `m` may be metres."""
+    header = parse_header(heading)
+    has_unit = header.unit in SECONDS and not re.search(r"\bm\b", str(heading))
+    return header.field == "time" or has_unit or mentions(heading, "time")
 
 
 def _split_key(cell: str) -> tuple[str, str | int | None]:

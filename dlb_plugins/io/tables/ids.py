@@ -11,7 +11,7 @@ from dlb_plugins.errors import quoted
 from dlb_plugins.io.names import fold
 from dlb_plugins.io.tables.cells import MOMENTS, NOTHING, literal, text
 from dlb_plugins.io.tables.headers import split_direction
-from dlb_plugins.io.tables.vocabulary import words
+from dlb_plugins.io.tables.vocabulary import is_listed, words
 
 _WHOLE = re.compile(r"(\d+)[.,]0+")
 _DATE = re.compile(
@@ -207,6 +207,16 @@ class Ids:
                 f"must be like '5:2 6:1', each a task and an amount, not {quoted(cell)}"
             )
         return {self.named(task): float(amount) for task, _, amount in pairs}
+
+
+def ids_in(cell: Any, ids: Ids) -> list[str]:
+    """The ids that a cell lists, if it holds nothing else."""
+    try:
+        named = [str(each) for each in ids.many(cell)]
+    except ValueError:  # a list that is ambiguous, or that a spreadsheet has damaged
+        pieces = str(cell).replace("-", " ").split()
+        named = [each for each in pieces if not is_listed(each, "or")]
+    return [ids.named(each) for each in named] if all(each in ids for each in named) else []
 
 
 def _folded(word: str) -> str:

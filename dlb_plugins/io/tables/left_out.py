@@ -1,12 +1,10 @@
 """Columns that no field claims. Station sheets print them, and a script may yet declare one."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from dlb_plugins.errors import quoted
 from dlb_plugins.instance.fields import kind_of
-from dlb_plugins.instance.instance import Instance
 from dlb_plugins.instance.provenance import TaskKey
 from dlb_plugins.io.names import is_among
 from dlb_plugins.io.tables.cells import Numbers
@@ -41,7 +39,3 @@ class LeftOut(NamedTuple):
             if value is not None:
                 values[product, task] = value
         return values
-
-
-def with_left_out_columns(instance: Instance, fields: Iterable[str]) -> Instance:
-    return instance.with_declared_columns(fields)

@@ -6,15 +6,15 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from dlb_plugins.errors import notice, quoted
-from dlb_plugins.instance.units import SECONDS
 from dlb_plugins.io.names import fold, ignore_flag, is_among, squeeze
 from dlb_plugins.io.tables.cells import Numbers
 from dlb_plugins.io.tables.draft import Draft
 from dlb_plugins.io.tables.headers import COUNTER, TASK, Rank
 from dlb_plugins.io.tables.records import time_in
 from dlb_plugins.io.tables.sheet import Row, Sheet
-from dlb_plugins.io.tables.units import Timed, unit_of
-from dlb_plugins.io.tables.vocabulary import any_of, meanings, words
+from dlb_plugins.io.tables.table import Table
+from dlb_plugins.io.tables.units import in_seconds, unit_of
+from dlb_plugins.io.tables.vocabulary import any_of, meanings, mentions, words
 from dlb_plugins.io.workbooks import UNCOMPUTED
 
 LONGEST_NOTE = 300
@@ -72,10 +72,20 @@ def apply_notes(draft: Draft, notes: list[Note]) -> None:
             continue
         earlier, its_value = first.setdefault(note.field, (note, value))
         line[note.field], draft.places["line", note.field] = its_value, earlier.place
-        if not _comparable(value) & _comparable(its_value):
+        if in_seconds(value) != in_seconds(its_value):
             other = f"{quoted(earlier.label)} ({earlier.place}) is {quoted(earlier.value)}"
             clash = f"{quoted(note.label)} is {quoted(note.value)}, but {other}"
             draft.mistakes.append(f"{note.place}: {clash}. {remedy}")
+
+
+def point_to_takt(table: Table) -> None:
+    """Demand and available time give a takt, but breaks and shifts make it no safe guess."""
+    above = (row for row in table.sheet.rows if row.number < table.header.number)
+    if row := next((row for row in above if mentions(row.filled, "demand")), None):
+        notice(
+            f"{table.origin}: {table.sheet.place(row)} ({quoted(row.filled[0])}) is not used. To "
+            "divide available time by demand, give both, as in --cycle-time 7.5h/90"
+        )
 
 
 def _value_of(note: Note) -> Any:
@@ -84,11 +94,6 @@ def _value_of(note: Note) -> Any:
     if note.field == "stations":
         return note.numbers(note.value)
     return time_in(note.value, note.numbers, note.unit, lambda: note.place)
-
-
-def _comparable(value: Any) -> set[Any]:
-    is_timed = isinstance(value, Timed)
-    return {value.amount * SECONDS.get(value.unit, 1)} if is_timed else {value}
 
 
 class _Finder:
@@ -105,7 +110,7 @@ class _Finder:
         self._ids = [k for k, h in headers.items() if h.field in ("id", TASK, COUNTER)]
 
     def notes(self) -> Iterator[Note]:
-        mentions = [
+        labels = [
             (at, k, found)
             for at, row in enumerate(self._sheet.rows)
             for k, cell in enumerate(row.cells)
@@ -114,8 +119,8 @@ class _Finder:
             if (found := _NOTE.search(text)) and self._is_label(row, k, found)
         ]
         every_cell = (cell for row in self._sheet.rows for cell in row.cells)
-        numbers = Numbers(every_cell if mentions else (), self._sheet.separator)
-        for at, k, found in mentions[:MOST_NOTES]:
+        numbers = Numbers(every_cell if labels else (), self._sheet.separator)
+        for at, k, found in labels[:MOST_NOTES]:
             if note := self._note(at, k, found, numbers):
                 yield note
 

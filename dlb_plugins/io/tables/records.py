@@ -115,13 +115,13 @@ def _cell_value(
     cell, field, unit = row.at(column.number), column.field, column.unit
 
     def place() -> str:
-        heading = table.sheet.column_name(table.header, column.number)
+        heading = table.heading(column.number)
         return f"{table.sheet.place(row, column.number)}, under {quoted(heading)}"
 
     if column.spread and not cells.is_nothing(cell):
         sd = deviation_in(cell, numbers, column)
         return sd._replace(place=place()) if isinstance(sd, Timed) else sd
-    if field in TIMES:
+    if field in TIMES or (field == EXTRA and any(column.key is f for f in fields.TIME_FIELDS)):
         return time_in(cell, numbers, unit, place)
     if field == EXTRA and isinstance(column.key, fields.Field):
         value = read_value(column.key, cell, numbers, tasks)

@@ -1,43 +1,35 @@
-"""The rows of a task table that are no tasks: units, notes, and totals and other statistics."""
+"""The rows of a task table that are no tasks: notes, totals and other summaries.
 
-import contextlib
+Only its label can make a row a summary. A time that looks like a summary's raises a question.
+"""
+
 import functools
-import itertools
 import math
 import re
-import statistics
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 from dlb_plugins.errors import notice, quoted
-from dlb_plugins.instance.units import CLOCK, SECONDS
-from dlb_plugins.io.names import fold, is_among, split_brackets, squeeze
+from dlb_plugins.io.names import fold, ignore_flag, is_among, split_brackets, typed
 from dlb_plugins.io.tables import cells
 from dlb_plugins.io.tables.headers import RELATIONS, TASK, parse_header
-from dlb_plugins.io.tables.ids import Ids
-from dlb_plugins.io.tables.records import numbers_of
+from dlb_plugins.io.tables.ids import Ids, ids_in
 from dlb_plugins.io.tables.sheet import Row
 from dlb_plugins.io.tables.table import Table
-from dlb_plugins.io.tables.units import Timed, read_time, unit_of
-from dlb_plugins.io.tables.vocabulary import any_of, words
+from dlb_plugins.io.tables.time_columns import amounts_in
+from dlb_plugins.io.tables.vocabulary import mentions, pattern
 
-MOST_SUMMARY_ROWS = 12  # each is tried as the first, so more cost time
-FEWEST_TASKS_IN_A_SURE_SUM = 4  # of fewer, one is too often as long as the others together
+MOST_SUMMARY_ROWS = 12  # under a table. Each is compared with all tasks, so more cost time
+FEWEST_TASKS_IN_A_SUM = 4  # of fewer, one is too often as long as the others together
 _PROSE = re.compile(r"#|[^:]*:|\S+\s+\S+\s+\S")
 _WORD = re.compile(r"[^\W\d_]{3}|[^\0-\x7f]")
-_STATISTIC = re.compile(rf"(?<![^\W\d_])(?:{any_of(words('summary'))})(?![^\W\d_])")
 
 
 def drop_remarks(table: Table) -> None:
     """What may be a task stays, to be judged."""
-    if table.sheet.is_as_written:
-        return
-    _take_units(table)
-    remarks = list(_notes_and_totals(table))
-    _drop(table, remarks, "a total or a note")
-    totals = {row.number for row in remarks if cells.TOTAL.fullmatch(str(row.filled[0]))}
-    _drop(table, list(_Summaries(table, totals).rows()), "a summary of the times above it")
-    _check_end(table)
+    if not table.sheet.is_as_written:
+        _drop(table, list(_notes(table)), "a note")
+        _drop(table, list(_summaries(table)), "a summary of other rows")
+        _check_end(table)
 
 
 def _drop(table: Table, rows: list[Row], reason: str) -> None:
@@ -48,37 +40,16 @@ def _drop(table: Table, rows: list[Row], reason: str) -> None:
     table.rows = [row for row in table.rows if row.number not in dropped]
 
 
-def _take_units(table: Table) -> None:
-    """A first row with no id and no digit states the columns' units."""
-    for row in table.rows[:1]:
-        if cells.is_nothing(table.cell(row, "id")) and not re.search(r"\d", str(row.filled)):
-            table.columns = [
-                column._replace(unit=column.unit or unit_of(str(row.at(column.number))) or "")
-                for column in table.columns
-            ]
-            _drop(table, [row], "a row of units")
-
-
-def _notes_and_totals(table: Table) -> Iterator[Row]:
+def _notes(table: Table) -> Iterator[Row]:
     ids = zip(table.values("id"), table.values("time"), strict=True)
     ids_are_prose = any(time is not None and _PROSE.match(str(each)) for each, time in ids)
     for row in table.rows:
-        filled, task = row.filled, table.cell(row, "id")
-        text = " ".join(map(str, filled))
-        stands_alone = len(filled) == 1 or text.startswith("#")
+        task, text = table.cell(row, "id"), " ".join(map(str, row.filled))
+        stands_alone = len(row.filled) == 1 or text.startswith("#")
         is_note = stands_alone and not ids_are_prose and _PROSE.match(text)
         is_beside = task is None and all(row.at(each.number) is None for each in table.columns)
-        is_ignored = _shape(task) == "word" and is_among(task, table.sheet.headings.ignore)
-        is_total = is_ignored or cells.TOTAL.fullmatch(str(task or filled[0]))
-        if is_note or is_beside or (is_total and not _relations(table, row)):
+        if is_note or is_beside or (_is_word(task) and is_among(task, table.sheet.headings.ignore)):
             yield row
-
-
-def _relations(table: Table, row: Row) -> list[Any]:
-    """The cells that tie a row to other tasks."""
-    fields = (*RELATIONS, "splits", "blocked_by")
-    stated = (row.at(each.number) for each in table.columns if each.field in fields)
-    return [cell for cell in stated if not cells.is_nothing(cell)]
 
 
 def _check_end(table: Table) -> None:
@@ -89,142 +60,82 @@ def _check_end(table: Table) -> None:
             table.complain(last, None, "ends in the middle of the row, so the file seems cut off")
 
 
-class _Summaries:
-    """Finds the rows at the end of each product whose times are statistics of those above.
+def _summaries(table: Table) -> Iterator[Row]:
+    """Rows that are labelled as summaries. One that may as well be a task is a mistake."""
+    if not (labels := _loose_rows(table)):
+        return
+    times = amounts_in(table, table.column("time"))
+    last_task = max((row.number for row in table.rows if row.number not in labels), default=0)
+    above: list[float] = []
+    sums, total, ids_are_words, is_under_summary = {0.0: 0}, 0.0, False, False
+    for at, (row, time) in enumerate(zip(table.rows, times, strict=True)):
+        task, label = table.cell(row, "id"), labels.get(row.number, "")
+        is_odd = bool(above) and (cells.is_nothing(task) or (_is_word(task) and not ids_are_words))
+        is_last = row.number > last_task and at >= len(times) - MOST_SUMMARY_ROWS
+        n_summed = len(above) - sums.get(round(total - time, 6), len(above))
+        fits = n_summed > 1 or (is_last and _is_statistic(time, above))
+        is_hinted = mentions(label, "total") or (is_odd and mentions(label, "summary", "demand"))
+        if row.number in labels and (
+            cells.TOTAL.fullmatch(label)
+            or (_is_named(label) and (is_odd or fits or is_under_summary))
+            or (is_odd and is_last and is_under_summary)
+            or (is_odd and fits and (is_hinted or task is None))
+        ):
+            is_under_summary |= is_last and n_summed in (0, len(above))
+            yield row
+            continue
+        is_sum = n_summed == len(above) >= FEWEST_TASKS_IN_A_SUM
+        is_mean = is_last and time % 1 and not any(each % 1 for each in above)
+        is_apart = is_last and (is_sum or is_mean or row.number > table.rows[at - 1].number + 1)
+        if label and ((fits and (is_odd or is_apart)) or (is_hinted and (is_odd or n_summed))):
+            if task is not None and not is_among(task, table.sheet.headings.chosen):
+                keep = f"To read it as a task: --column id={typed(task)}"
+                cause = f"may be a task, or a summary of other rows. {keep}. To leave it out:"
+                table.complain(row, None, f"{quoted(task)} {cause} {ignore_flag(task)}")
+                continue
+        above.append(time)
+        total += 0 if math.isnan(time) else time
+        sums[round(total, 6)] = len(above)
+        ids_are_words |= _is_word(task) and not str(task)[-1].isdigit()
 
-    A task may take as long as the longest other, so such a row must also have no relations, and a
-    label that is not like the ids or is a statistic's name.
-    """
 
-    def __init__(self, table: Table, totals: set[int]) -> None:
-        self._table, self._numbers, self._totals = table, numbers_of(table), totals
-        self._time = next(each for each in table.columns if each.field == "time")
-
-    @functools.cached_property
-    def _ids(self) -> Ids:
-        return Ids(str(each) for each in self._table.values("id") if each is not None)
-
-    @functools.cached_property
-    def _referred(self) -> set[str]:
-        stated = (cell for row in self._table.rows for cell in _relations(self._table, row))
-        return {name.casefold() for cell in stated for name in self._names_in(cell)}
-
-    def rows(self) -> Iterator[Row]:
-        stated = self._table.values("product")
-        names: Iterator[object] = itertools.accumulate(stated, lambda above, own: own or above)
-        pairs = zip(names, self._table.rows, strict=True)
-        groups = [[row for _, row in rows] for _, rows in itertools.groupby(pairs, lambda p: p[0])]
-        tasks: list[Row] = []
-        for rows in groups:
-            end = self._end_of_tasks(rows, tasks if rows is groups[-1] else [])
-            tasks += rows[:end]
-            yield from rows[end:]
-
-    def _end_of_tasks(self, rows: list[Row], of_other_products: list[Row]) -> int:
-        loose = itertools.takewhile(self._may_be_summary, rows[: -MOST_SUMMARY_ROWS - 1 : -1])
-        first = max(len(rows) - len(list(loose)), 2)
-        times = [self._seconds(row)[0] for row in rows] if first < len(rows) else []
-        others = [self._seconds(row)[0] for row in of_other_products] if times else []
-        for end in range(first, len(rows)):
-            samples = [times[:end], others + times[:end]] if others else [times[:end]]
-            if self._are_summary(rows[end:], rows[:end], samples):
-                return end
-        return len(rows)
-
-    def _are_summary(self, rows: list[Row], tasks: list[Row], samples: list[list[float]]) -> bool:
-        shapes = {_shape(self._table.cell(row, "id")) for row in tasks}
-        found = [self._statistics_in(row, samples) for row in rows]
-        between = range(tasks[-1].number + 1, rows[0].number)
-        is_under_total = any(number in self._totals for number in between)
-        is_sure = (
-            ("sum" in found[0] and len(tasks) >= FEWEST_TASKS_IN_A_SURE_SUM)
-            or "rounded mean" in found[0]
-            or len(between) >= tasks[-1].number - tasks[-2].number  # a wider gap than usual
-        )
-        for row, matched in zip(rows, found, strict=True):
-            task, is_named = self._table.cell(row, "id"), self._is_named(row)
-            if self._is_odd(row, shapes):  # under a summary, whatever else follows belongs to it
-                is_hinted = is_named or _STATISTIC.search(fold(str(task))) or is_under_total
-                is_summary = bool(matched or is_hinted or row is not rows[0])
-            else:
-                may_be_label = _shape(task) == "word" or _shape(task) not in shapes
-                is_summary = bool(matched) and (is_named or (may_be_label and is_sure))
-            if not is_summary:
-                return False
-            is_sure |= is_named
-        return True
-
-    def _names_in(self, cell: object) -> list[str]:
-        with contextlib.suppress(ValueError):
-            return [str(each) for each in self._ids.many(cell)]
-        return []
-
-    def _may_be_summary(self, row: Row) -> bool:
-        task = self._table.cell(row, "id")
-        stated = _relations(self._table, row)
+def _loose_rows(table: Table) -> dict[int, str]:
+    """The labels of the rows that are tied to no task, and whose id is not like a task's."""
+    fields = (*RELATIONS, "splits", "blocked_by")
+    columns = [each.number for each in table.columns if each.field in fields]
+    ids, labels = Ids(str(each) for each in table.values("id") if each is not None), {}
+    named_in = functools.cache(lambda cell: ids_in(cell, ids))
+    for row in table.rows:
+        task, stated = table.cell(row, "id"), [row.at(k) for k in columns]
+        label = str(task) if _is_word(task) else next(filter(_is_word, row.filled), "")
         if task is None:  # its label may then stand in any column
-            return not any(name in self._ids for cell in stated for name in self._names_in(cell))
-        if stated or str(task)[0] == '"' or (_shape(task) == "number" and not self._is_named(row)):
-            return False
-        return str(task).casefold() not in self._referred
-
-    def _is_named(self, row: Row) -> bool:
-        """Whether its label is a statistic's name, with at most such words as `task time`."""
-        labels = (fold(split_brackets(cell)[0]) for cell in row.filled[:2] if isinstance(cell, str))
-        rests = (_STATISTIC.sub("", label) for label in labels if _STATISTIC.search(label))
-        return any(
-            not squeeze(rest) or parse_header(rest).field in ("time", TASK) for rest in rests
-        )
-
-    def _is_odd(self, row: Row, shapes: set[str]) -> bool:
-        """Whether it lacks an id, or has words where the tasks have numbers or letters."""
-        task = self._table.cell(row, "id")
-        if cells.is_nothing(task):
-            return True
-        if self._is_named(row):
-            return "word" not in shapes and not str(task)[-1].isdigit()
-        is_described = self._table.cell(row, "name") is not None
-        has_words = _shape(task) in ("word", "numbered")
-        return has_words and not is_described and not {_shape(task), "word"} & shapes
-
-    def _seconds(self, row: Row) -> tuple[float, float]:
-        """A row's time, and how far it may be off for being rounded."""
-        cell = row.at(self._time.number)
-        try:
-            time = read_time(cell, self._numbers, self._time.unit)
-        except ValueError:
-            return math.nan, 0
-        decimals = re.search(r"[.,](\d+)", str(cell))
-        step = 10.0 ** -len(decimals[1]) if decimals else 1
-        if not isinstance(time, Timed) or time.unit == CLOCK:
-            return time.amount if isinstance(time, Timed) else time, step / 2
-        return time.amount * SECONDS.get(time.unit, 1), step / 2 * SECONDS.get(time.unit, 1)
-
-    def _statistics_in(self, row: Row, samples: list[list[float]]) -> set[str]:
-        value, rounding = self._seconds(row)
-        found = set()
-        for times in samples:
-            if all(abs(each) < math.inf for each in times):
-                found |= _matching(value, rounding, times)
-        return found
+            is_loose = not any(named_in(cell) for cell in stated if cell is not None)
+        else:
+            is_label = _is_named(label) or (_is_word(task) and not _is_numbered(label))
+            is_loose = is_label and all(map(cells.is_nothing, stated)) and str(task)[0] != '"'
+        if is_loose:
+            labels[row.number] = label
+    lists = (row.at(k) for row in table.rows if labels for k in columns)
+    referred = {name for cell in lists if cell is not None for name in named_in(cell)}
+    tied = {row.number for row in table.rows if str(table.cell(row, "id")) in referred}
+    return {number: label for number, label in labels.items() if number not in tied}
 
 
-def _matching(value: float, rounding: float, times: Sequence[float]) -> set[str]:
-    mean = sum(times) / len(times)
-    squares = sum((each - mean) * (each - mean) for each in times)
-    exact = {"sum": sum(times), "max": max(times), "min": min(times), "count": len(times)}
-    exact |= {"median": statistics.median(times), "range": max(times) - min(times)}
-    rounded = {"mean": mean, "sd": math.sqrt(squares / (len(times) - 1))}
-    rounded["population sd"] = math.sqrt(squares / len(times))
-    found = {name for name, x in exact.items() if math.isclose(value, x, rel_tol=1e-6)}
-    found |= {name for name, x in rounded.items() if abs(value - x) <= rounding + 1e-9 * abs(x)}
-    if "mean" in found and value % 1 and not any(each % 1 for each in times):
-        found.add("rounded mean")
-    return found
+def _is_word(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_WORD.search(cell))
 
 
-def _shape(task: object) -> str:
-    """`number` for `7` or `T12`, `letter` for `B`, `numbered` for `Task 7`, and else `word`."""
-    if task is None or not _WORD.search(str(task)):
-        return "letter" if task and str(task).isalpha() else "number"
-    return "numbered" if re.search(r"\d\w?$", str(task)) else "word"
+def _is_numbered(label: str) -> bool:
+    """Like `Task 7`, but not like `Subtotal 1`."""
+    return bool(re.search(r"\d\w?$", label)) and not mentions(label, "total")
+
+
+def _is_named(label: str) -> bool:
+    """Whether it is a statistic's name, with at most such words as `task time`."""
+    rest, n_names = pattern("summary", "total").subn("", fold(split_brackets(label)[0]))
+    return bool(n_names) and (not _WORD.search(rest) or parse_header(rest).field in ("time", TASK))
+
+
+def _is_statistic(time: float, times: list[float]) -> bool:
+    means = (round(sum(times) / len(times), decimals) for decimals in range(7))
+    return len(times) > 1 and time in (max(times), min(times), *means)

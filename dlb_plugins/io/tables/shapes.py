@@ -1,10 +1,14 @@
-"""Sheets that hold their table sideways, or hold a second one."""
+"""Sheets that hold their table sideways, head it with two rows, or hold a second one."""
 
+import re
 from dataclasses import replace
 
-from dlb_plugins.io.tables.headers import HEADER_WITHIN
+from dlb_plugins.io.tables.cells import is_nothing
+from dlb_plugins.io.tables.headers import COUNTER, HEADER_WITHIN, TASK
 from dlb_plugins.io.tables.pairs import sides_of
 from dlb_plugins.io.tables.sheet import Row, Sheet, filled_rows
+from dlb_plugins.io.tables.units import unit_of
+from dlb_plugins.io.tables.vocabulary import mentions
 
 
 def turned(sheet: Sheet) -> Sheet | None:
@@ -15,6 +19,30 @@ def turned(sheet: Sheet) -> Sheet | None:
     rows = filled_rows((k + 1, [row.at(k) for row in sheet.rows]) for k in range(width))
     numbers = [row.number for row in sheet.rows]
     return replace(sheet, rows=list(rows), turned_from=numbers, unfinished=False)
+
+
+def with_one_header(sheet: Sheet, header: Row | None) -> Sheet:
+    """Join to a header the row of units or sub-headings below it, which has no id and no digit."""
+    at = sheet.rows.index(header) if header else len(sheet.rows)
+    if header is None or sheet.is_as_written or at + 1 == len(sheet.rows):
+        return sheet
+    below, names = sheet.rows[at + 1], list(header.cells)
+    own = {k: cell for k, cell in enumerate(below.cells) if cell not in (None, header.at(k))}
+    own = {k: cell for k, cell in own.items() if not is_nothing(cell)}
+    has_id = any(sheet.headings(header.at(k)).field in ("id", TASK, COUNTER) for k in own)
+    if has_id or re.search(r"\d", str([*own.values()])):
+        return sheet
+    names += [None] * (len(below.cells) - len(names))
+    are_units = not any(
+        mentions(cell, "summary") and not unit_of(str(cell)) for cell in own.values()
+    )
+    for k, cell in own.items():
+        top = next((each for each in reversed(header.cells[: k + 1]) if each is not None), "")
+        if are_units and unit_of(str(cell)):
+            names[k] = f"{top} ({str(cell).strip('()[]')})"
+        elif header.at(k) is None or (header.at(k + 1) is None and k + 1 in own):
+            names[k] = f"{cell} {top}"
+    return replace(sheet, rows=[*sheet.rows[:at], Row(header.number, names), *sheet.rows[at + 2 :]])
 
 
 def split_off_pairs(sheet: Sheet, header: Row) -> tuple[Sheet, list[Sheet]]:

@@ -24,6 +24,9 @@ class Row(NamedTuple):
     def at(self, column: int) -> Any:
         return self.cells[column] if column < len(self.cells) else None
 
+    def with_cell(self, column: int, cell: Any) -> "Row":
+        return Row(self.number, [*self.cells[:column], cell, *self.cells[column + 1 :]])
+
     @property
     def filled(self) -> list[Any]:
         return [cell for cell in self.cells if cell is not None]

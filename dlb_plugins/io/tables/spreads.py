@@ -16,7 +16,7 @@ VARIANCE, VARIATION = "variance", "variation"
 def claim_spread_column(table: Table) -> None:
     """It stands for `sd`, unless a plugin has claimed it or another column gives that."""
     for k in sorted(table.unknown):
-        heading = table.sheet.column_name(table.header, k)
+        heading = table.heading(k)
         name, unit = split_unit(heading)
         form = next((f for f in (VARIANCE, VARIATION) if is_listed(name, f"spreads.{f}")), None)
         if form and table.column("sd") is None:

@@ -75,8 +75,13 @@ class Table:
 
     def values(self, field: str) -> list[Any]:
         """A field's cell in each row."""
-        column = self.column(field)
+        return self.cells_of(self.column(field))
+
+    def cells_of(self, column: int | None) -> list[Any]:
         return [None if column is None else row.at(column) for row in self.rows]
+
+    def heading(self, column: int) -> str:
+        return self.sheet.column_name(self.header, column)
 
     def complain(self, row: Row, column: int | None, cause: str) -> None:
         self.mistakes.append(f"{self.sheet.place(row, column)}: {cause}")
@@ -84,7 +89,7 @@ class Table:
     def _headers_in_use(self) -> dict[int, Header]:
         rows = (self.header, *self.rows)
         used = sorted({k for row in rows for k, cell in enumerate(row.cells) if cell is not None})
-        headers = {k: self.sheet.headings(self.sheet.column_name(self.header, k)) for k in used}
+        headers = {k: self.sheet.headings(self.heading(k)) for k in used}
         for k, header in headers.items():
             if header.field == "value" and k and is_listed(self.header.at(k - 1), "parameter"):
                 headers[k] = Header(None)  # of a list of settings beside the table
@@ -96,14 +101,21 @@ class Table:
         taken: dict[tuple[str, Any], Rank] = {}
         for k, header in sorted(meant.items(), key=lambda each: each[1].rank):
             field = EXTRA if header.field == EXTRA else fields.get(header.field or "")
-            if field is None or taken.get((field, header.key), header.rank) < header.rank:
+            best = taken.get((field or "", header.key), header.rank)
+            is_added = field in RELATIONS and best is Rank.CHOSEN  # a second list of them
+            is_rival = field == "time" and (field, None) in taken and header.rank > Rank.CHOSEN
+            if (
+                field is None
+                or (best < header.rank and not is_added)
+                or (is_rival and not header.key)
+            ):
                 self.unknown[k] = headers[k]
             elif (field, header.key) in taken and field not in RELATIONS:
-                name = self.sheet.column_name(self.header, k)
+                name = self.heading(k)
                 cause = f"is a second column for {field}. To leave it out: {ignore_flag(name)}"
                 self.complain(self.header, k, f"{quoted(name)} {cause}")
             else:
-                taken[field, header.key] = header.rank
+                taken[field, header.key] = best
                 self.columns.append(Column(k, field, header.key, header.unit))
         self.columns.sort()
 

@@ -1,5 +1,6 @@
 """A table of tasks."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from dlb_plugins.errors import quoted
 from dlb_plugins.instance.fields import FLANK
 from dlb_plugins.instance.records import Task
-from dlb_plugins.io.tables import cells
+from dlb_plugins.io.tables import cells, unknown
 from dlb_plugins.io.tables.declared import declared_fields
 from dlb_plugins.io.tables.draft import Draft, Record, TaskFinder
 from dlb_plugins.io.tables.headers import COUNTER, TASK
@@ -18,11 +19,12 @@ from dlb_plugins.io.tables.records import numbers_of, read_record
 from dlb_plugins.io.tables.sheet import Row
 from dlb_plugins.io.tables.spreads import claim_spread_column
 from dlb_plugins.io.tables.table import Table
-from dlb_plugins.io.tables.unknown import claim_declared_columns, settle_unknown_columns
+from dlb_plugins.io.tables.time_columns import question_time
 
 TASK_FIELDS = {field: field for field in (*Task.known_fields, "product", "before")}
 TASK_FIELDS |= {TASK: "id", COUNTER: "id", "part": "name"}
 NEEDED = ("id", "time")
+_SHOWN = {"time": "time", "after": "predecessors", "before": "successors", "after_any": "OR lists"}
 
 
 def read_tasks(draft: Draft, table: Table, product: str, robots: Ids, parts: Iterable[str]) -> None:
@@ -36,8 +38,10 @@ def read_tasks(draft: Draft, table: Table, product: str, robots: Ids, parts: Ite
     matrix = _settle_columns(table, Ids(filter(None, ids)))
     for k in sorted(unclaimed - {each.number for each in table.columns if not each.spread}):
         by_task = {(name, task or ""): row.at(k) for name in groups for row, task in groups[name]}
-        heading = table.sheet.column_name(table.header, k)
-        draft.left_out.append(LeftOut(heading, table.sheet.separator, by_task))
+        draft.left_out.append(LeftOut(table.heading(k), table.sheet.separator, by_task))
+    for column in table.columns:
+        if column.field in _SHOWN:
+            draft.taken[_SHOWN[column.field]][quoted(table.heading(column.number))] = None
     if any(column.key is FLANK for column in table.columns) and "version" not in draft.document:
         draft.document.setdefault("problem", "two-sided")
 
@@ -62,13 +66,18 @@ def _settle_columns(table: Table, ids: Ids) -> Matrix | None:
     tops = {k: table.header.at(k) for k in table.unknown if table.header.at(k) is not None}
     tops = {k: cell for k, cell in sorted(tops.items()) if str(cell) in ids}
     matrix = None
-    if len(tops) > 1:
+    # Numbered observations also have a time where a task's row meets the column of its id.
+    rows = {str(table.cell(row, "id")): row for row in table.rows}
+    diagonal = (rows[str(top)].at(k) for k, top in tops.items() if str(top) in rows)
+    if len(tops) > 1 and not any(re.match(r"[2-9]|\d[\d.,:]+[1-9]|1\d", str(x)) for x in diagonal):
         matrix = Matrix(table.sheet, table.header, tops, table.rows, table.column("id") or 0)
         table.unknown = {k: header for k, header in table.unknown.items() if k not in tops}
     declared = declared_fields("task_fields") if table.unknown else {}
-    claim_declared_columns(table, declared)
+    unknown.claim_declared_columns(table, declared)
     claim_spread_column(table)
-    settle_unknown_columns(table, declared, ids)
+    question_time(table)
+    unknown.settle_directions(table, ids)
+    unknown.settle_unknown_columns(table, declared, ids)
     return matrix
 
 

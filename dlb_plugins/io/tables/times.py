@@ -5,23 +5,27 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from dlb_plugins.errors import notice, quoted
-from dlb_plugins.instance.fields import HINDERED_BY
+from dlb_plugins.instance.fields import HINDERED_BY, TIME_FIELDS
 from dlb_plugins.instance.units import CLOCK, DIGITS, SECONDS
 from dlb_plugins.io.tables.draft import Draft, Record
-from dlb_plugins.io.tables.units import (
-    HOURS_MINUTES,
-    MINUTES_SECONDS,
-    PERCENT,
-    Timed,
-)
+from dlb_plugins.io.tables.units import HOURS_MINUTES, MINUTES_SECONDS, PERCENT, Timed, in_seconds
 
-_OTHER_TIMES = ("sd", HINDERED_BY)
+_OTHER_TIMES = ("sd", HINDERED_BY, *TIME_FIELDS)
 
 
 def settle_units(draft: Draft) -> None:
     """Task times keep their unit if they have just one. Else all become seconds."""
     tasks = [task for product in draft.products for task in product["tasks"]]
     times = [each for task in tasks for each in _leaves(task.get("time"))]
+    if (
+        len(times) > 1
+        and "version" not in draft.document
+        and all(in_seconds(t) == 0 for t in times)
+        and not draft.mistakes
+    ):
+        draft.mistakes.append(
+            "every time is 0. If they are formulas, let a spreadsheet compute them"
+        )
     converter = _Converter(draft, times)
     for record in [*tasks, *draft.document.get("setups", ())]:
         converter.convert(record)
@@ -53,10 +57,16 @@ class _Converter:
                 record[field] = self._converted(record[field], field, time)
 
     def cycle_time(self, stated: Timed) -> float:
-        if self._unit is None and stated.unit not in ("s", CLOCK):
-            if stated.amount < max(self._bare, default=0):
-                cause = "is in a unit of its own, and the task times state none"
-                self._complain(stated, f"{cause}. Give theirs in the heading, as in 'time (s)'")
+        longest = max(self._bare, default=0)
+        if stated.unit in ("s", CLOCK):  # all the work fits one station, as would each in minutes
+            is_doubtful = max(sum(self._bare), 60 * longest) <= stated.amount and any(
+                each % 1 for each in self._bare
+            )
+        else:
+            is_doubtful = stated.amount < longest
+        if self._unit is None and is_doubtful:
+            cause = "has a unit, and the task times state none. Give theirs in the heading, as in"
+            self._complain(stated, f"{cause} 'time (s)' or 'time (min)'")
         cycle_time = self._number(stated, "cycle_time", None)
         self._unit = self._unit or ("s" if stated.unit == CLOCK else stated.unit)
         return cycle_time

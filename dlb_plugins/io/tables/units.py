@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from dlb_plugins.errors import quoted
-from dlb_plugins.instance.units import english_unit, stated_time
+from dlb_plugins.instance.units import SECONDS, english_unit, stated_time
 from dlb_plugins.io.names import fold, squeeze
 from dlb_plugins.io.tables.vocabulary import meanings
-from dlb_plugins.io.workbooks import Percentage
+from dlb_plugins.io.workbooks import Labelled, Percentage
 
 PERCENT = "%"
 MINUTES_SECONDS, HOURS_MINUTES = "m:ss", "h:mm"
@@ -41,20 +41,23 @@ def _unit(word: str) -> str | None:
     return english_unit(word) or meanings("units").get(squeeze(word))
 
 
+def in_seconds(time: float | Timed) -> float:
+    """A time with no unit stays as it is."""
+    return time.amount * SECONDS.get(time.unit, 1) if isinstance(time, Timed) else time
+
+
 def read_time(cell: Any, numbers: Callable[[Any], float], heading: str = "") -> float | Timed:
     """A bare number, if neither the cell nor its `heading` has a unit."""
     written = str(cell)
     if isinstance(cell, Percentage) or written.endswith("%"):
         return Timed(100 * numbers(cell), PERCENT, heading, f"{100 * numbers(cell):g}%")
+    if isinstance(cell, Labelled) and (unit := _unit(cell.label) or unit_of(cell.label)):
+        return Timed(float(cell), unit, heading, f"{written} {cell.label}")
     if isinstance(cell, str) and len(cell) <= LONGEST_TIME and not cell.isdecimal():
-        if stated := stated_time(
-            cell, numbers, _unit, "h" if heading == HOURS_MINUTES else heading
-        ):
+        clock_unit = "h" if heading == HOURS_MINUTES else heading
+        if stated := stated_time(cell, numbers, _unit, clock_unit):
             return Timed(*stated, heading, written)
     if heading in (MINUTES_SECONDS, HOURS_MINUTES) and numbers(cell):
         raise ValueError(f"must be like 1:15, as its heading says {heading}, not {quoted(cell)}")
-    return (
-        Timed(numbers(cell), heading, heading, written)
-        if heading and ":" not in heading
-        else numbers(cell)
-    )
+    has_unit = heading and ":" not in heading
+    return Timed(numbers(cell), heading, heading, written) if has_unit else numbers(cell)

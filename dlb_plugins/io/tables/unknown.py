@@ -15,22 +15,26 @@ from dlb_plugins.io.tables.headers import (
     RELATIONS,
     TASK,
     Header,
+    Rank,
+    is_about_time,
     split_unit,
 )
-from dlb_plugins.io.tables.ids import Ids
+from dlb_plugins.io.tables.ids import Ids, ids_in
 from dlb_plugins.io.tables.sheet import Row, Sheet
 from dlb_plugins.io.tables.table import Column, Table
-from dlb_plugins.io.tables.vocabulary import PLAIN, hints_at_constraint, is_listed, meanings, words
+from dlb_plugins.io.tables.vocabulary import PLAIN, is_listed, meanings, mentions, words
 
 LEAST_LIKENESS = 0.85  # lower takes more unrelated headings for misspellings
 LEAST_SHARE_OF_IDS = 0.7  # below 1, so that a typing error does not hide a list of ids
 _FLANKS = {"l", "r", "e", "left", "right", "either"}
+_DIRECTIONS, _BOTH_WAYS = ("after", "before"), ("after", "successors")
+_MEANINGS = {"after": "predecessors", "at_stations": "the stations that are allowed"}
 
 
 def claim_declared_columns(table: Table, declared: Mapping[str, str]) -> None:
     """`declared` are the plugins' fields, by their squeezed names."""
     for k, header in sorted(table.unknown.items()):
-        heading = table.sheet.column_name(table.header, k)
+        heading = table.heading(k)
         names = (heading, split_unit(heading)[0], header.field or "")
         if field := next(filter(None, (declared.get(squeeze(name)) for name in names)), None):
             if any(each.key is field for each in table.columns):
@@ -47,19 +51,47 @@ def settle_unknown_columns(table: Table, declared: Mapping[str, str], ids: Ids) 
             if k in table.unknown and not _says_nothing(cell):
                 filled[k].append((row, cell))
     for k, header in sorted(table.unknown.items()):
-        name, has_heading = table.sheet.column_name(table.header, k), table.header.at(k) is not None
+        name, has_heading = table.heading(k), table.header.at(k) is not None
         subject = f"the column {quoted(name)}" if has_heading else f"{name}, with no heading,"
         meant = _misspelt(name, header, declared) if has_heading else None
-        suspected = meant or _suspected(table, k, filled[k], ids)
-        if suspected:
+        fields = [meant] if meant else _suspected(table, k, filled[k], ids) if filled[k] else None
+        if fields is not None:
             doubt = f". Did you mean {meant!r}?" if meant else ", and may be a constraint."
-            remedies = f"To read it: --column {suspected}={typed(name)}. To leave it out: "
-            table.complain(
-                table.header, k, f"{subject} is unknown{doubt} {remedies}{ignore_flag(name)}"
-            )
+            table.complain(table.header, k, f"{subject} is unknown{doubt} {_flags(name, fields)}")
         elif has_heading or (filled[k] and not table.mistakes):
             notice(f"{table.origin}: {table.sheet.place(table.header, k)}: {subject} is ignored")
     table.unknown = {}
+
+
+def settle_directions(table: Table, ids: Ids) -> None:
+    """`Before` may head the tasks that come before a task, or those that it comes before."""
+    for at, column in enumerate(table.columns):
+        name = table.heading(column.number)
+        is_said = name == "after" or table.sheet.headings(name).rank is Rank.CHOSEN
+        if column.field in _DIRECTIONS and mentions(name, "either_way") and not is_said:
+            fields = _directions(table, column.number, ids)
+            if column.field == "before" and fields == ["after"]:
+                table.columns[at] = column._replace(field="after")
+                notice(f"{table.origin}: {quoted(name)} names only earlier tasks: predecessors")
+            elif fields == ["successors"] if column.field == "after" else len(fields) > 1:
+                cause = f"{quoted(name)} can be read both ways. {_flags(name, _BOTH_WAYS)}"
+                table.complain(table.header, column.number, cause)
+
+
+def _directions(table: Table, k: int, ids: Ids) -> list[str]:
+    """`after` if the column names tasks in earlier rows, and `successors` if in later ones."""
+    places = {ids.named(str(task)): at for at, task in enumerate(table.values("id"))}
+    lists = ((at, ids_in(cell, ids)) for at, cell in enumerate(table.cells_of(k)) if cell)
+    return sorted({_BOTH_WAYS[places.get(x, at) > at] for at, named in lists for x in named})
+
+
+def _flags(name: str, fields: Iterable[str]) -> str:
+    ways = (f"To read it as {_MEANINGS.get(f, f)}: --column {f}={typed(name)}. " for f in fields)
+    return f"{''.join(ways)}To leave it out: {ignore_flag(name)}"
+
+
+def _hints_at_constraint(name: object) -> bool:
+    return any(squeeze(stem) in squeeze(str(name)) for stem in words("suspect"))
 
 
 def _says_nothing(cell: Any) -> bool:
@@ -75,15 +107,19 @@ def _misspelt(heading: str, header: Header, declared: Mapping[str, str]) -> str 
     return None if known[near[0]] in (TASK, COUNTER, "part", "name") else str(known[near[0]])
 
 
-def _suspected(table: Table, k: int, filled: list[tuple[Row, Any]], ids: Ids) -> str | None:
-    """The field that a column looks like."""
-    values = {fold(str(cell)) for _, cell in filled}
-    if len(values) > 1 and values <= _FLANKS:
-        return "flank"
-    if filled and table.unknown[k].field in RELATIONS:
-        return table.unknown[k].field
-    is_hinted = hints_at_constraint(table.header.at(k))
-    return "after" if filled and (is_hinted or _holds_ids(table, k, filled, ids)) else None
+def _suspected(table: Table, k: int, filled: list[tuple[Row, Any]], ids: Ids) -> list[str] | None:
+    """The fields that a column's cells would fit, or `None` if it is like no constraint."""
+    name, values = table.heading(k), {fold(str(cell)) for _, cell in filled}
+    are_sides = len(values) > 1 and values <= words("flanks") | words("both_flanks")
+    if values & words("flanks") and (are_sides or mentions(name, "side")):
+        return ["flank"] if values <= _FLANKS else []
+    is_partial = len(filled) < len(table.rows) and not is_about_time(name)
+    if mentions(name, "line.station") and (is_partial or mentions(name, "binding")):
+        return ["at_stations"] if all(each[0].isdigit() for each in values) else []
+    if table.unknown[k].field == "after_any":
+        return ["after_any"]
+    is_hinted = _hints_at_constraint(table.header.at(k)) or table.unknown[k].field in RELATIONS
+    return _directions(table, k, ids) if is_hinted or _holds_ids(table, k, filled, ids) else None
 
 
 def _holds_ids(table: Table, k: int, filled: list[tuple[Row, Any]], ids: Ids) -> bool:
@@ -100,18 +136,9 @@ def _holds_ids(table: Table, k: int, filled: list[tuple[Row, Any]], ids: Ids) ->
     spills_over = table.header.at(k) is None and k - 1 in ordering
     is_mutual = all((b, a) in arrows for a, b in arrows)
     may_be_counts = ordering and all(_is_number(cell) for _, cell, _ in lists)
-    is_suspect = spills_over or is_mutual or not may_be_counts
-    return is_suspect and not is_listed(table.header.at(k), "harmless")
-
-
-def ids_in(cell: Any, ids: Ids) -> list[str]:
-    """The ids that a cell lists, if it holds nothing else."""
-    try:
-        named = [str(each) for each in ids.many(cell)]
-    except ValueError:  # a list that is ambiguous, or that a spreadsheet has damaged
-        pieces = str(cell).replace("-", " ").split()
-        named = [each for each in pieces if not is_listed(each, "or")]
-    return named if all(each in ids for each in named) else []
+    is_ordered = len(_directions(table, k, ids)) == 1 or mentions(table.heading(k), "binding")
+    is_suspect = spills_over or is_mutual or is_ordered or not may_be_counts
+    return is_suspect and not mentions(table.heading(k), "harmless")
 
 
 def _is_number(cell: Any) -> bool:
@@ -125,7 +152,7 @@ def unknown_sheet_mistakes(origin: str, sheets: Iterable[Sheet], ids: Ids) -> li
         name = sheet.title or str(sheet.rows[0].filled[0])
         has_times = any(sheet.headings(cell).field == "time" for cell in sheet.rows[0].cells)
         is_relation = not has_times and _relates_tasks(sheet.rows[:HEADER_WITHIN], ids)
-        if is_relation or hints_at_constraint(sheet.title):
+        if is_relation or _hints_at_constraint(sheet.title):
             mistakes.append(
                 f"the sheet {quoted(name)} is unknown, and may be a constraint. If it lists "
                 "precedence, head its columns 'predecessor' and 'successor', or name a matrix "

@@ -43,13 +43,20 @@ def any_of(phrases: Iterable[str]) -> str:
     return "|".join(r"[\s_.-]*".join(map(re.escape, each.split())) for each in ordered)
 
 
+@functools.cache
+def pattern(*keys: str) -> re.Pattern[str]:
+    """Finds the words of some lists in a folded text. Chinese has no spaces between words."""
+    listed = any_of(word for key in keys for word in words(key))
+    return re.compile(rf"(?<![a-z])(?:{listed})(?![a-z])")
+
+
+def mentions(name: object, *keys: str) -> bool:
+    return bool(pattern(*keys).search(fold(str(name))))
+
+
 def is_listed(name: object, key: str) -> bool:
     """Whether a heading is in a list."""
     return squeeze(str(name)) in _squeezed(key)
-
-
-def hints_at_constraint(name: object) -> bool:
-    return any(stem in squeeze(str(name)) for stem in _squeezed("suspect"))
 
 
 def code_page_of_headings(beginning: bytes) -> str | None:

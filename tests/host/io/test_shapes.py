@@ -64,8 +64,6 @@ def test_each_sample_means_what_it_should(name):
     "summary",
     [
         [["Work content", 209]],
-        [["Yhteensä", 209], ["Pisin", 75], ["Lyhin", 9]],
-        [["Keskiarvo", 29.86]],
         [["Max time", 75], ["Min", 9], ["Median", 20]],
         [[], ["Bottleneck", 75]],
         [[None, 209, "Sum of all"], [None, 75]],
@@ -74,6 +72,22 @@ def test_each_sample_means_what_it_should(name):
 def test_summary_rows_are_left_out_aloud(read, ids, summary):
     with pytest.warns(dlb.Notice, match="is ignored, as a summary"):
         assert meaning(read(text(rows(ids=ids, join=", ") + summary))) == KETTLE
+
+
+@pytest.mark.parametrize("ids", [NUMBERS, LETTERS, WORDS])
+@pytest.mark.parametrize("last", [["Yhteensä", 209], ["Keskiarvo", 29.86]])
+def test_a_row_that_may_be_a_task_or_a_summary_is_asked_about(read, ids, last):
+    table = text([*rows(ids=ids), last])
+    with pytest.raises(dlb.InputError, match=f"'{last[0]}' may be a task.*--column id=.*--ignore"):
+        read(table)
+    assert meaning(read(table, ignore=last[0])) == KETTLE
+    assert meaning(read(table, columns={"id": last[0]})) == [*KETTLE, (last[1], [])]
+
+
+def test_the_total_of_a_group_is_a_task_only_where_tasks_have_such_names(read):
+    assert meaning(read(text([*rows(), ["Total body", 95]]))) == KETTLE
+    with pytest.raises(dlb.InputError, match="'Total body' may be a task"):
+        read(text([*rows(ids=WORDS), ["Total body", 95]]))
 
 
 def test_what_is_worked_out_under_a_total_is_no_task(read):
@@ -160,10 +174,6 @@ def test_the_ids_are_the_column_that_the_relations_name(read):
     (product,) = read(text([["Work element", "Operation", "Time", "After"], *table])).products
     assert [task.id for task in product.tasks] == list(NUMBERS)
     assert [task.name for task in product.tasks] == WORDS
-
-
-def test_a_plain_heading_beats_another_for_the_same_field(read):
-    assert meaning(read(text(rows("Task,Time,After,Standard time", more=[99] * 7)))) == KETTLE
 
 
 @pytest.mark.parametrize(

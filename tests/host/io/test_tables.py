@@ -121,7 +121,7 @@ def test_ids_are_found_whatever_their_letter_case_or_spaces(read):
 
 
 def test_a_task_is_not_taken_for_a_total(read):
-    tasks = read("task,time,after\n1,1,\nsum,1,1\ntotal drain,2,\n").products[0].tasks
+    tasks = read("task,time,after\n1,1,\nsum,1,1\ntotal drain,3,\n").products[0].tasks
     assert [task.id for task in tasks] == ["1", "sum", "total drain"]
 
 

@@ -16,8 +16,19 @@ def table(heading):
 
 @pytest.mark.parametrize(
     "takt",
-    ["5:00", "0:05:00", "5 min", "5min", "300 s", "4 min 60 s", "7.5h/90", "7,5 h / 90 units"]
-    + ["7:30h/90", "450 Minutes/90", "7h 30min/90"],
+    [
+        "5:00",
+        "0:05:00",
+        "5 min",
+        "5min",
+        "300 s",
+        "4 min 60 s",
+        "7.5h/90",
+        "7,5 h / 90 units",
+        "7:30h/90",
+        "450 Minutes/90",
+        "7h 30min/90",
+    ],
 )
 @pytest.mark.parametrize(
     ("heading", "cycle_time", "unit"),
