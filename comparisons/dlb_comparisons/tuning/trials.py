@@ -104,4 +104,5 @@ def importances(trials: Sequence[Trial]) -> dict[str, float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that the evaluator is new
         evaluator = optuna.importance.PedAnovaImportanceEvaluator()
-        return optuna.importance.get_param_importances(study, evaluator=evaluator, params=shared)
+        shares = optuna.importance.get_param_importances(study, evaluator=evaluator, params=shared)
+    return dict(shares)

@@ -125,3 +125,29 @@ def test_a_features_code_is_part_of_a_runs_identity(study):
         return study([STRAIGHT], ["random-search"], features=[Own()]).computed
 
     assert [computed("a"), computed("a"), computed("b")] == [2, 0, 2]
+
+
+def test_a_study_with_a_plugins_model_and_field_is_reported_without_it(
+    in_process, dlb_command, saved, tmp_path
+):
+    plugin = """
+import dlb_plugins as dlb
+from dlb_problems import StraightLine
+
+class Own(StraightLine):
+    pass
+
+@dlb.objective(task_fields=["dust"])
+def dust(lines):
+    return (lines.position * lines.time).sum(axis=1)
+
+dlb.register("problems", "own", Own)
+dlb.register("objectives", "dust", dust)
+"""
+    table, out = saved("line.csv", "id,time,dust\n1,2,5\n2,3,1\n3,4,2\n"), tmp_path / "out"
+    model = ["--cycle-time", 5, "--problem", "own", "--objectives", "dust", "--out", out]
+    flags = ["--plugin", saved("own.py", plugin), "--algorithm", "random-search", *model]
+    assert dlb_command("compare", table, *BUDGET, *flags).status == 0
+    discovery._registered.clear()
+    ran = dlb_command("compare", out, "--out", out)
+    assert "0 runs made, 2 reused" in ran.out, ran.err
