@@ -17,6 +17,7 @@ from dlb_plugins.model.decoding.steps import StationDetails, Steps, new_details
 from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.line.field_tables import BY_STATION, line_table, table_of, task_table
 from dlb_plugins.model.line.headcount import Headcount, headcount
+from dlb_plugins.model.scoring.on_time import chances
 from dlb_plugins.plan import WORKER, Plan
 
 _SPREAD = 1_000_003
@@ -152,6 +153,11 @@ class LineBatch:
         """For each plan, the line's cycle time, or the largest load if the line has none."""
         stated = self.problem.instance.line.cycle_time
         return _frozen(self.loads.max(axis=1) if stated is None else np.full(len(self), stated))
+
+    @cached_property
+    def on_time(self) -> Floats:
+        """By station, the chance that it finishes within the cycle time. 1 if it is closed."""
+        return _frozen(chances(self._line, self, self._line.cycle_time))
 
     def field(self, name: str, default: float = 0) -> Floats:
         """A task field's number as performed. It broadcasts against the arrays by task.
