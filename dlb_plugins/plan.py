@@ -12,7 +12,6 @@ RESULT_VERSION = 1  # of the format in which plans are stored
 MOST_BYTES_OF_PLANS = 512 * 2**20
 ENTRY, EXIT = "entry", "exit"
 WORKER = "worker"
-FLANK, FLANKS = "flank", ("left", "right")
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,12 +157,6 @@ class Plan:
         values = ", ".join(f"{name}={number(value)}" for name, value in self.objectives.items())
         size = f"Plan of {tasks} at {counted(len(self.stations), 'station')}"
         return f"{size}: {values}" if values else size
-
-
-def station_count_name(plan: Plan) -> str:
-    """The objective that counts a plan's stations. On two sides, `stations` counts flanks."""
-    first = next((task for station in plan.stations for task in station.tasks), None)
-    return "mated_stations" if first and first.choices.get(FLANK) in FLANKS else "stations"
 
 
 def _label(each: Assignment, with_product: bool) -> str:

@@ -131,6 +131,14 @@ def document(line, seed, n=4, cycle_time=10, stations=3, uncertain=False, with_o
     return made
 
 
+def plain_document(line, seed, **settings):
+    """Without the fields that only the tests' own features and objectives declare."""
+    made = document(line, seed, **settings)
+    for task in made["products"][0]["tasks"]:
+        del task["strain"], task["weight"], task["noise"]
+    return made
+
+
 @dataclass
 class Done:
     """A performed task."""

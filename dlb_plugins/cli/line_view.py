@@ -6,16 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from rich.table import Table
 
 from dlb_plugins._util.tolerance import with_slack
-from dlb_plugins._util.wording import counted, number
+from dlb_plugins._util.wording import number
 from dlb_plugins.cli import terminal
 from dlb_plugins.io.text import printable
+from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.model.scoring.schedule import Step
 from dlb_plugins.plan import ENTRY, EXIT, Plan
-from dlb_plugins.plots.lanes import Lane, Pace, lanes_of
+from dlb_plugins.plots.lanes import Lane, lanes_of
 from dlb_plugins.plots.line_drawing import task_note
 from dlb_plugins.report.moves import moves
-from dlb_plugins.report.plant_figures import idle_time, plant_figures
+from dlb_plugins.report.plant_figures import PlantFigures, idle_time, percent, plant_figures
 
 BAR_WIDTH = 12
 MOST_TASKS = 400  # past this, a table is scrolled past unread, and is slow to lay out
@@ -29,12 +30,16 @@ def show_line(
     """Print the stations and the plant's figures, also of a plan that breaks rules."""
     console, lanes = terminal.console(), lanes_of(problem, plan)
     figures = plant_figures(problem, lanes, bound)
-    stations = counted(len(plan.stations), "mated station" if lanes[0].flank else "station")
     overloaded = any(_overload(problem, lane) for lane in lanes)
-    pace = Pace(problem.instance.line.cycle_time or 0, False) if overloaded else figures.pace
-    terminal.say(f"{title}: {stations}, {pace}", style="bold")
+    stated = figures.pace._replace(
+        cycle_time=data_of(problem).cycle_time or 0, is_largest_load=False
+    )
+    pace = stated if overloaded else figures.pace
+    terminal.say(f"{title}: {figures.size}, {pace}", style="bold")
     shown, moved = _shown(problem, lanes), moves(plan, start)
-    console.print(_table(problem, shown, pace.cycle_time, moved, console.options.ascii_only))
+    console.print(
+        _table(problem, shown, figures._replace(pace=pace), moved, console.options.ascii_only)
+    )
     if len(shown) < len(lanes):
         terminal.say(f"{len(shown):,} of {len(lanes):,} rows are shown; --json and --out have all")
     if any(step.task.hazardous for lane in shown for step in lane.steps):
@@ -58,21 +63,28 @@ def _shown(problem: LineProblem, lanes: Sequence[Lane]) -> list[Lane]:
 
 
 def _table(
-    problem: LineProblem, lanes: Sequence[Lane], cycle_time: float, moved: Moves, ascii_only: bool
+    problem: LineProblem,
+    lanes: Sequence[Lane],
+    figures: PlantFigures,
+    moved: Moves,
+    ascii_only: bool,
 ) -> Table:
-    staffed = list(dict.fromkeys(key for lane in lanes for key in lane.station.choices))
+    cycle_time, varies = figures.pace.cycle_time, figures.chance_at(lanes[0]) is not None
+    staffed = list(dict.fromkeys(key for lane in lanes for key in lane.choices))
     sides = (ENTRY, EXIT) if problem.u_shaped else (None,)
     headers = [f"{side} side" if side else "tasks" for side in sides]
-    numbers = (len(staffed) + 1, len(staffed) + 2, *[0] * (not lanes[0].flank))
-    made = terminal.table("station", *staffed, "load", "idle", "", *headers, right=numbers)
+    times = ["load", "idle", *["on time"] * varies]
+    numbers = [len(staffed) + 1 + k for k in range(len(times))] + [0] * (not lanes[0].label)
+    made = terminal.table("station", *map(printable, staffed), *times, "", *headers, right=numbers)
     between = "\n" if any(step.task.name for lane in lanes for step in lane.steps) else ", "
     for lane in lanes:
         over = _overload(problem, lane)
         made.add_row(
-            lane.name,
-            *(printable(lane.station.choices.get(key, "")) for key in staffed),
+            printable(lane.name),
+            *(printable(lane.choices.get(key, "")) for key in staffed),
             number(lane.load),
-            number(idle_time(cycle_time, lane.load)) if lane.steps and not over else "",
+            number(idle_time(cycle_time, lane.load)) if lane.is_workplace and not over else "",
+            *[percent(figures.chance_at(lane) or 0)] * varies,
             f"over by {number(over)}" if over else _bar(lane, cycle_time, ascii_only),
             *(between.join(_tasks(problem, lane, side, moved)) for side in sides),
             style="red" if over else None,
@@ -90,9 +102,9 @@ def _bar(lane: Lane, cycle_time: float, ascii_only: bool) -> str:
     busy, waiting, idle = "#~." if ascii_only else "█·░"
     cells, clock, scale = [busy] * BAR_WIDTH, 0.0, BAR_WIDTH / (cycle_time or 1)
     for step, wait in zip(lane.steps, lane.waits, strict=True):
-        for cell in range(round(clock * scale), round((clock + wait) * scale)):
+        for cell in range(round(clock * scale), round((clock + wait / lane.copies) * scale)):
             cells[cell] = waiting
-        clock += wait + step.busy
+        clock += (wait + step.busy) / lane.copies
     return "".join(cells[: round(lane.finish * scale)]).ljust(BAR_WIDTH, idle)
 
 
@@ -101,6 +113,8 @@ def _tasks(problem: LineProblem, lane: Lane, side: str | None, moved: Moves) -> 
         if side in (None, step.choices.get("side")):
             if wait:
                 yield f"(waits {number(wait)})"
+            if step.setup_time:
+                yield f"(setup {number(step.setup_time)})"
             yield printable(_task(problem, lane, step, moved))
 
 

@@ -79,9 +79,7 @@ def command(
         by = ",".join(solved.objectives)
     try:
         number, reason = (
-            _asked_for(plan, valid, result)
-            if plan
-            else choose(valid, solved.maximised, limits, by, weights)
+            _asked_for(plan, valid, result) if plan else choose(valid, solved, limits, by, weights)
         )
     except NoPlanWithinLimitsError as obstacle:
         for line in str(obstacle).split("\n"):

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dlb_plugins.cli.implied_choices import with_implied_choices
 from dlb_plugins.cli.options import announced
 from dlb_plugins.errors import InputError, notice
 from dlb_plugins.instance.instance import Instance, override_line
 from dlb_plugins.io.documents import read_json
-from dlb_plugins.io.lines import read_plans
 from dlb_plugins.io.reading import read
 from dlb_plugins.model.checks.rules import InvalidPlanError, Violation
+from dlb_plugins.model.line.data import data_of
+from dlb_plugins.model.line_files import read_plans
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.plan import MOST_BYTES_OF_PLANS, Plan
 from dlb_plugins.registry.naming import spec_of
@@ -51,8 +51,6 @@ def rescore(
     is_table = not _holds_json(path)
     stored = _table_settings(path) if is_table else _from_json(path)
     instance = _read_as_before(source, stored, columns, ignore, cycle_time)
-    if is_table:
-        stored = dataclasses.replace(stored, plans=read_plans(path, instance))
     same_model = problem is None or problem.partition(":")[0] == stored.problem.partition(":")[0]
     # By now a cycle time such as 5:00 has been converted.
     cycle_time = cycle_time if cycle_time in (None, "none") else instance.line.cycle_time
@@ -74,7 +72,7 @@ def rescore(
         model=model,
         **model.settings(),
     )
-    plans = [with_implied_choices(model, plan) if is_table else plan for plan in stored.plans]
+    plans = read_plans(data_of(model), path) if is_table else stored.plans
     return Rescored(model, settings, [_verdict(model, plan) for plan in plans])
 
 

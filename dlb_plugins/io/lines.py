@@ -4,7 +4,7 @@ import os
 import re
 import statistics
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,16 +21,38 @@ from dlb_plugins.io.tables.delimited import read_delimited
 from dlb_plugins.io.tables.headers import COUNTER, HEADER_WITHIN, TASK, Headings, parse_header
 from dlb_plugins.io.tables.shapes import turned
 from dlb_plugins.io.tables.sheet import Row, Sheet
-from dlb_plugins.io.tables.vocabulary import is_listed, meanings
+from dlb_plugins.io.tables.vocabulary import meanings
 from dlb_plugins.plan import MOST_BYTES_OF_PLANS, RESULT_VERSION, Assignment, Plan, Station
 
-_DESCRIPTIVE = ("setuptime", "start", "wait", "movedfrom", "load", "idle")
-_CHOICES = ("side", "flank", "robot", "worker")
-_WORDS_OF_CHOICE = {"side": ("entry", "exit"), "flank": ("left", "right")}
+OWN_HEADINGS = (
+    *("position", "station", "product", "task", "name", "wait", "start", "setup time", "time"),
+    *("hazardous", "moved from", "tasks", "load", "idle"),
+)
+"""Those of our `line.xlsx` that are no choices."""
 _STATION = re.compile(r"(?:[^\W\d_][^\d]*|#\s*)?(\d{1,9})(?:[.,]0+)?")
 
 
-def read_plans(path: str | os.PathLike[str], instance: Instance) -> tuple[Plan, ...]:
+class Offered(NamedTuple):
+    """What a line chooses for each task and for each station: by each key, the values."""
+
+    tasks: Mapping[str, Sequence[str]]
+    stations: Mapping[str, Sequence[str]]
+    is_complete: bool = True
+    """False for a model with a decoder of its own, whose stations may state anything."""
+
+
+class StatedLines(NamedTuple):
+    plans: tuple[Plan, ...]
+    times: Mapping[tuple[str, str], tuple[str, Any]] | None = None
+    """Of a table: for each task with a cell under `time`, its place and what it holds."""
+
+
+def heading_of(choice: str) -> str:
+    """The heading of a choice's column in the tables that we write."""
+    return f"{choice} (choice)" if squeeze(choice) in map(squeeze, OWN_HEADINGS) else choice
+
+
+def read_lines(path: str | os.PathLike[str], instance: Instance, offered: Offered) -> StatedLines:
     """The lines in a file, valid or not, for the caller to judge.
 
     Parameters
@@ -39,23 +61,28 @@ def read_plans(path: str | os.PathLike[str], instance: Instance) -> tuple[Plan, 
         A result or a plan in JSON, our `line.xlsx`, or a table with columns `task` and `station`.
     instance
         Whose tasks a table names.
+    offered
+        The choices whose columns are read.
 
     Returns
     -------
-    tuple of Plan
+    StatedLines
         A result's plans, or the one plan of any other file.
     """
     path = Path(path)
     kind = format_of(path, path.suffix.lower().removeprefix("."))
     if kind == "json":
-        return _json_plans(path)
+        return StatedLines(_json_plans(path))
     read = workbook_sheets if kind == "xlsx" else read_delimited
     sheets = [sheet for sheet in read(path, Headings()) if not sheet.is_hidden]
     sheets.sort(key=lambda sheet: sheet.title != "tasks")  # our `stations` counts its tasks
+    if not offered.is_complete:
+        offered = offered._replace(stations={**_staffing(sheets, offered), **offered.stations})
     for sheet in [*sheets, *filter(None, map(turned, sheets))]:
         for row in sheet.rows[:HEADER_WITHIN]:
-            if {"station", "task"} <= _columns(row).keys():
-                return (_LineTable(str(path), sheet, row, instance, _staffing(sheets)).plan(),)
+            if {"station", "task"} <= _columns(row, offered)[0].keys():
+                table = _LineTable(str(path), sheet, row, instance, offered)
+                return StatedLines((table.plan(),), table.times)
     raise InputError(f"{path}: has no table with the columns task and station")
 
 
@@ -70,26 +97,34 @@ def _json_plans(path: Path) -> tuple[Plan, ...]:
     return tuple(Plan.from_dict(plan, f"{path}: plan {number}") for number, plan in numbered)
 
 
-def _columns(header: Row) -> dict[str, int]:
-    """Where the task, product, station and position stand, and each choice, such as `robot`."""
+def _columns(header: Row, offered: Offered) -> tuple[dict[str, int], dict[str, int]]:
+    """Where the task, product, station, position and time stand; and where each choice does."""
+    headings = {squeeze(heading_of(key)): key for key in (*offered.tasks, *offered.stations)}
     found: dict[str, int] = {}
+    choices: dict[str, int] = {}
     for k, cell in enumerate(header.cells):
         name, field = squeeze(str(cell)), parse_header(cell).field
-        if own := meanings("line").get(name) or (name if name in _CHOICES else None):
+        if name in headings:
+            choices.setdefault(headings[name], k)
+        elif own := meanings("line").get(name):
             found.setdefault(own, k)
-        elif field in ("id", TASK, COUNTER, "product"):
-            found.setdefault(field, k)
-        elif cell and not field and name not in _DESCRIPTIVE and not is_listed(cell, "harmless"):
-            found.setdefault(str(cell), k)
-    ids = [found.pop(field) for field in ("id", TASK, COUNTER) if field in found]
-    return found | {"task": ids[0]} if ids else found
+        elif field in ("id", TASK, COUNTER, "product") or cell == "time":
+            found.setdefault(str(field), k)
+    # Our workbook also carries the instance's unused columns, which may look like ids.
+    kinds = (TASK, "id", COUNTER) if _is_ours(header) else ("id", TASK, COUNTER)
+    ids = [found.pop(field) for field in kinds if field in found]
+    return found | {"task": ids[0]} if ids else found, choices
 
 
-def _staffing(sheets: list[Sheet]) -> set[str]:
+def _is_ours(header: Row) -> bool:
+    return "setup time" in header.cells
+
+
+def _staffing(sheets: list[Sheet], offered: Offered) -> dict[str, Sequence[str]]:
     """The choices that belong to a station. Our workbook heads them between these two."""
     header = next((s.rows[0].filled for s in sheets if s.title == "stations" and s.rows), [])
     between = header[1 : header.index("tasks")] if "tasks" in header else []
-    return {"worker", *between} - {"flank"}  # a two-sided line has a row for each flank
+    return {str(key): () for key in between if key not in offered.tasks}
 
 
 class _Entry(NamedTuple):
@@ -101,14 +136,17 @@ class _Entry(NamedTuple):
 
 class _LineTable:
     def __init__(
-        self, origin: str, sheet: Sheet, header: Row, instance: Instance, staffing: set[str]
+        self, origin: str, sheet: Sheet, header: Row, instance: Instance, offered: Offered
     ) -> None:
         self._origin, self._sheet, self._instance = origin, sheet, instance
-        self._columns, self._staffing = _columns(header), staffing
+        self._columns, self._choices = _columns(header, offered)
+        self._of_stations = offered.stations.keys()
+        self._values = {**offered.tasks, **offered.stations}
+        self._names = {key: Names(values) for key, values in self._values.items()}
+        self.times: dict[tuple[str, str], tuple[str, Any]] = {}
         self._rows = [r for r in sheet.rows if r.number > header.number and r.cells != header.cells]
-        self._is_ours = "setup time" in header.cells
+        self._is_ours = _is_ours(header)
         self._mistakes: list[str] = []
-        self._resources = Names([*instance.robots, *(each.name for each in instance.workers)])
         self._finder = TaskNames(instance, {self._cell(row, "product") for row in self._rows})
 
     def plan(self) -> Plan:
@@ -134,7 +172,8 @@ class _LineTable:
         return row.at(self._columns[name]) if name in self._columns else None
 
     def _entries(self) -> Iterator[_Entry]:
-        # Merged cells leave the rows below empty. To the right of a task, empty means no station.
+        # In a text file, merged cells leave the rows below empty.
+        # To the right of a task, empty means no station.
         are_merged = self._columns["station"] < self._columns["task"] and not self._is_ours
         station = product = None
         for row in self._rows:
@@ -155,18 +194,20 @@ class _LineTable:
     def _entry(self, row: Row, station: int, product: Any) -> _Entry:
         choices = {
             name: self._choice(name, row.at(k))
-            for name, k in self._columns.items()
-            if name not in ("station", "task", "product", "position") and row.at(k) is not None
+            for name, k in self._choices.items()
+            if row.at(k) is not None
         }
-        staff = {name: choices.pop(name) for name in list(choices) if name in self._staffing}
+        staff = {name: choices.pop(name) for name in list(choices) if name in self._of_stations}
         found = self._finder(product, self._cell(row, "task"))
+        if len(found) == 1 and (time := self._cell(row, "time")) is not None:
+            self.times[found[0]] = self._sheet.place(row, self._columns["time"]), time
         return _Entry(row, station, [Assignment(*each, choices) for each in found], staff)
 
     def _choice(self, name: str, cell: Any) -> str:
-        if name in ("robot", "worker"):
-            return self._resources(cell)
+        if cell in self._names[name] or as_text(cell).isdigit():  # 1 is not short for 12
+            return self._names[name](cell)
         try:
-            return cells.one_of(cell, _WORDS_OF_CHOICE.get(name, ()))
+            return cells.one_of(cell, self._values[name])
         except ValueError:
             return as_text(cell)
 

@@ -25,6 +25,7 @@ from dlb_plugins.model.request import Request
 from dlb_plugins.model.scoring.catalogue import Objectives, select_constraints, select_objectives
 from dlb_plugins.model.scoring.horizon import horizon
 from dlb_plugins.model.scoring.objectives import Objective
+from dlb_plugins.model.scoring.on_time import mention_unused_deviations
 from dlb_plugins.model.scoring.term import terms_of
 from dlb_plugins.model.start import start_plans, stations_of
 
@@ -53,8 +54,6 @@ def prepare(
     line = LineData(problem, problem.instance, own_features, asked_features)
     problem._line_data = line
     line.lexicographic = bool(request.lexicographic)
-    line.start_plans = start_plans(line, request.start)
-    line.start_stations = stations_of(line, line.start_plans[0]) if line.start_plans else {}
     declared = declared_fields([*problem.known_objectives, *in_force])
     refuse(instance.origin, list(_lacking(line, known_fields(line.instance, declared))))
 
@@ -66,6 +65,8 @@ def prepare(
     refuse(instance.origin, list(suitability.unworkable_features(line)))
     refuse(instance.origin, list(suitability.unreadable_quantities(line)))
     suitability.unread_fields(line, declared)
+    line.start_plans = start_plans(line, request.start)
+    line.start_stations = stations_of(line, line.start_plans[0]) if line.start_plans else {}
     if line.load_function:
         suitability.absent_fields(line, "the station load", argument_names(line.load_function))
 
@@ -79,6 +80,7 @@ def prepare(
     line.oversized = suitability.oversized_tasks(line)
     refuse(instance.origin, list(suitability.tasks_that_cannot_fit(line, line.oversized)))
     suitability.mention_undoable_tasks(line, line.oversized)
+    mention_unused_deviations(line)
     problem.layout = problem.state_layout()
     if line.placement:
         least = properties.least_work(line) * (not overrides.has_own_loads(problem))

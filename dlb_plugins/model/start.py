@@ -9,8 +9,8 @@ import numpy as np
 from dlb_plugins._util.arrays import Ints
 from dlb_plugins.errors import InputError, listed, notice, quoted
 from dlb_plugins.genome.layout import BREAK, SIDE
-from dlb_plugins.io.lines import read_plans
 from dlb_plugins.model.line.data import LineData
+from dlb_plugins.model.line_files import read_plans
 from dlb_plugins.plan import WORKER, Assignment, Plan, Station
 
 
@@ -20,6 +20,7 @@ class _HasPlans(Protocol):
 
 
 Start: TypeAlias = str | os.PathLike[str] | Plan | Sequence[Plan] | _HasPlans | None
+MOST_REASONS = 3
 
 
 def start_plans(line: LineData, start: Start) -> tuple[Plan, ...]:
@@ -28,7 +29,7 @@ def start_plans(line: LineData, start: Start) -> tuple[Plan, ...]:
         return ()
     origin = "the line to start from"
     if isinstance(start, str | os.PathLike):
-        origin, start = os.fspath(start), read_plans(start, line.instance)
+        origin, start = os.fspath(start), read_plans(line, start)
     plans = [start] if isinstance(start, Plan) else getattr(start, "plans", start)
     if not isinstance(plans, Sequence) or not all(isinstance(each, Plan) for each in plans):
         raise InputError(f"start must be a file, a plan, plans or a result, not {quoted(start)}")
@@ -54,6 +55,17 @@ def _known_part(line: LineData, plan: Plan) -> Plan:
                 unseen.remove((task.product, task.task))
                 stations.setdefault(station.index, ([], station.choices))[0].append(task)
     return Plan(tuple(Station(k, tuple(tasks), each) for k, (tasks, each) in stations.items()))
+
+
+def mention_invalid_start(line: LineData) -> None:
+    """Say why the first invalid line is so. The search starts from a repaired one."""
+    for number, plan in enumerate(line.start_plans, start=1):
+        if broken := [each.message for each in line.problem.violations(plan)]:
+            which = f"plan {number} of the lines" if line.start_plans[1:] else "the line"
+            more = len(broken) - MOST_REASONS
+            reasons = "; ".join([*broken[:MOST_REASONS], *[f"and {more:,} more"] * (more > 0)])
+            notice(f"{which} to start from is invalid, so the search repairs it first: {reasons}")
+            return
 
 
 def stations_of(line: LineData, plan: Plan) -> dict[int, int]:

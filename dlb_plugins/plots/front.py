@@ -18,7 +18,7 @@ from dlb_plugins.plots.fonts import with_fonts
 from dlb_plugins.plots.series import series_legend, series_style
 from dlb_plugins.search.result import Result
 
-SIZE, SIZE_FOR_ONE_OBJECTIVE, SIZE_FOR_PAIRS = (7.0, 4.4), (7.0, 1.8), (7.0, 6.5)
+SIZE, SIZE_FOR_PAIRS = (7.0, 4.4), (7.0, 6.5)
 GAP_BETWEEN_PANELS = 0.03  # as a share of the whole axis
 
 

@@ -12,6 +12,7 @@ from dlb_plugins.plots.canvas import INK, MUTED, axis_or_new, inches_of, literal
 from dlb_plugins.plots.fonts import with_fonts
 from dlb_plugins.plots.lanes import lanes_of
 from dlb_plugins.plots.line_drawing import (
+    BLOCK_NAMES,
     HAZARD_FILL,
     HAZARD_MARK,
     WAIT_FILL,
@@ -33,23 +34,18 @@ STYLES: dict[str, dict[str, Any]] = {
     "hazard": {"facecolor": HAZARD_FILL, "edgecolor": INK},
     "setup": {"facecolor": "white", "edgecolor": INK, "hatch": "//////"},
     "wait": {"facecolor": WAIT_FILL, "edgecolor": MUTED, "hatch": "xxx"},
+    "extra": {"facecolor": "white", "edgecolor": MUTED, "hatch": "||||"},
+    "slowest": {"facecolor": "white", "edgecolor": MUTED, "hatch": "----"},
     "margin": {"facecolor": "white", "edgecolor": MUTED, "hatch": "...."},
     "idle": {"facecolor": "white", "edgecolor": MUTED},
-}
-NAMES = {
-    "hazard": f"{HAZARD_MARK} hazardous",
-    "setup": "setup",
-    "wait": "waits for the other flank",
-    "margin": "safety margin",
-    "idle": "idle",
 }
 
 
 def plot_line(problem: LineProblem, plan: Plan, ax: Axes | None = None) -> Axes:
     """Draw each station as a bar of its tasks, setups and idle time.
 
-    A U-line runs down the left and up the right. A two-sided line has a lane for each flank, which
-    shows where it waits for the other.
+    A U-line runs down the left and up the right. A station with lanes has a bar for each, which
+    shows where it waits. The bar of a station that is built twice spans two cycles.
 
     Parameters
     ----------
@@ -77,7 +73,7 @@ def plot_line(problem: LineProblem, plan: Plan, ax: Axes | None = None) -> Axes:
     for row, bar in zip(rows, drawing.bars, strict=True):
         _draw_bar(ax, problem, bar, row, drawing.width)
         unlabelled = []
-        for block in (each for each in bar.blocks if each.task >= 0):
+        for block in (each for each in _scaled(bar) if each.task >= 0):
             name = problem.tasks[block.task][1].name
             if not _label(ax, block, labels[block.task], name, row, points):
                 unlabelled.append(labels[block.task])
@@ -92,17 +88,20 @@ def plot_line(problem: LineProblem, plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def _rows(drawing: LineDrawing) -> list[float]:
-    """Where each bar lies. The two flanks of a mated station touch."""
-    rows = [float(k) for k in range(len(drawing.bars))]
-    for k, (above, below) in enumerate(itertools.pairwise(drawing.bars)):
-        if above.station == below.station:
-            rows[k] += (1 - HEIGHT) / 2
-            rows[k + 1] -= (1 - HEIGHT) / 2
+    """Where each bar lies. The lanes of one station touch."""
+    rows: list[float] = []
+    for _, bars in itertools.groupby(drawing.bars, lambda bar: bar.station):
+        count, first = len(list(bars)), len(rows)
+        rows += [first + (count - 1) * (1 - HEIGHT) / 2 + k * HEIGHT for k in range(count)]
     return rows
 
 
+def _scaled(bar: Bar) -> list[Block]:
+    return [b._replace(start=b.start * bar.scale, width=b.width * bar.scale) for b in bar.blocks]
+
+
 def _draw_bar(ax: Axes, problem: LineProblem, bar: Bar, row: float, width: float) -> None:
-    for block in (Block("idle", 0, width), *bar.blocks):
+    for block in (Block("idle", 0, width), *_scaled(bar)):
         fill = product_fill(problem.structure.product[block.task])
         style = STYLES.get(block.kind, {"facecolor": fill, "edgecolor": INK})
         corner = block.start, row - HEIGHT / 2
@@ -160,7 +159,7 @@ def _draw_conveyor(ax: Axes, drawing: LineDrawing, gap: float) -> None:
 
 def _frame(ax: Axes, drawing: LineDrawing, rows: list[float], too_thin: list[list[str]]) -> None:
     named = slice(0, None, len(rows) // MOST_NAMED_ROWS + 1)
-    names = [literal(bar.name, 30) for bar in drawing.bars]
+    names = [literal(bar.name, 44) for bar in drawing.bars]
     ax.set_yticks(rows[named], names[named], size=FONT_SIZE + 1)
     ax.set(xlabel=f"time; {drawing.pace}", ylabel="station")
     notes = [
@@ -183,12 +182,12 @@ def _legend(ax: Axes, problem: LineProblem, drawing: LineDrawing) -> None:
             literal(f" {product_letter(problem, k)}{product.name}", 30),
         )
         for k, product in enumerate(problem.instance.products[:12])
-    ] + [(Patch(**STYLES[kind]), name) for kind, name in NAMES.items() if kind in kinds]
+    ] + [(Patch(**STYLES[kind]), name) for kind, name in BLOCK_NAMES.items() if kind in kinds]
     ax.legend(
         *zip(*keys, strict=True),
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
-        ncols=6,
+        ncols=5,
         frameon=False,
         fontsize=9,
     )

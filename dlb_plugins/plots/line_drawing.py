@@ -1,23 +1,33 @@
 """Where each block of a line's picture lies. Both the figure and the page draw from this."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from dlb_plugins._util.tolerance import close
 from dlb_plugins._util.wording import number
+from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.model.scoring.schedule import Step
-from dlb_plugins.plan import EXIT, FLANK
-from dlb_plugins.plots.lanes import Lane, pace_of
+from dlb_plugins.plan import EXIT
+from dlb_plugins.plots.lanes import Lane, choice_words, pace_of
 
 PRODUCT_FILLS = ("#cfe0f5", "#f3b96b", "#f4f1e4", "#8fc4a0", "#d9b8d8", "#b4b9c2")
 HAZARD_FILL = "#8c1d18"
 HAZARD_MARK = "▲"
 WAIT_FILL = "#fde9a8"
+BLOCK_NAMES = {
+    "hazard": f"{HAZARD_MARK} hazardous",
+    "setup": "setup",
+    "wait": "waits for another task",
+    "extra": "added by the load function",
+    "slowest": "more for the slowest model",
+    "margin": "safety margin",
+    "idle": "idle",
+}
 
 
 class Block(NamedTuple):
-    """`kind` is task, hazard, setup, wait or margin. `note` is its robot or other choice."""
+    """`kind` is `task`, or among `BLOCK_NAMES`. `note` has a task's robot or other choices."""
 
     kind: str
     start: float
@@ -31,6 +41,8 @@ class Bar(NamedTuple):
     load: str
     blocks: list[Block]
     station: int
+    scale: float
+    """By what its blocks are shrunk: for copies, or where a load is less than its tasks' times."""
 
 
 class LineDrawing(NamedTuple):
@@ -60,34 +72,45 @@ def product_fill(product: int) -> str:
 
 
 def draw_line(problem: LineProblem, lanes: Sequence[Lane]) -> LineDrawing:
-    pace = pace_of(problem, lanes)
+    pace = pace_of(problem, max(lane.finish for lane in lanes))
     width = pace.cycle_time or 1
     return LineDrawing(width, str(pace), [_bar(problem, lane, width) for lane in lanes])
 
 
 def task_note(problem: LineProblem, lane: Lane, step: Step) -> str:
-    """A task's robot or other choices, but for its side and flank, which its place shows."""
-    names = (option.name for option in problem.task_options)
-    return ", ".join(step.choices[name] for name in names if name != FLANK or not lane.flank)
+    """A task's robot or other choices, except for its side and its lane, which its place shows."""
+    lanes = data_of(problem).lanes
+    chosen = ((option.name, step.choices[option.name]) for option in problem.task_options)
+    shown = (lanes.option, lane.value) if lanes else None
+    return ", ".join(choice_words(*each) for each in chosen if each != shown)
+
+
+def choice_notes(problem: LineProblem, choices: Mapping[str, str]) -> list[str]:
+    """A station's choices in words, except those that are off, such as a single copy."""
+    off = {(each.name, each.values[0]) for each in data_of(problem).station_options if each.sparse}
+    return [f"{name} {value}" for name, value in choices.items() if (name, value) not in off]
 
 
 def _bar(problem: LineProblem, lane: Lane, width: float) -> Bar:
-    blocks: list[Block] = []
-    busy = sum(step.busy for step in lane.steps)
-    leaving = sum(step.busy for step in lane.steps if step.choices.get("side") == EXIT)
-    clock = {False: 0.0, True: width - leaving}
-    for step, wait in zip(lane.steps, lane.waits, strict=True):
-        side = step.choices.get("side") == EXIT
-        for kind, time in (("wait", wait), ("setup", step.setup_time)):
-            if time:
-                blocks.append(Block(kind, clock[side], time))
-                clock[side] += time
+    added = {kind: time for kind, time in lane.additions.items() if time > 0}
+    drawn = lane.busy + sum(added.values())
+    scale = lane.load / drawn if lane.load > 0 else 1.0
+    # In a lane, a task stands where it starts, whichever side of a U-line it is on.
+    is_leaving = [step.choices.get("side") == EXIT and not lane.value for step in lane.steps]
+    leaving = sum(step.busy for step in itertools.compress(lane.steps, is_leaving))
+    clock, blocks = {False: 0.0, True: width / scale - leaving}, []
+
+    def add(side: bool, kind: str, time: float, task: int = -1, note: str = "") -> None:
+        if time or task >= 0:
+            blocks.append(Block(kind, clock[side], time, task, note))
+            clock[side] += time
+
+    for step, wait, side in zip(lane.steps, lane.waits, is_leaving, strict=True):
+        add(side, "wait", wait)
+        add(side, "setup", step.setup_time)
         kind = "hazard" if step.task.hazardous else "task"
-        blocks.append(
-            Block(kind, clock[side], step.time, step.number, task_note(problem, lane, step))
-        )
-        clock[side] += step.time
-    if not close(lane.load, busy):
-        blocks.append(Block("margin", clock[False], lane.load - busy))
-    name = " · ".join([lane.name, *lane.station.choices.values()])
-    return Bar(name, number(lane.load), blocks, lane.station.index)
+        add(side, kind, step.time, step.number, task_note(problem, lane, step))
+    for kind, time in added.items():
+        add(False, kind, time)
+    name = " · ".join([lane.name, *choice_notes(problem, lane.choices)])
+    return Bar(name, number(lane.load), blocks, lane.station.index, scale)

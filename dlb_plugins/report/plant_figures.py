@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dlb_plugins._util.tolerance import close
 from dlb_plugins._util.wording import counted, number
 from dlb_plugins.errors import listed
-from dlb_plugins.io.tables.units import SECONDS
+from dlb_plugins.instance.units import SECONDS
 from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.line.properties import has_opaque_load
 from dlb_plugins.model.problem import LineProblem
@@ -66,8 +66,8 @@ class PlantFigures(NamedTuple):
         return 3600 / seconds if seconds else None
 
     def chance_at(self, lane: Lane) -> float | None:
-        is_known = isinstance(self.chances, Chances)
-        return self.chances.by_station[lane.station.index] if is_known else None  # type: ignore[union-attr]
+        chances = self.chances
+        return chances.by_station[lane.station.index] if isinstance(chances, Chances) else None
 
     def in_words(self) -> dict[str, str]:
         """Each figure under its label."""
@@ -84,8 +84,8 @@ class PlantFigures(NamedTuple):
         words |= {label: f"{share:.1%}" for label, share in self.reserves.items()}
         if self.confidence is not None:
             words["confidence"] = f"{number(100 * self.confidence)}% for each station"
-        words["idle time"] = number(self.idle_time)
-        finish = f"{'done at' if slowest.label else 'load'} {number(slowest.finish)}"
+        words["idle time"] = number(rounded(self.idle_time))
+        finish = f"{'done at' if slowest.label else 'load'} {number(rounded(slowest.finish))}"
         words["bottleneck"] = f"station {slowest.name} ({finish})"
         if self.bound is not None:
             above = self.stations - self.bound
@@ -116,7 +116,7 @@ def plant_figures(problem: LineProblem, lanes: Sequence[Lane], bound: int | None
         stations=stations,
         unit=station_count_name(line).replace("_", " "),
         operators=sum(x.copies for x in used if x.value in staffed) if staffed[1:] else None,
-        bound=bound if bound is not None and bound <= stations else None,  # an invalid plan may
+        bound=bound if bound is not None and bound <= stations else None,  # an invalid plan can be below
         passed=[index for index in range(1, max(opened)) if index not in opened],
     )
 

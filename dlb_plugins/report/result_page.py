@@ -1,18 +1,30 @@
 """The page of a result: its front and, for the plan that is picked, its line."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from dlb_plugins._util.wording import number
+from dlb_plugins.io.lines import heading_of
+from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.problem import LineProblem
-from dlb_plugins.plan import Plan, station_count_name
+from dlb_plugins.model.scoring.objectives import Objective
+from dlb_plugins.model.scoring.station_count import station_count, station_count_name
+from dlb_plugins.plan import Plan
 from dlb_plugins.plots import front, line_drawing, product, progress
 from dlb_plugins.plots.canvas import inline_svg, new_axis
-from dlb_plugins.plots.lanes import lanes_of
+from dlb_plugins.plots.lanes import Lane, lanes_of
 from dlb_plugins.report import summaries
 from dlb_plugins.report.moves import moves
 from dlb_plugins.report.pages import render_page
-from dlb_plugins.report.plant_figures import idle_time, line_efficiency, plant_figures
+from dlb_plugins.report.plant_figures import (
+    PlantFigures,
+    efficiency_and_chance,
+    idle_time,
+    percent,
+    plant_figures,
+    rounded,
+)
 from dlb_plugins.report.sampling import representatives
 from dlb_plugins.search.result import Result
 
@@ -27,6 +39,7 @@ class Column(NamedTuple):
     name: str
     maximise: bool
     values: list[float]
+    meaning: str
 
 
 def page(result: Result, problem: LineProblem, chosen: int) -> str:
@@ -36,11 +49,10 @@ def page(result: Result, problem: LineProblem, chosen: int) -> str:
         graph = inline_svg(product.plot_product(instance, result.plans[chosen], axis))
     if result.history:
         search = inline_svg(progress.plot_progress(result, new_axis(progress.SIZE)))
-    if problem.n_obj == 1:
-        picture = inline_svg(front.plot_front(result, new_axis(front.SIZE_FOR_ONE_OBJECTIVE)))
-    elif len(result.plans) > 1:
-        picture = inline_svg(front.plot_front(result, new_axis(front.SIZE)))
     columns = _columns(result, problem)
+    # An axis that never varies says nothing.
+    if varying := [each.name for each in columns[: problem.n_obj] if len({*each.values}) > 1]:
+        picture = inline_svg(front.plot_front(result, new_axis(front.SIZE), objectives=varying))
     return render_page(
         "dlb_plugins.report",
         "result.html",
@@ -59,21 +71,38 @@ def page(result: Result, problem: LineProblem, chosen: int) -> str:
 
 
 def _columns(result: Result, problem: LineProblem) -> list[Column]:
-    plans = result.plans
+    plans, line = result.plans, data_of(problem)
     columns = [
-        Column(each.name, each.maximise, [plan.objectives[each.name] for plan in plans])
-        for each in problem.objectives
+        Column(o.name, o.maximise, [plan.objectives[o.name] for plan in plans], _meaning(o))
+        for o in problem.objectives
     ]
-    if (count := station_count_name(plans[0])) not in result.objectives:
-        columns.append(Column(count, False, [len(plan.stations) for plan in plans]))
-    shares = [round(100 * line_efficiency(problem, plan), 1) for plan in plans]
-    return [*columns, Column("efficiency,\N{NO-BREAK SPACE}%", True, shares)]
+    if (name := station_count_name(line)) not in result.objectives:
+        counts: list[float] = [station_count(line, plan) for plan in plans]
+        columns.append(Column(name, False, counts, "How many stations are built."))
+    shares, chances = zip(*(efficiency_and_chance(problem, plan) for plan in plans), strict=True)
+    meaning = "The share of the time of people and machines that is work."
+    columns.append(_percent_column("efficiency", shares, meaning))
+    if None not in chances and "on_time" not in result.objectives:
+        meaning = "The chance that every station finishes within the cycle time."
+        columns.append(_percent_column("on time", chances, meaning))
+    return columns
+
+
+def _percent_column(name: str, shares: Sequence[float], meaning: str) -> Column:
+    return Column(f"{name},\N{NO-BREAK SPACE}%", True, [round(100 * x, 1) for x in shares], meaning)
+
+
+def _meaning(objective: Objective) -> str:
+    """The first paragraph of its docstring. One that its model measures has none."""
+    stated = (objective.__doc__ or "") if objective.function else ""
+    return " ".join(stated.split("\n\n")[0].replace("`", "").split())
 
 
 def _data(result: Result, problem: LineProblem, chosen: int) -> dict[str, Any]:
     most = max(MOST_TASKS_IN_THE_LINES // len(problem.tasks), 1)
     held = set(representatives(problem, result.plans, chosen, most))
     products, labels = problem.structure.product.tolist(), line_drawing.task_labels(problem)
+    remarks = problem.instance.unused_columns
     # One plan of a front is not the whole front, of which the status speaks.
     alone = dataclasses.replace(result, plans=(), status=None, thinned=False)
     return {
@@ -81,6 +110,10 @@ def _data(result: Result, problem: LineProblem, chosen: int) -> dict[str, Any]:
         "settings": alone.to_dict(),
         "uShaped": problem.u_shaped,
         "options": [option.name for option in problem.plan_options],
+        "headings": [[name, heading_of(name)] for name in _choice_names(result, problem)],
+        "unit": problem.instance.time_unit,
+        "remarks": list(remarks),
+        "blockNames": line_drawing.BLOCK_NAMES,
         "hazard": {"fill": line_drawing.HAZARD_FILL, "mark": line_drawing.HAZARD_MARK},
         "waitFill": line_drawing.WAIT_FILL,
         "products": [
@@ -93,13 +126,19 @@ def _data(result: Result, problem: LineProblem, chosen: int) -> dict[str, Any]:
         ],
         "tasks": [
             [k, task.id, label, task.name]
-            for k, label, (_, task) in zip(products, labels, problem.tasks, strict=True)
+            + [texts.get((each.name, task.id), "") for texts in remarks.values()]
+            for k, label, (each, task) in zip(products, labels, problem.tasks, strict=True)
         ],
         "lines": [
             _line(result, problem, plan) if k in held else None
             for k, plan in enumerate(result.plans)
         ],
     }
+
+
+def _choice_names(result: Result, problem: LineProblem) -> list[str]:
+    of_stations = (key for plan in result.plans for each in plan.stations for key in each.choices)
+    return list(dict.fromkeys([*of_stations, *(option.name for option in problem.plan_options)]))
 
 
 def _line(result: Result, problem: LineProblem, plan: Plan) -> dict[str, Any]:
@@ -110,18 +149,11 @@ def _line(result: Result, problem: LineProblem, plan: Plan) -> dict[str, Any]:
     return {
         "width": drawing.width,
         "pace": drawing.pace,
+        "size": figures.size,
         "figures": figures.in_words(),
         "bottleneck": lanes.index(figures.bottleneck),
         "bars": [
-            {
-                "station": bar.station,
-                "flank": lane.flank,
-                "name": bar.name,
-                "load": bar.load,
-                "idle": number(idle_time(figures.pace.cycle_time, lane.load)),
-                "blocks": [_block(block) for block in bar.blocks],
-            }
-            for bar, lane in zip(drawing.bars, lanes, strict=True)
+            _bar(problem, bar, lane, figures) for bar, lane in zip(drawing.bars, lanes, strict=True)
         ],
         "stations": [
             [
@@ -136,6 +168,24 @@ def _line(result: Result, problem: LineProblem, plan: Plan) -> dict[str, Any]:
             for station in plan.stations
         ],
         "moved": {problem.numbers[task]: k for task, k in moves(plan, result.start).items()},
+    }
+
+
+def _bar(
+    problem: LineProblem, bar: line_drawing.Bar, lane: Lane, figures: PlantFigures
+) -> dict[str, Any]:
+    chance = figures.chance_at(lane)
+    return {
+        "station": bar.station,
+        "lane": lane.label,
+        "name": bar.name,
+        "choices": line_drawing.choice_notes(problem, lane.choices),
+        "copies": lane.copies,
+        "scale": bar.scale,
+        "load": number(rounded(lane.load)),
+        "idle": number(rounded(idle_time(figures.pace.cycle_time, lane.load))),
+        "onTime": None if chance is None else percent(chance),
+        "blocks": [_block(block) for block in bar.blocks],
     }
 
 

@@ -4,7 +4,7 @@ import math
 
 from dlb_plugins._util.tolerance import TOLERANCE
 from dlb_plugins._util.wording import counted, number
-from dlb_plugins.plan import station_count_name
+from dlb_plugins.search.picking import size_of
 from dlb_plugins.search.result import Result
 
 
@@ -16,8 +16,9 @@ def run_summary(result: Result) -> str:
     repeats = f" ({percent}% repeated a plan)" if percent else ""
     work = "".join(f", {amount:,} {name}" for name, amount in result.work.items())
     rules = f" under {', '.join(result.constraints)}" if result.constraints else ""
+    features = f" with {', '.join(result.features)}" if result.features else ""
     return (
-        f"{result.algorithm} on {result.problem}{rules}, seed {result.seed}: "
+        f"{result.algorithm} on {result.problem}{features}{rules}, seed {result.seed}: "
         f"{counted(result.evaluations, 'evaluation')}{repeats}{work} in {result.seconds:.2f} s"
         f"{', interrupted' if result.interrupted else ''}."
     )
@@ -29,7 +30,7 @@ def bound_summary(result: Result) -> str:
     if result.thinned:
         sentences.append(f"The front was thinned to {counted(len(result.plans), 'plan')}.")
     if (bound := stations_bound(result)) is not None:
-        fewest, unit = _fewest_stations(result), station_count_name(result.plans[0])
+        fewest, unit = _fewest_stations(result), _count_name(result)
         met = "which is met" if fewest == bound else f"against {fewest:,} found"
         sentences.append(f"Lower bound on {unit.replace('_', ' ')}: {bound:,}, {met}.")
     return " ".join(filter(None, sentences))
@@ -37,7 +38,7 @@ def bound_summary(result: Result) -> str:
 
 def stations_bound(result: Result) -> int | None:
     """The highest lower bound on stations that a result proves."""
-    name = station_count_name(result.plans[0])
+    name = _count_name(result)
     bounds = [] if result.stations_bound is None else [result.stations_bound]
     if result.bound is not None and result.objectives[:1] == (name,):
         bounds.append(math.ceil(result.bound * (1 - TOLERANCE)))
@@ -54,7 +55,11 @@ def _proven_objectives(result: Result) -> tuple[str, ...]:
 
 
 def _fewest_stations(result: Result) -> int:
-    return min(len(plan.stations) for plan in result.plans)
+    return min(size_of(result, plan)[_count_name(result)] for plan in result.plans)
+
+
+def _count_name(result: Result) -> str:
+    return next(iter(size_of(result, result.plans[0])))
 
 
 def _proof(result: Result) -> str:

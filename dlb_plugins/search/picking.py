@@ -1,6 +1,7 @@
 """Choosing one plan of a front, and saying why that one."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from dlb_plugins._util.tolerance import close
 from dlb_plugins._util.wording import number
 from dlb_plugins.errors import InputError, quoted, suggest
 from dlb_plugins.ledger.archive import normalise
-from dlb_plugins.plan import Plan, station_count_name
+from dlb_plugins.model.line.data import data_of
+from dlb_plugins.model.scoring.station_count import station_count, station_count_name
+from dlb_plugins.plan import Plan
 from dlb_plugins.search.limits import (
     Limit,
     NoPlanWithinLimitsError,
@@ -20,25 +23,28 @@ from dlb_plugins.search.limits import (
     within,
 )
 
+if TYPE_CHECKING:
+    from dlb_plugins.search.result import Result
+
 SCALE = "with each objective scaled from 0 at its best to 1 at its worst"
 
 
 def choose(
     plans: Mapping[int, Plan],
-    maximised: Sequence[str],
+    result: "Result",
     limits: str | Sequence[str] | Mapping[str, float] | None,
     by: str | Sequence[str] | None,
     weights: str | Mapping[str, float] | None,
 ) -> tuple[int, str]:
     """The number of the plan that `Result.pick` describes, and the reason."""
-    objectives = _objectives(plans)
-    # Anyone can count a plan's stations, so they may be named even where they are no objective.
-    count = station_count_name(next(iter(plans.values())))
-    values = {k: {count: len(plan.stations), **plan.objectives} for k, plan in plans.items()}
+    objectives, maximised = _objectives(plans), result.maximised
+    # Stations can be counted, so they may be named even where they are no objective.
+    values = {k: {**size_of(result, plan), **plan.objectives} for k, plan in plans.items()}
     bounds, priorities, weighted = read_limits(limits, maximised), _names(by), _weights(weights)
     if priorities and weighted:
         raise InputError("give an order of priority (by) or weights, not both")
-    _check_names([*(each.name for each in bounds), *priorities, *weighted], {count, *objectives})
+    known = set(next(iter(values.values())))
+    _check_names([*(each.name for each in bounds), *priorities, *weighted], known)
     allowed = within(bounds, values)
     if not allowed:
         raise NoPlanWithinLimitsError(obstacles(bounds, values))
@@ -53,6 +59,17 @@ def choose(
     else:
         chosen, why = candidates.compromise()
     return chosen, f"{_field(bounds, len(allowed), len(plans))}Plan {chosen} {why}."
+
+
+def size_of(result: "Result", plan: Plan) -> dict[str, int]:
+    """How many stations a plan builds, under the name of the objective that counts them."""
+    if result.model is not None:
+        line = data_of(result.model)
+        return {station_count_name(line): station_count(line, plan)}
+    if result.features:  # a stored result has no line to say what counts as a station
+        return {}
+    is_mated = result.problem.startswith("two-sided") or "mated_stations" in result.objectives
+    return {"mated_stations" if is_mated else "stations": len(plan.stations)}
 
 
 class _Candidates:

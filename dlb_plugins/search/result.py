@@ -148,7 +148,7 @@ class Result:
             If no plan meets the limits. It says which stands in the way, and by how much.
         """
         numbered = dict(enumerate(self.plans, start=1))
-        chosen, reason = choose(numbered, self.maximised, limits, by, weights)
+        chosen, reason = choose(numbered, self, limits, by, weights)
         return replace(numbered[chosen], reason=reason)
 
     def to_frame(self) -> Any:

@@ -10,12 +10,14 @@ from dlb_plugins._util.arrays import Ints
 from dlb_plugins.ledger.archive import Archive
 from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.problem import LineProblem
+from dlb_plugins.model.start import mention_invalid_start
 
 
 def begin_with_start(search: Any, model: LineProblem, archive: Archive) -> None:
     """The start lines are archived for any algorithm, and join the first population of pymoo's."""
     if not data_of(model).start_plans:
         return
+    mention_invalid_start(data_of(model))
     genomes = model.start_genomes
     archive.add(genomes, *model.score_genomes(genomes))
     if search.problem is model and isinstance(

@@ -7,10 +7,15 @@ import pytest
 from support import HOSTILE_NAMES, MODELS, example, one_product
 
 import dlb_plugins as dlb
-from dlb_plugins.io.lines import read_plans
+from dlb_plugins.model import line_files
+from dlb_plugins.model.line.data import data_of
 from dlb_plugins.report.folder import WORKBOOK, result_files
 
 KETTLE = one_product([{"name": "lid"}, {"after": ["3"]}, {}, {"after": ["2"]}])
+
+
+def read_plans(path, instance, **settings):
+    return line_files.read_plans(data_of(dlb.build_problem(instance, **settings)), path)
 
 
 def layout(plan):
@@ -55,8 +60,11 @@ def test_rows_that_a_person_moved_are_taken_as_they_stand(save):
     header = ["position", "station", "worker", "product", "task", "name", "setup time", "time"]
     rows = [[2, 1, "Ann", "p", "2"], [1, 1, "Ann", "p", "3"], [4, 2, "Bo", "p", "4"]]
     moved = [3, 1, "Bo", "p", "1"]
+    staffed = dlb.Instance.from_dict(
+        KETTLE.to_dict() | {"workers": [{"name": "Ann"}, {"name": "Bo"}]}
+    )
     with pytest.warns(dlb.Notice, match="order of the rows"):
-        (plan,) = read_plans(save({"tasks": [header, moved, *rows]}), KETTLE)
+        (plan,) = read_plans(save({"tasks": [header, moved, *rows]}), staffed, features=["workers"])
     assert layout(plan) == {1: ["1", "2", "3"], 2: ["4"]}
     assert [station.choices["worker"] for station in plan.stations] == ["Ann", "Bo"]
 
@@ -94,10 +102,36 @@ def test_an_invalid_line_is_kept_as_it_is(save):
 
 def test_choices_and_a_downloads_apostrophe(save):
     table = "station,task,Flank,Side\n1,'=1+1,L,Exit\n"
-    (plan,) = read_plans(save(table), one_product([{"id": "=1+1"}]))
+    (plan,) = read_plans(save(table), one_product([{"id": "=1+1"}]), problem="two-sided")
     assert plan.stations[0].tasks == (
         dlb.Assignment("p", "=1+1", {"flank": "left", "side": "exit"}),
     )
+
+
+def edited(folder, edit):
+    """Our workbook of a line with two stations of two tasks, after `edit` of its tasks' sheet."""
+    instance = one_product([{"time": 5}] * 4)
+    plan = dlb.solve(instance, algorithm="random-search", objectives="stations", evaluations=500)
+    (folder / WORKBOOK).write_bytes(result_files(plan, 0)[WORKBOOK])
+    book = openpyxl.load_workbook(folder / WORKBOOK)
+    edit(book["tasks"])
+    book.save(folder / WORKBOOK)
+    return read_plans(folder / WORKBOOK, instance)[0], plan.plans[0]
+
+
+def test_merged_station_cells_hold_for_each_of_their_rows(tmp_path):
+    read, written = edited(tmp_path, lambda sheet: list(map(sheet.merge_cells, ["B2:B3", "B4:B5"])))
+    assert layout(read) == layout(written)
+
+
+def test_a_station_cell_that_was_only_cleared_is_no_station(tmp_path):
+    with pytest.warns(dlb.Notice, match="row 3: .* has no station"):
+        edited(tmp_path, lambda sheet: sheet.__setitem__("B3", None))
+
+
+def test_an_edited_time_is_not_passed_over_in_silence(tmp_path):
+    with pytest.warns(dlb.Notice, match="cell G3 has 7, but task . takes 5 .* not read from this"):
+        edited(tmp_path, lambda sheet: sheet.__setitem__("G3", 7))
 
 
 def test_a_result_gives_each_plan_and_a_plan_itself(save):
@@ -122,4 +156,6 @@ def test_a_result_gives_each_plan_and_a_plan_itself(save):
 def test_a_mistake_is_named(save, content, said):
     products = [{"name": name, "tasks": [{"id": 1, "time": 1}]} for name in "ab"]
     with pytest.raises(dlb.InputError, match=rf"tv\.csv: .*{said}"):
-        read_plans(save(content), dlb.Instance.from_dict({"products": products}))
+        read_plans(
+            save(content), dlb.Instance.from_dict({"products": products, "line": {"cycle_time": 9}})
+        )

@@ -141,7 +141,24 @@ def test_a_two_sided_line_has_two_lanes_and_shows_its_waits(dlb_command, visit, 
     dlb_command("pick", *files, "--cycle-time", 10, "--out", tmp_path)
     page = visit(tmp_path)
     assert page.locator("#line .station").count() == 2
-    assert page.text_content("#line .wait") == "waits for the other flank, time 5"
+    assert page.text_content("#line .wait") == "waits for another task, time 5"
+
+
+def test_the_page_opens_with_the_answer_and_its_sheets_are_whole(dlb_command, visit, tmp_path):
+    rows = "".join(f"{k},8.12345,1,Torx {k}\n" for k in range(1, 31))
+    (tmp_path / "pack.csv").write_text(f"task,time (s),sd (s),tool\n{rows}")
+    flags = "--cycle-time", 10, "--confidence", 0.95, "--algorithm", "random-search"
+    dlb_command("solve", tmp_path / "pack.csv", *flags, "--evaluations", 20, "--out", tmp_path)
+    page = visit(tmp_path)
+    assert page.inner_text("h1 + h2") == "The line: 30 stations, cycle time 10 s"
+    assert "95% for each station" in page.inner_text("#figures")
+    assert "evaluations" not in page.inner_text("body")
+    assert page.evaluate("sheets.scrollHeight <= sheets.clientHeight")
+    assert re.search(
+        r"on time in 97.0%.*tool\s+time \(s\).*Torx \d+\s+8.123\s+safety margin\s+1.645$",
+        page.locator(".sheet").last.inner_text(),
+        re.DOTALL,
+    )
 
 
 def test_names_stay_text_on_the_page_and_in_its_table(dlb_command, visit, hostile, tmp_path):

@@ -13,7 +13,7 @@ function valuesTable(first, second) {
 function where(placement) {
   if (!placement) return "not done";
   const { station, crew, choices } = placement;
-  return [`station ${station}`, ...Object.values(crew), ...Object.values(choices)].join(", ");
+  return [`station ${station}`, ...[crew, choices].flatMap(Object.entries).map((each) => each.join(" "))].join(", ");
 }
 
 function differences(first, second) {

@@ -11,7 +11,7 @@ function asCsv(index) {
     const { product, id, name } = tasks[number];
     return [station, ...staffed.map((key) => crew[key] ?? ""), ...Object.values(choices), product.name, id, name, times.get(number)];
   });
-  const header = ["station", ...staffed, ...data.options, "product", "task", "name", "time"];
+  const header = ["station", ...[...staffed, ...data.options].map((name) => new Map(data.headings).get(name)), "product", "task", "name", "time"];
   return `\ufeff${[header, ...rows].map((row) => row.map(csvCell).join(",")).join("\r\n")}\r\n`;
 }
 

@@ -1,7 +1,7 @@
 // Names reach the page only as text nodes and attribute values, so that they stay text.
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const tasks = data.tasks.map(([product, id, label, name]) => ({ product: data.products[product], id, label, name }));
+const tasks = data.tasks.map(([product, id, label, name, ...remarks]) => ({ product: data.products[product], id, label, name, remarks }));
 
 function element(tag, attributes, ...children) {
   const made = document.createElement(tag);
@@ -29,6 +29,12 @@ const LARGE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 
 function short(value) {
   return (Math.abs(value) < 1e5 ? SMALL : LARGE).format(value);
+}
+
+const FOR_PEOPLE = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+
+function rounded(time) {
+  return (Math.abs(time) < 1000 ? FOR_PEOPLE : LARGE).format(time);
 }
 
 function counted(count, noun) {

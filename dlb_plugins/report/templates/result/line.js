@@ -2,19 +2,16 @@
 const INK = "#1c2430", MUTED = "#8a93a0", GREY = "#5b6572";
 const WIDTH = 1080, BAR = 34, GAP = 8, TOP = 26, FONT = 13, LETTER = 0.62;
 const FEWEST_LETTERS_OF_A_NAME = 7; // a name that is cut shorter says nothing
-const KINDS = {
-  hazard: [data.hazard.fill, `${data.hazard.mark} hazardous`],
-  setup: ["url(#setup)", "setup"],
-  wait: ["url(#wait)", "waits for the other flank"],
-  margin: ["url(#margin)", "safety margin"],
-  idle: ["#fff", "idle"],
-};
+const FILLS = { hazard: data.hazard.fill, idle: "#fff" };
+const KINDS = Object.fromEntries(Object.entries(data.blockNames).map(([kind, name]) => [kind, [FILLS[kind] ?? `url(#${kind})`, name]]));
 
 function addPatterns() {
   const svg = addShape(document.body, "svg", { width: 0, height: 0, "aria-hidden": true });
   const tile = (id, more) => addShape(svg, "pattern", { id, width: 5, height: 5, patternUnits: "userSpaceOnUse", ...more });
   addShape(tile("setup", { patternTransform: "rotate(45)" }), "rect", { width: 1.6, height: 5, fill: INK });
   addShape(tile("margin"), "circle", { cx: 2, cy: 2, r: 1, fill: MUTED });
+  addShape(tile("extra"), "rect", { width: 1.2, height: 5, fill: MUTED });
+  addShape(tile("slowest"), "rect", { width: 5, height: 1.2, fill: MUTED });
   const wait = tile("wait", { patternTransform: "rotate(45) scale(1.6)" });
   addShape(wait, "rect", { width: 5, height: 5, fill: data.waitFill, stroke: MUTED, "stroke-width": 0.5 });
 }
@@ -46,7 +43,7 @@ function addBlock(svg, [kind, start, time, number, note = ""], left, top, scale)
   const x = left + start * scale, width = time * scale;
   addShape(group, "rect", { x, y: top, width, height: BAR, fill, stroke: INK, "stroke-width": 0.6 });
   const what = task ? [task.label, task.name, note] : [KINDS[kind][1]];
-  addShape(group, "title", {}, [...what.filter(Boolean), `time ${short(time)}`].join(", "));
+  addShape(group, "title", {}, [...what.filter(Boolean), `time ${rounded(time)}`].join(", "));
   if (task) {
     const lines = labelLines((kind === "hazard" ? data.hazard.mark : "") + task.label, note, task.name, width);
     addLabel(group, lines, x + width / 2, top + BAR / 2, width, kind === "hazard" ? "#fff" : INK);
@@ -63,20 +60,22 @@ function addConveyor(svg, left, right, bottom) {
 
 function drawLine(holder, { width, pace, bars, bottleneck }) {
   const gap = data.uShaped ? 30 : 8;
-  const names = Math.min(bars.reduce((most, bar) => Math.max(most, 7.2 * bar.name.length), 52), 260);
-  const left = names + gap, right = WIDTH - 60 - gap;
+  const names = Math.min(bars.reduce((most, bar) => Math.max(most, 7.2 * bar.name.length), 52), 320);
+  const left = names + gap, varies = bars[0].onTime !== null, right = WIDTH - (varies ? 120 : 60) - gap;
   const svg = addShape(holder, "svg", { role: "img", "aria-label": `The line, at ${pace}`, "font-size": FONT });
   addShape(svg, "text", { x: names, y: 15, "text-anchor": "end", fill: GREY }, "station");
   addShape(svg, "text", { x: right + gap + 4, y: 15, fill: GREY }, "load");
+  if (varies) addShape(svg, "text", { x: WIDTH - 2, y: 15, "text-anchor": "end", fill: GREY }, "on time");
   let top = TOP;
   bars.forEach((bar, k) => {
     const text = { y: top + BAR / 2 + 4, "font-weight": k === bottleneck ? 700 : 400 };
     addShape(svg, "text", { x: names, "text-anchor": "end", ...text }, bar.name);
     addShape(svg, "text", { x: right + gap + 4, ...text }, bar.load);
+    if (varies) addShape(svg, "text", { x: WIDTH - 2, "text-anchor": "end", ...text }, bar.onTime);
     addShape(svg, "rect", { x: left, y: top, width: right - left, height: BAR, fill: "#fff", stroke: MUTED, class: "station" });
-    for (const block of bar.blocks) addBlock(svg, block, left, top, (right - left) / width);
-    const mated = bars[k + 1]?.station === bar.station; // the two flanks of a station touch
-    top += BAR + (mated ? 0 : bar.flank ? 2 * GAP : GAP);
+    for (const block of bar.blocks) addBlock(svg, block, left, top, bar.scale * (right - left) / width);
+    const mated = bars[k + 1]?.station === bar.station; // the lanes of a station touch
+    top += BAR + (mated ? 0 : bar.lane ? 2 * GAP : GAP);
   });
   if (data.uShaped) addConveyor(svg, left - 15, right + 15, top + 8);
   else addShape(svg, "path", { d: `M${right} ${TOP - 6} V${top + 14}`, stroke: INK, "stroke-dasharray": "5 3" });

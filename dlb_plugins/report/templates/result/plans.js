@@ -30,7 +30,7 @@ function pick(index) {
   picked = index;
   radios[index].checked = true;
   const line = data.lines[index], placed = line ? placements(line) : new Map();
-  const size = line ? `: ${counted(line.stations.length, line.bars[0].flank ? "mated station" : "station")}, ${line.pace}` : "";
+  const size = line ? `: ${line.size}, ${line.pace}` : "";
   byId("line-title").textContent = `The line${rows.length > 1 ? ` of plan ${index + 1}` : ""}${size}`;
   const figure = ([label, text]) => element("div", {}, element("dt", {}, label), element("dd", {}, text));
   byId("figures").replaceChildren(...Object.entries(line?.figures ?? {}).map(figure));
