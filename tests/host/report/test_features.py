@@ -18,7 +18,7 @@ from dlb_plugins.report.line_workbook import line_workbook
 from dlb_plugins.report.plant_figures import plant_figures
 
 LINES = [
-    ("straight", ["workers", "two-sided"]),
+    ("straight", ["workers:reuse=true", "two-sided"]),
     ("straight", ["station-robots:reuse=true", "multi-manned", "duplicate-stations"]),
     ("straight", ["task-robots", "workers"]),
     ("straight", ["backward-setups", "mixed-model"]),
