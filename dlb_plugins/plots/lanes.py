@@ -109,7 +109,9 @@ def _lanes_at(
     line: LineData, station: Station, steps: list[Step], starts: Mapping[int, float]
 ) -> Iterator[Lane]:
     assert line.lanes is not None
-    own = {name: [s for s in steps if name in line.lanes_of(s.choices)] for name in line.lanes.names}
+    own = {
+        name: [s for s in steps if name in line.lanes_of(s.choices)] for name in line.lanes.names
+    }
     # Someone attends a station at which only machines work.
     attendant = None if any(own[name] for name in line.lanes.staffed) else line.lanes.staffed[0]
     for name, done in own.items():

@@ -116,7 +116,9 @@ def plant_figures(problem: LineProblem, lanes: Sequence[Lane], bound: int | None
         stations=stations,
         unit=station_count_name(line).replace("_", " "),
         operators=sum(x.copies for x in used if x.value in staffed) if staffed[1:] else None,
-        bound=bound if bound is not None and bound <= stations else None,  # an invalid plan can be below
+        bound=bound
+        if bound is not None and bound <= stations
+        else None,  # an invalid plan can be below
         passed=[index for index in range(1, max(opened)) if index not in opened],
     )
 
