@@ -17,7 +17,7 @@ from dlb_plugins.plan import Plan, Station
 
 
 class Lane(NamedTuple):
-    """Steps that are done one after another. Times are for one product, except `load` and `finish`."""
+    """Steps done one after another. Times are for one product, except `load` and `finish`."""
 
     station: Station
     value: str
@@ -92,7 +92,7 @@ def _sole_lane(
 def _margins(
     line: LineData, schedule: Schedule, steps: Mapping[int, list[Step]]
 ) -> dict[int, float]:
-    """Each station's safety margin. With variants, the steps have only the mean of the variances."""
+    """Each station's safety margin. With variants, a step has only its mean variance."""
     if not (line.variants and line.safety_factor):
         variances = {k: sum(step.variance for step in own) for k, own in steps.items()}
         return {k: line.safety_factor * math.sqrt(variances.get(k, 0)) for k in schedule.loads}

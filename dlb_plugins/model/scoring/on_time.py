@@ -1,4 +1,4 @@
-"""The chance that a station finishes within the cycle time, where its work is a sum of normal times.
+"""The chance that a station finishes on time, where its work is a sum of normal times.
 
 Times are independent. On a mixed-model line, each product is a variant drawn by its share. In one
 cycle the stations hold different products, so their chances multiply.
