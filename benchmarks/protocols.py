@@ -15,17 +15,21 @@ from dlb_comparisons import compare, read_study
 SCALING = {
     "pimbo": ("pimbo", None, "^$", "^$"),
     "insgaii": ("insgaii", 10, r"0\.95|0\.97", "nsga3|moead"),
+    "insgaii-short": ("insgaii", 10, r"0\.95|0\.97", "nsga[23]|moead|hype|insgaii:"),
     "ibo": ("ibo", None, "^$", "nsga|moead|ibo:"),
     "ibo-ablations": ("ibo", None, "hazard-[1-4]", "^(?!ibo)"),
     "mdcro": ("mdcro", None, "profit", "=[23]00"),
+    "mdcro-br": ("mdcro", None, "^(?!parallel-br$)", "=[23]00"),
+    "mdcro-hard": ("mdcro", 10, "^(?!parallel-100$)", "=[23]00|moead|nsga3|duplicates"),
     "mdcro-200": ("mdcro", None, "profit", "^(?!.*=200|random)"),
     "mdcro-300": ("mdcro", None, "profit", "^(?!.*=300|random)"),
 }
+SHORT_BUDGETS = {"insgaii-short": 10_000}
 
 
 def scaled(part, runs):
     paper, usual_runs, spared_cases, spared_algorithms = SCALING[part]
-    study = read_study(paper, runs=runs or usual_runs)
+    study = read_study(paper, runs=runs or usual_runs, evaluations=SHORT_BUDGETS.get(part))
     cases = [case for case in study.cases if not re.search(spared_cases, case.label)]
     algorithms = [spec for spec in study.algorithms if not re.search(spared_algorithms, spec)]
     reference = study.reference if paper == "ibo" else None
