@@ -16,6 +16,7 @@ from dlb_operators import PBM, PositionBased, RandomSampler
 from dlb_problems import generate
 
 ROUNDS = 3
+TWO = ("stations", "balance")  # what plain pymoo minimises
 
 
 def ours(instance, algorithm, seconds, problem=None, **settings):
@@ -37,8 +38,9 @@ def stock_loop(problem, seconds):
 
 def pymoo_rate(problem, algorithm, seconds):
     minimize(problem, algorithm, ("n_gen", 2), seed=1)
+    started = common.clock()
     result = minimize(problem, algorithm, ("time", seconds), seed=1)
-    return result.algorithm.evaluator.n_eval / result.exec_time
+    return result.algorithm.evaluator.n_eval / (common.clock() - started)
 
 
 def medians(runs):
@@ -61,9 +63,12 @@ def against_plain(path, cycle_time, seconds):
         {
             "plain pymoo": lambda: run_plain(instance, seconds, 1)[1],
             "pymoo's NSGA2 with our operators": lambda: stock_loop(
-                dlb.build_problem(instance), seconds
+                dlb.build_problem(instance, objectives=TWO), seconds
             ),
-            **{name: partial(ours, instance, name, seconds) for name in ("nsga2", "pimbo")},
+            **{
+                name: partial(ours, instance, name, seconds, objectives=TWO)
+                for name in ("nsga2", "pimbo")
+            },
         },
     )
     print(f"peak memory: {common.peak_megabytes():.0f} MB\n")

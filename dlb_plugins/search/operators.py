@@ -14,6 +14,8 @@ from pymoo.core.variable import Real, get
 from dlb_plugins._util.arguments import check_probability
 from dlb_plugins._util.arrays import Flags, Ints
 from dlb_plugins.errors import InputError, PluginError
+from dlb_plugins.model.line.data import data_of
+from dlb_plugins.model.overrides import DECODING, overridden
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.search.populations import genomes_of, population_of, set_labels
 
@@ -301,15 +303,34 @@ def _mutants(
     if mutation.attempts == 1:
         return mutated(parents)
     mutants = mutated(parents.copy())
-    before, after = problem.plan_digests(np.vstack([parents, mutants])).reshape(2, -1)
-    unchanged, tried = np.flatnonzero(after == before), 1
+    unchanged, tried = np.flatnonzero(~plans_differ(problem, parents, mutants)), 1
     while len(unchanged) and tried < mutation.attempts:
         rows = np.tile(unchanged, copies := min(RETRY_GROWTH * tried, mutation.attempts - tried))
         again = mutated(parents[rows])
-        differs = problem.plan_digests(again) != before[rows]
+        differs = plans_differ(problem, parents[rows], again)
         mutants[rows[differs]] = again[differs]
         unchanged, tried = unchanged[~differs.reshape(copies, -1).any(axis=0)], tried + copies
     return mutants
+
+
+def plans_differ(problem: LineProblem, first: Ints, second: Ints) -> Flags:
+    """For each pair of repaired genomes. Only those are decoded whose genes leave it open."""
+    is_other = first != second
+    differs = is_other.any(axis=1)
+    unsure = differs
+    if problem.prepared(_plan_shows_order):
+        unsure = differs & ~is_other[:, : problem.layout.n_tasks].any(axis=1)
+    if unsure.any():
+        digests = problem.plan_digests(np.vstack([first[unsure], second[unsure]])).reshape(2, -1)
+        differs[np.flatnonzero(unsure)] = digests[0] != digests[1]
+    return np.asarray(differs)
+
+
+def _plan_shows_order(problem: LineProblem) -> bool:
+    """Whether every plan lists all the tasks, in its genome's order."""
+    line, hooks = data_of(problem), {*DECODING, "lay_out_genomes", "fill_lines", "plan_digests"}
+    may_skip = problem.layout.genes.active >= 0 or line.ends_with_required_task
+    return not (may_skip or line.u_shaped or line.lanes or overridden(problem, hooks))
 
 
 def _is_plain(operator: Crossover | Mutation) -> bool:

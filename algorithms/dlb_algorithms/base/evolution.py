@@ -25,6 +25,7 @@ from dlb_plugins.toolkit import (
 )
 
 SURVIVAL_LABELS = ("rank", "crowding", "cluster")
+BREEDING_STEPS = ("breed", "cross", "mutate", "sample", "without_repeats")
 # Children bred to spare, in case of repeats. If needed, they cost less than breeding again.
 SPARE_SHARE = 0.1
 
@@ -232,10 +233,12 @@ class Evolution(Breeding):
     def _infill(self) -> Population:
         count = self.affordable(self.pop_size)
         spares = int(SPARE_SHARE * count) if self.eliminate_duplicates else 0
-        children = self.breed(count + spares)
-        return population_of(
-            self.without_repeats(children, lambda rows: self.breed(len(rows)), spares)
-        )
+        bred = self.breed(count + spares)
+        children = self.without_repeats(bred, lambda rows: self.breed(len(rows)), spares)
+        # A subclass's own steps may count on the evaluator to repair their children.
+        if all(getattr(type(self), step) is getattr(Evolution, step) for step in BREEDING_STEPS):
+            self.evaluator.repaired = children
+        return population_of(children)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         self.survive(Population.merge(self.pop, infills))

@@ -277,6 +277,9 @@ class PopulationSearch(Algorithm):
 class ArrayEvaluator(Evaluator):
     """pymoo's evaluator, without its cost for each member."""
 
+    repaired: Any = None
+    """Genomes that are about to be evaluated, and that are known to need no second repair."""
+
     def eval(self, problem: LineProblem, pop: Any, **kwargs: Any) -> Any:
         if (
             not isinstance(pop, Population)
@@ -286,9 +289,9 @@ class ArrayEvaluator(Evaluator):
             return super().eval(problem, pop, **kwargs)
         genomes, algorithm = genomes_of(pop), kwargs.get("algorithm")
         if algorithm and type(problem)._evaluate is LineProblem._evaluate and not problem.callback:
-            scores, violation = problem.evaluate_genomes(
-                problem.repair(genomes), algorithm.random_state
-            )
+            if not np.array_equal(genomes, self.repaired):
+                genomes = problem.repair(genomes)
+            scores, violation = problem.evaluate_genomes(genomes, algorithm.random_state)
         else:
             scores, excess = problem.evaluate(genomes, return_values_of=["F", "G"], **kwargs)
             violation = excess.sum(axis=1)

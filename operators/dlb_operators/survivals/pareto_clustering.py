@@ -12,12 +12,16 @@ from dlb_plugins.toolkit import (
     best_first,
     check_choice,
     check_count,
+    clear_labels,
     digests_of,
     genomes_of,
     rank_and_crowding,
     scores_of,
     set_labels,
 )
+
+DIGEST = "clustering_digest"
+"""The label under which a member remembers the digest of its plan."""
 
 
 class ParetoClustering(LabellingSurvival):
@@ -51,6 +55,7 @@ class ParetoClustering(LabellingSurvival):
         if problem is not self._problem:
             self._elite = Elite(self.archive_size, has_priorities(problem))
             self._problem = problem
+            clear_labels(pop, [DIGEST])
         scores, violation = scores_of(pop)
         is_new, elite = newcomers(pop, kwargs.get("algorithm")), self._elite
         offered = np.flatnonzero(is_new if len(elite.members) and is_new.any() else ~is_new)
@@ -72,9 +77,12 @@ class ParetoClustering(LabellingSurvival):
 
 
 def _digests(problem: Any, members: Population) -> list[int]:
-    """Of their plans, where the members are genomes of a line model."""
+    """Of their plans, where the members are genomes of a line model. Each is decoded only once."""
     if not (
         isinstance(problem, LineProblem) and len(members) and members[0].X.size == problem.n_var
     ):
         return digests_of(members)
-    return list(problem.plan_digests(problem.repair(genomes_of(members))).tolist())
+    unknown = members[[DIGEST not in each.data for each in members.tolist()]]
+    if len(unknown):
+        set_labels(unknown, **{DIGEST: problem.plan_digests(problem.repair(genomes_of(unknown)))})
+    return [each.data[DIGEST] for each in members.tolist()]
