@@ -115,13 +115,13 @@ def _plain_problems(model: Any, features: Sequence[Feature] = ()) -> Iterator[Li
     """A product with precedence and fixed times alone, on which searches can prove."""
     tasks = [
         {"id": str(k), "time": 11 + 17 * k % 23, "after": [str(k // 3)] * (k > 2)}
-        | {"hazardous": k % 7 == 0, "demand": k % 4, "value": k % 5}
+        | {"hazardous": k % 7 == 0, "demand": k % 4, "value": k % 5, "skill": "any"}
         for k in range(1, 25)
     ]
     line = {"cycle_time": 53, "station_cost": 3}
     document: dict[str, Any] = {"line": line, "products": [{"name": "plain", "tasks": tasks}]}
     names = [f"no. {k}" for k in range(len(tasks))]
-    staff = {"robots": names, "workers": [{"name": each} for each in names]}
+    staff = {"robots": names, "workers": [{"name": each, "skills": ["any"]} for each in names]}
     document |= {key: staff[key] for f in features for key in f.instance_fields if key in staff}
     plain = Instance.from_dict(with_field_values(document, features, GUESSES[0]))
     requests: list[tuple[Instance, dict[str, Any]]] = [
