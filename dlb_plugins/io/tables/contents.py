@@ -131,7 +131,7 @@ class Contents:
     def _check_chosen_columns(self, sheets: list[Sheet]) -> None:
         tables = self.tables["tasks"]
         names = [table.heading(column.number) for table in tables for column in table.columns]
-        names += [task for table in tables for task in table.values("id")]
+        names += [task for t in tables for task in (*t.values("id"), *t.values("name"))]
         names += [
             cell for sheet in sheets for row in sheet.rows[:HEADER_WITHIN] for cell in row.filled
         ]
@@ -156,9 +156,8 @@ def _why_no_task_table(visible: list[Sheet], sheets: list[Sheet]) -> str:
     if not rows:
         return "is empty"
     sheet, row = max(rows, key=lambda each: _likeness_to_header(*each))
-    if len(row.filled) < 2 or (
-        any(map(_is_number, row.filled)) and sheet.headings.count(row.cells) < 2
-    ):
+    is_record = any(map(_is_number, row.filled)) and not sheet.headings(row.filled[0]).field
+    if len(row.filled) < 2 or (is_record and sheet.headings.count(row.cells) < 2):
         n_records = sum(len(r.filled) > 1 and any(map(_is_number, r.filled)) for r in sheet.rows)
         if 2 * n_records > len(sheet.rows):
             return "has no heading row. Add one above the tasks, such as: task, time, predecessors"
@@ -178,7 +177,7 @@ def _missing_columns(sheet: Sheet, header: Row) -> str:
     offers = {}
     if "id" not in known:
         unique = (name for name, cells in free.items() if len({*cells} - {None}) == len(below))
-        offers["task"] = [name for name in unique if not is_about_time(name)][:1]
+        offers["task"] = [name for name in unique if name == header.filled[0]]
     if "time" not in known:
         numeric = (name for name, cells in free.items() if _is_number(cells[0]))
         offers["time"] = list(filter(is_about_time, numeric))

@@ -94,7 +94,8 @@ def _parsed(cell: str) -> Header:
         field, rank = _meaning(name)
     else:
         unit = (unit_of(text) or "") if field == "time" else ""  # as in `Minutes`
-    unit = unit or ("min" if mentions(name, "minutes") else "")
+    if mentions(text, "minutes") and not split_unit(text)[1]:
+        unit = "min"
     if field == "after" and (unit == "any" or unit in words("or")):
         field = "after_any"
     return Header(field, key, unit, rank)

@@ -12,6 +12,11 @@ from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.sheet import Row, Sheet
 from dlb_plugins.io.tables.units import Timed
 
+_WRONG_PRECEDENCE = (
+    "the entry must be 0, 1 or 'or', within one product. Papers use -1 both for an alternative and "
+    "for a conflict, which needs an incidence matrix"
+)
+
 
 class Matrix:
     """Labels along the top and down the left. A cell that is empty or 0 says nothing."""
@@ -26,21 +31,14 @@ class Matrix:
 
     @classmethod
     def find(cls, sheet: Sheet) -> "Matrix | None":
-        labels = min(
-            (k for row in sheet.rows[-1:] for k, cell in enumerate(row.cells) if cell is not None),
-            default=0,
+        used = (
+            k for row in sheet.rows[-1:] for k, cell in enumerate(row.cells) if cell is not None
         )
-        for row in sheet.rows[:HEADER_WITHIN]:
-            if columns := {
-                k: cell for k, cell in enumerate(row.cells) if k > labels and cell is not None
-            }:
-                return cls(
-                    sheet,
-                    row,
-                    columns,
-                    [each for each in sheet.rows if each.number > row.number],
-                    labels,
-                )
+        labels = min(used, default=0)
+        for at, row in enumerate(sheet.rows[:HEADER_WITHIN]):
+            tops = {k: cell for k, cell in enumerate(row.cells) if k > labels and cell is not None}
+            if tops:
+                return cls(sheet, row, tops, sheet.rows[at + 1 :], labels)
         return None
 
     def complain(self, row: Row, column: int, cause: str) -> None:
@@ -68,28 +66,18 @@ class Matrix:
         tops = {k: self._task(find, self.header, k) for k in self.columns}
         lefts = {row.number: self._task(find, row, self.labels) for row in self.rows}
         for row, k, value in self._entries():
-            if (
-                (source := lefts[row.number])
-                and (target := tops[k])
-                and source.task is not target.task
-            ):
+            source, target = lefts[row.number], tops[k]
+            if source and target and source.task is not target.task:
                 yield source, target, value, row, k
 
     def add_precedence(self, find: TaskFinder) -> None:
         """1: the row's task comes before the column's. `or`: it is one of its alternatives."""
         for source, target, value, row, k in self._between_tasks(find):
             if value not in (1, "or") or source.product is not target.product:
-                cause = (
-                    "Papers use -1 both for an alternative and for a conflict, which needs an "
-                    "incidence matrix"
-                )
-                self.complain(
-                    row, k, f"the entry must be 0, 1 or 'or', within one product. {cause}"
-                )
+                self.complain(row, k, _WRONG_PRECEDENCE)
             else:
-                target.task.setdefault("after" if value == 1 else "after_any", []).append(
-                    source.task["id"]
-                )
+                field = "after" if value == 1 else "after_any"
+                target.task.setdefault(field, []).append(source.task["id"])
 
     def add_interference(self, find: TaskFinder, direction: str) -> None:
         """1: the row's part is in the way when the column's part moves in this direction."""
@@ -122,11 +110,7 @@ class Matrix:
             r.number for r in self.rows
         ]
         for row, k, value in entries:
-            entry = (
-                self._task(find, self.header, k)
-                if tasks_on_top
-                else self._task(find, row, self.labels)
-            )
+            entry = self._task(find, *((self.header, k) if tasks_on_top else (row, self.labels)))
             part = Ids().one(str(row.at(self.labels) if tasks_on_top else self.columns[k]))
             if entry is None:
                 continue

@@ -4,6 +4,7 @@ Only its label can make a row a summary. A time that looks like a summary's rais
 """
 
 import functools
+import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -20,6 +21,7 @@ from dlb_plugins.io.tables.vocabulary import mentions, pattern
 
 MOST_SUMMARY_ROWS = 12  # under a table. Each is compared with all tasks, so more cost time
 FEWEST_TASKS_IN_A_SUM = 4  # of fewer, one is too often as long as the others together
+LARGEST_GROUP = 100  # of tasks under their total. Larger ones cost time to add up
 _PROSE = re.compile(r"#|[^:]*:|\S+\s+\S+\s+\S")
 _WORD = re.compile(r"[^\W\d_]{3}|[^\0-\x7f]")
 
@@ -64,39 +66,47 @@ def _summaries(table: Table) -> Iterator[Row]:
     """Rows that are labelled as summaries. One that may as well be a task is a mistake."""
     if not (labels := _loose_rows(table)):
         return
-    times = amounts_in(table, table.column("time"))
+    times, said = amounts_in(table, table.column("time")), table.sheet.headings
     last_task = max((row.number for row in table.rows if row.number not in labels), default=0)
     above: list[float] = []
-    sums, total, ids_are_words, is_under_summary = {0.0: 0}, 0.0, False, False
+    shapes: set[str] = set()
+    total, is_under_summary = 0.0, False
+    totals = {total: 0}  # for each running total, the number of tasks that give it
     for at, (row, time) in enumerate(zip(table.rows, times, strict=True)):
-        task, label = table.cell(row, "id"), labels.get(row.number, "")
-        is_odd = bool(above) and (cells.is_nothing(task) or (_is_word(task) and not ids_are_words))
-        is_last = row.number > last_task and at >= len(times) - MOST_SUMMARY_ROWS
-        n_summed = len(above) - sums.get(round(total - time, 6), len(above))
-        fits = n_summed > 1 or (is_last and _is_statistic(time, above))
-        is_hinted = mentions(label, "total") or (is_odd and mentions(label, "summary", "demand"))
-        if row.number in labels and (
-            cells.TOTAL.fullmatch(label)
-            or (_is_named(label) and (is_odd or fits or is_under_summary))
-            or (is_odd and is_last and is_under_summary)
-            or (is_odd and fits and (is_hinted or task is None))
-        ):
-            is_under_summary |= is_last and n_summed in (0, len(above))
-            yield row
-            continue
-        is_sum = n_summed == len(above) >= FEWEST_TASKS_IN_A_SUM
-        is_mean = is_last and time % 1 and not any(each % 1 for each in above)
-        is_apart = is_last and (is_sum or is_mean or row.number > table.rows[at - 1].number + 1)
-        if label and ((fits and (is_odd or is_apart)) or (is_hinted and (is_odd or n_summed))):
-            if task is not None and not is_among(task, table.sheet.headings.chosen):
-                keep = f"To read it as a task: --column id={typed(task)}"
+        task = table.cell(row, "id")
+        if (label := labels.get(row.number)) is not None:
+            is_odd = bool(above) and (task is None or shapes.isdisjoint({_shape(task), "word"}))
+            is_last = row.number > last_task and at >= len(times) - MOST_SUMMARY_ROWS
+            n_summed = len(above) - totals.get(round(total - time, 6), len(above))
+            fits = n_summed > 1 or (is_last and _is_statistic(time, above))
+            is_total = mentions(label, "total")
+            if (
+                cells.TOTAL.fullmatch(label)
+                or is_among(label, said.ignore)
+                or (_is_named(label) and (is_odd or fits or is_under_summary))
+                or (is_odd and is_last and is_under_summary)
+                or (is_odd and fits and (is_total or task is None))
+            ):
+                is_under_summary |= is_last and n_summed in (0, len(above))
+                yield row
+                continue
+            if is_odd:
+                is_doubtful = fits or is_total or mentions(label, "summary", "demand")
+            elif is_total:  # of the tasks above it, or of those below
+                below = itertools.accumulate(times[at + 1 : at + LARGEST_GROUP])
+                is_doubtful = n_summed > 0 or any(math.isclose(time, each) for each in below)
+            else:
+                is_apart = row.number > table.rows[at - 1].number + 1
+                is_doubtful = is_last and fits and (is_apart or _is_rare_for_a_task(time, above))
+            if is_doubtful and task is not None and not is_among(label, said.chosen):
+                keep = f"To read it as a task: --column id={typed(label)}"
                 cause = f"may be a task, or a summary of other rows. {keep}. To leave it out:"
-                table.complain(row, None, f"{quoted(task)} {cause} {ignore_flag(task)}")
+                table.complain(row, None, f"{quoted(label)} {cause} {ignore_flag(label)}")
                 continue
         above.append(time)
+        shapes.add(_shape(task))
         total += 0 if math.isnan(time) else time
-        sums[round(total, 6)] = len(above)
-        ids_are_words |= _is_word(task) and not str(task)[-1].isdigit()
+        totals[round(total, 6)] = len(above)
 
 
 def _loose_rows(table: Table) -> dict[int, str]:
@@ -111,7 +121,7 @@ def _loose_rows(table: Table) -> dict[int, str]:
         if task is None:  # its label may then stand in any column
             is_loose = not any(named_in(cell) for cell in stated if cell is not None)
         else:
-            is_label = _is_named(label) or (_is_word(task) and not _is_numbered(label))
+            is_label = _is_word(task) or _is_named(label) or mentions(label, "total")
             is_loose = is_label and all(map(cells.is_nothing, stated)) and str(task)[0] != '"'
         if is_loose:
             labels[row.number] = label
@@ -125,15 +135,22 @@ def _is_word(cell: object) -> bool:
     return isinstance(cell, str) and bool(_WORD.search(cell))
 
 
-def _is_numbered(label: str) -> bool:
-    """Like `Task 7`, but not like `Subtotal 1`."""
-    return bool(re.search(r"\d\w?$", label)) and not mentions(label, "total")
+def _shape(task: object) -> str:
+    """`code` for `7`, `B` or `T12`, `numbered` for `Task 7`, and else `word`."""
+    if not _is_word(task):
+        return "code"
+    return "numbered" if re.search(r"\d\w?$", str(task)) else "word"
 
 
 def _is_named(label: str) -> bool:
     """Whether it is a statistic's name, with at most such words as `task time`."""
     rest, n_names = pattern("summary", "total").subn("", fold(split_brackets(label)[0]))
     return bool(n_names) and (not _WORD.search(rest) or parse_header(rest).field in ("time", TASK))
+
+
+def _is_rare_for_a_task(time: float, times: list[float]) -> bool:
+    is_sum = len(times) >= FEWEST_TASKS_IN_A_SUM and math.isclose(time, sum(times))
+    return is_sum or bool(time % 1 and not any(each % 1 for each in times))
 
 
 def _is_statistic(time: float, times: list[float]) -> bool:

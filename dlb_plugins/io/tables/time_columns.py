@@ -6,6 +6,7 @@ import math
 import re
 
 from dlb_plugins.errors import quoted
+from dlb_plugins.instance.units import english_unit
 from dlb_plugins.io.names import ignore_flag, typed
 from dlb_plugins.io.tables.cells import Numbers, is_nothing
 from dlb_plugins.io.tables.headers import Rank, is_about_time, parse_header, split_unit
@@ -72,7 +73,7 @@ def _is_factor(name: str, own: str, is_chosen: bool) -> bool:
 
 
 def _multiplies(cell: object) -> bool:
-    found = re.search(r"\d+(?:[.,]\d+)?(?: ?%)?", str(cell))
+    found = re.search(r"\d+(?:[.,/]\d+)?(?: ?%)?", str(cell))
     return bool(found and not re.fullmatch(r"[01](?:[.,]0+)?|(?:100|0) ?%", found[0]))
 
 
@@ -82,6 +83,8 @@ def _is_rival(name: str, own: str) -> bool:
     is_time = parse_header(name).field == "time" and parse_header(name).rank < Rank.LAST_RESORT
     if is_time or is_total or mentions(own, "standard", "total"):
         return is_time or is_total
+    if english_unit(name) and english_unit(own):  # `Min` beside `Sec` is no minimum
+        return True
     is_aside = mentions(split_unit(name)[0], "aside") or name[-1].isdigit()
     return is_listed(name, "standard") or (is_about_time(name) and not is_aside)
 

@@ -1,6 +1,7 @@
 """Columns and sheets that no field has claimed. One that may be a constraint is never dropped."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -22,7 +23,7 @@ from dlb_plugins.io.tables.headers import (
 from dlb_plugins.io.tables.ids import Ids, ids_in
 from dlb_plugins.io.tables.sheet import Row, Sheet
 from dlb_plugins.io.tables.table import Column, Table
-from dlb_plugins.io.tables.vocabulary import PLAIN, is_listed, meanings, mentions, words
+from dlb_plugins.io.tables.vocabulary import PLAIN, is_listed, meanings, mentions, pattern, words
 
 LEAST_LIKENESS = 0.85  # lower takes more unrelated headings for misspellings
 LEAST_SHARE_OF_IDS = 0.7  # below 1, so that a typing error does not hide a list of ids
@@ -111,10 +112,12 @@ def _suspected(table: Table, k: int, filled: list[tuple[Row, Any]], ids: Ids) ->
     """The fields that a column's cells would fit, or `None` if it is like no constraint."""
     name, values = table.heading(k), {fold(str(cell)) for _, cell in filled}
     are_sides = len(values) > 1 and values <= words("flanks") | words("both_flanks")
-    if values & words("flanks") and (are_sides or mentions(name, "side")):
+    if sum((are_sides, bool(values & words("flanks")), mentions(name, "side"))) > 1:
         return ["flank"] if values <= _FLANKS else []
     is_partial = len(filled) < len(table.rows) and not is_about_time(name)
-    if mentions(name, "line.station") and (is_partial or mentions(name, "binding")):
+    is_bare = re.fullmatch(r"(?: |to|at|be|in|on)*", pattern("binding").sub("", fold(name)))
+    is_bound = mentions(name, "binding")
+    if (is_bound and is_bare) or (mentions(name, "line.station") and (is_bound or is_partial)):
         return ["at_stations"] if all(each[0].isdigit() for each in values) else []
     if table.unknown[k].field == "after_any":
         return ["after_any"]
@@ -136,7 +139,7 @@ def _holds_ids(table: Table, k: int, filled: list[tuple[Row, Any]], ids: Ids) ->
     spills_over = table.header.at(k) is None and k - 1 in ordering
     is_mutual = all((b, a) in arrows for a, b in arrows)
     may_be_counts = ordering and all(_is_number(cell) for _, cell, _ in lists)
-    is_ordered = len(_directions(table, k, ids)) == 1 or mentions(table.heading(k), "binding")
+    is_ordered = len(_directions(table, k, ids)) == 1 or mentions(table.heading(k), "needing")
     is_suspect = spills_over or is_mutual or is_ordered or not may_be_counts
     return is_suspect and not mentions(table.heading(k), "harmless")
 

@@ -52,6 +52,7 @@ def test_the_rows_settle_which_way_before_is_meant(read, heading, lists):
         ("Side", "L   ", ["flank"]),
         ("Position", ["LH", "RH", "both", "LH"], []),
         ("Fixed station", [1, 1, 2, 3], ["at_stations"]),
+        ("Pinned to", [1, "", "", 3], ["at_stations"]),
         ("Workstation", [1, "", "", 3], ["at_stations"]),
     ],
 )
@@ -72,6 +73,7 @@ def test_a_second_list_of_predecessors_is_added_to_the_first(read):
         ("Average time", "Standard time"),
         ("Time (s)", "Total (s)"),
         ("Seconds", "Minutes"),
+        ("Sec", "Min"),
         ("Time", "Walk time"),
         ("Time", "Std time"),
         ("Dauer", "Gesamtzeit"),
@@ -133,10 +135,26 @@ def test_a_subtotal_is_no_task(read, label):
 
 @pytest.mark.parametrize(
     ("heading", "time"),
-    [("SMV", 0.5), ("SAM", 0.5), ("Time", (0.5, '0.00" min"')), ("Time", (0.5, r"0.0\ \m\i\n"))],
+    [("SMV", 0.5), ("S.A.M.", 0.5), ("Time", (0.5, '0.00" min"')), ("Time", (0.5, r"0.0\ \m\i\n"))],
 )
 def test_minutes_against_a_takt_in_seconds(read, heading, time):
     assert read({"S": [["Takt (s)", 90], ["Task", heading], [1, time]]}).line.cycle_time == 1.5
+
+
+@pytest.mark.parametrize(
+    ("rows", "label"),
+    [
+        ("1,,10\n2,,20\nMax torque check,,20", "Max torque check"),
+        ("A,,10\nB,,20\nStation 1,,30\nC,,4", "Station 1"),
+        ("Total base,,30\nlid,,10\nfan,,20", "Total base"),
+        ("1,lid,10\n2,fan,20\n3,Total base,30\n4,cord,4", "Total base"),
+    ],
+)
+def test_a_doubtful_row_is_kept_or_left_out_as_the_user_says(read, rows, label):
+    content = f"Task,Name,Time\n{rows}\n"
+    assert offered(read, content) == [f"id={label}"]
+    assert len(meaning(read(content, columns={"id": label}))) == len(rows.splitlines())
+    assert len(meaning(read(content, ignore=label))) == len(rows.splitlines()) - 1
 
 
 def test_small_times_with_no_unit_may_be_minutes(read):
