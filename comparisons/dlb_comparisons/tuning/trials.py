@@ -103,6 +103,8 @@ def importances(trials: Sequence[Trial]) -> dict[str, float]:
     shared = [key for key in valid[0].asked.params if all(key in t.asked.params for t in valid)]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that the evaluator is new
-        evaluator = optuna.importance.PedAnovaImportanceEvaluator()
+        # Against the whole space: against the trials, a value that all later ones share would
+        # seem not to matter.
+        evaluator = optuna.importance.PedAnovaImportanceEvaluator(evaluate_on_local=False)
         shares = optuna.importance.get_param_importances(study, evaluator=evaluator, params=shared)
     return dict(shares)
