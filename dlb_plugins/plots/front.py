@@ -72,7 +72,8 @@ def plot_front(
                 ax.plot(row, color=ACCENT, lw=1.3, alpha=alpha, marker="o", ms=3, gid=f"plan-{k}")
     elif len(names) == 1:
         for k, (label, values) in enumerate(fronts.items()):
-            ax.plot(values[:, 0], [literal(label)] * len(values), **series_style(k) | {"ls": ""})
+            (line,) = ax.plot(values[:, 0], [literal(label)] * len(values), **series_style(k))
+            line.set_linestyle("")
         ax.set_xlabel(labels[0])
         ax.invert_yaxis()
     else:

@@ -56,7 +56,9 @@ def differences(findings: Findings, case: Measured, width: float) -> Axes:
     for ax, rival in zip(panels, rivals, strict=True):
         boxes = attainment_differences(case, case.runs[0], case.runs[rival])
         corners = np.minimum(boxes[:, [[0, 1], [2, 1], [2, 3], [0, 3]]], high) * case.signs
-        shading = PolyCollection(corners, array=boxes[:, 4], cmap=mpl.colormaps["RdBu"], lw=0.2)
+        shading = PolyCollection(
+            list(corners), array=boxes[:, 4], cmap=mpl.colormaps["RdBu"], lw=0.2
+        )
         shading.set(clim=(-1, 1), edgecolor="face")
         ax.add_collection(shading)
         ax.set_title(

@@ -17,7 +17,7 @@ from dlb_comparisons.report.tables.table import Cell, Table
 LINES_OF_A_PAGE = 48
 """The lines of a table that fit under its caption in a text height of 20 cm."""
 COLUMN_GAP = 8
-WIDEST_NAME, WIDEST_HEADING, NARROWEST_PROSE = 110, 62, 70
+WIDEST_NAME, WIDEST_HEADING, NARROWEST_PROSE = 110, 45, 70
 """In points. A wider name or heading is broken, and columns of long text share what is left."""
 BOLD = 1.15
 """How much wider bold text is."""

@@ -44,7 +44,7 @@ _OTHER_WIDTH = 0.83
 
 def escaped(text: str) -> str:
     """What pdfLaTeX cannot print goes into `\\dlbunicode`, both as it is and as code points."""
-    pieces = []
+    pieces: list[str] = []
     characters = unicodedata.normalize("NFC", text)
     for is_known, run in itertools.groupby(characters, lambda each: bool(_in_ascii(each))):
         if is_known:
