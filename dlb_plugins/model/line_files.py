@@ -22,7 +22,7 @@ def read_plans(line: LineData, path: str | os.PathLike[str]) -> tuple[Plan, ...]
     stated = read_lines(path, line.instance, _offered(line))
     if stated.times is None:
         return stated.plans
-    plan = with_implied_choices(line.problem, stated.plans[0])
+    plan = with_implied_choices(line, stated.plans[0])
     if stated.times and not any(malformations(line, plan)):
         _mention_other_times(line, plan, stated, os.fspath(path))
     return (plan,)

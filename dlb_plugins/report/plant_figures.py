@@ -130,7 +130,8 @@ def _chances(problem: LineProblem, plan: Plan, pace: Pace) -> Chances | str | No
     if reason := on_time.why_unknown(line):
         return reason
     cycle_time, lines = line.cycle_time or pace.cycle_time, batch_of(line, [problem.schedule(plan)])
-    by_column = on_time.chances(line, lines, cycle_time)[0].tolist()
+    copies = lines.headcount.copies
+    by_column = on_time.chances(line, lines.steps, lines.loads, copies, cycle_time)[0].tolist()
     return Chances(cycle_time, {each.index: by_column[each.index - 1] for each in plan.stations})
 
 

@@ -157,7 +157,8 @@ class LineBatch:
     @cached_property
     def on_time(self) -> Floats:
         """By station, the chance that it finishes within the cycle time. 1 if it is closed."""
-        return _frozen(chances(self._line, self, self._line.cycle_time))
+        line, copies = self._line, self.headcount.copies
+        return _frozen(chances(line, self.steps, self.loads, copies, line.cycle_time))
 
     def field(self, name: str, default: float = 0) -> Floats:
         """A task field's number as performed. It broadcasts against the arrays by task.

@@ -6,7 +6,6 @@ cycle the stations hold different products, so their chances multiply.
 
 import itertools
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,9 +17,6 @@ from dlb_plugins.model.decoding.steps import Steps
 from dlb_plugins.model.line import properties
 from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.tables import columns_of, tables_of, value_positions
-
-if TYPE_CHECKING:
-    from dlb_plugins.model.scoring.batch import LineBatch
 
 
 def has_deviations(line: LineData) -> bool:
@@ -48,25 +44,27 @@ def mention_unused_deviations(line: LineData) -> None:
     notice(f"{line.instance.origin}: times have deviations, but loads count only means. {advice}")
 
 
-def chances(line: LineData, lines: "LineBatch", cycle_time: float | None) -> Floats:
-    """By station, the chance that it finishes in time. A closed station has 1."""
+def chances(
+    line: LineData, steps: Steps, loads: Floats, copies: Indices, cycle_time: float | None
+) -> Floats:
+    """By plan and station, the chance that it finishes in time. A closed station has 1."""
     if reason := why_unknown(line):
         raise InputError(f"the chance of finishing on time cannot be worked out where {reason}")
     if not (line.prepared(has_deviations) or line.variants):
-        return (lines.loads <= (cycle_time or np.inf) * (1 + TOLERANCE)).astype(float)
+        return (loads <= (cycle_time or np.inf) * (1 + TOLERANCE)).astype(float)
     if cycle_time is None:
         raise InputError("the chance of finishing on time needs a cycle time: give --cycle-time")
     from scipy.special import ndtr  # slow to import, and most runs do not need it
 
-    steps, shape = lines.steps, lines.loads.shape
-    cells = np.arange(len(lines)).repeat(np.diff(steps.first)) * shape[1] + steps.station - 1
-    available, chance = cycle_time * lines.headcount.copies, np.zeros(shape)
+    shape = loads.shape
+    cells = np.arange(len(loads)).repeat(np.diff(steps.first)) * shape[1] + steps.station - 1
+    available, chance = cycle_time * copies, np.zeros(shape)
     for share, *by_step in _cases(line, steps):
         mean, variance = (np.bincount(cells, x, chance.size).reshape(shape) for x in by_step)
         fixed = np.where(mean <= available * (1 + TOLERANCE), np.inf, -np.inf)
         slack = np.divide(available - mean, np.sqrt(variance), out=fixed, where=variance > 0)
         chance += share * ndtr(slack)
-    return np.where(lines.open, chance.clip(max=1), 1.0)
+    return np.where(copies > 0, chance.clip(max=1), 1.0)
 
 
 def _cases(line: LineData, steps: Steps) -> Iterator[tuple[float, Floats, Floats]]:

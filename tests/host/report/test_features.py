@@ -144,3 +144,20 @@ def test_an_invalid_start_is_said_to_be_so(tmp_path):
     instance, start = one_product([{"time": 6}, {"time": 6}]), tmp_path / "today.csv"
     with pytest.warns(dlb.Notice, match="start from is invalid.*station 1 is over the cycle time"):
         dlb.solve(instance, None, "random-search", start=start, evaluations=20)
+
+
+class Shifts(dlb.LineProblem):
+    """A model with a decoder of its own, which states a choice that it never declares."""
+
+    known_objectives = ("stations",)
+
+    def lay_out(self, genome):
+        stations = super().lay_out(genome).stations
+        return dlb.Plan(tuple(dlb.Station(s.index, s.tasks, {"shift": "late"}) for s in stations))
+
+
+def test_an_undeclared_choice_of_a_station_is_read_back(tmp_path):
+    result = dlb.solve(one_product([{}, {}]), Shifts, "random-search", evaluations=20)
+    (tmp_path / "line.xlsx").write_bytes(line_workbook(result, result.model, result.plans[0]))
+    (plan,) = read_plans(data_of(result.model), tmp_path / "line.xlsx")
+    assert plan.stations[0].choices == {"shift": "late"}

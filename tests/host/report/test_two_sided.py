@@ -61,6 +61,11 @@ def test_the_terminal_shows_the_wait(dlb_command, files):
     assert "2, (waits 3), 3" in dlb_command("evaluate", *files).out
 
 
+def test_a_feature_implies_flanks_as_the_model_does(dlb_command, files):
+    flags = "--problem", "straight", "--feature", "two-sided"
+    assert dlb_command("evaluate", *files, *flags).status == 0
+
+
 def test_the_workbook_has_the_wait_and_is_read_back(dlb_command, files, tmp_path):
     dlb_command("pick", *files, "--out", tmp_path / "out")
     header, *rows = openpyxl.load_workbook(tmp_path / "out/line.xlsx")["tasks"].values

@@ -11,7 +11,7 @@ from support import ALL_MODELS, names
 
 from dlb_plugins.testing.samples import some_genomes
 
-OBJECTIVES = [name for name in names("objectives") if name != "moved"]
+OBJECTIVES = [name for name in names("objectives") if name not in ("moved", "on_time")]
 DIRECTIONS = {"+x", "-x", "+y", "-y", "+z", "-z"}
 
 
@@ -27,6 +27,7 @@ def defined(problem, plan):
     return {
         "stations": places,
         "mated_stations": len(loads),
+        "operators": places,
         "cycle_time": max(loads),
         "balance": sum((cycle - load) ** 2 for load in loads),
         "smoothness": entropy / math.log(len(loads)) if idle else 1,
