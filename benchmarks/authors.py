@@ -104,9 +104,7 @@ def speed(args):
             dlb.solve(instance, algorithm="nsga2", evaluations=20_000, **options)
             seconds[name] = min(seconds[name], time.process_time() - began)
     for name, own in seconds.items():
-        print(
-            f"nsga2, {name}: {own / 0.02:.0f} µs an evaluation, {seconds['plain'] / own:.2f} of plain"
-        )
+        print(f"nsga2, {name}: {own / 0.02:.0f} µs each, {seconds['plain'] / own:.2f} of plain")
 
 
 def restated(path, algorithm, known, seconds, seed):

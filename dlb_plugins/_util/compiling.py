@@ -178,7 +178,7 @@ class _Kernel:
         if _is_uncompiled.get():
             return self.py_func(*args, **kwargs)
         for each in args:
-            numba_adapter.remember_types(type(each))
+            numba_adapter.remember_types(cast(Any, type(each)))
         return self._for_python(*args, **kwargs)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -308,7 +308,8 @@ def _before_compiling(is_cache_lost: bool) -> None:
 def _announce(is_cached: bool) -> None:
     """Once in a process. As a warning it would stop programs that turn warnings into errors."""
     outlook = (
-        "It happens once for each kind of line, and may take a minute. `dlb compile` does it all ahead."
+        "It happens once for each kind of line, and may take a minute. "
+        "`dlb compile` does it all ahead."
         if is_cached
         else "To make it happen only once, set NUMBA_CACHE_DIR to a folder that can be written."
     )

@@ -208,7 +208,7 @@ def _inherit_features(model: type["LineProblem"]) -> None:
     if "setups" not in own and "own_features" in own and len(inherited) < 2:
         model.setups = next((each.setups for each in reversed(features) if each.setups), None)
     if "varies_by" not in own:
-        model.varies_by = next((f.varies_by for f in features if _is_varied_by_model(f)), None)  # type: ignore[assignment]
+        model.varies_by = next((f.varies_by for f in features if _is_varied_by_model(f)), None)  # type: ignore[misc]
 
 
 def own_features_of(problem: "LineProblem") -> list[Any]:

@@ -1,4 +1,4 @@
-"""Making a problem: from an instance and what was asked for, to a checked description of its line."""
+"""Making a problem: from an instance and what was asked for, to the checked data of its line."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -24,7 +24,7 @@ from dlb_plugins.model.line.tables import tables_of
 from dlb_plugins.model.request import Request
 from dlb_plugins.model.scoring.catalogue import Objectives, select_constraints, select_objectives
 from dlb_plugins.model.scoring.horizon import horizon
-from dlb_plugins.model.scoring.objectives import Objective
+from dlb_plugins.model.scoring.objectives import Constraint, Objective
 from dlb_plugins.model.scoring.on_time import mention_unused_deviations
 from dlb_plugins.model.scoring.term import terms_of
 from dlb_plugins.model.start import start_plans, stations_of
@@ -70,7 +70,7 @@ def prepare(
     if line.load_function:
         suitability.absent_fields(line, "the station load", argument_names(line.load_function))
 
-    measures = [*problem.objectives, *line.constraints]
+    measures: list[Objective | Constraint] = [*problem.objectives, *line.constraints]
     for term in (term for each in measures for term in terms_of(each.function)):
         suitability.absent_fields(
             line, f"the term {term.name}", term.fields, term.over == "stations"

@@ -204,7 +204,7 @@ class LineProblem(Problem):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A copy gets a description of its own, which asks the copy's hooks."""
-        vars(self).update(state)
+        self.__dict__.update(state)
         if (line := state.get("_line_data")) and vars(line).get("problem", self) is not self:
             self._line_data = copy.copy(line)
             self._line_data.problem = self
@@ -865,7 +865,7 @@ class LineProblem(Problem):
         Returns
         -------
         numpy.ndarray
-            The number of open stations, with their copies, or of lanes where those count as stations.
+            The open stations with their copies, or the lanes where those count as stations.
         """
         return np.asarray(lines.headcount.counted.sum(axis=1))
 

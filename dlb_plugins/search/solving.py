@@ -187,8 +187,8 @@ def _model(instance: Any, problem: Any, objectives: Objectives, request: Request
     )
     if asked or instance not in (problem, problem.instance):
         raise InputError(
-            "a problem object brings its own instance and objectives, constraints, features and start: "
-            "give them to build_problem"
+            "a problem object brings its own instance and objectives, constraints, features and "
+            "start: give them to build_problem"
         )
     if request.lexicographic and not data_of(problem).lexicographic:
         raise InputError("a problem object must itself be built with lexicographic=True")

@@ -140,9 +140,9 @@ def common_violations(line: LineData, schedule: Schedule) -> Iterator[Violation]
 def _over_stock(line: LineData, plan: Plan) -> Iterator[Violation]:
     users: dict[tuple[str, str], list[str]] = defaultdict(list)
     for station in plan.stations if line.slots else ():
-        for (_, option, _), value in zip(line.slots, held_by(line, station), strict=True):
-            if value >= 0:
-                users[option.name, option.values[value]].append(str(station.index))
+        for (_, option, _), held in zip(line.slots, held_by(line, station), strict=True):
+            if held >= 0:
+                users[option.name, option.values[held]].append(str(station.index))
     for slot in {each.option.name: each for each in line.slots}.values():
         for value, stock in slot.option.stock.items():
             if len(at := users[slot.option.name, value]) > stock:

@@ -154,7 +154,8 @@ def unworkable_features(line: LineData) -> Iterator[str]:
         feature = next(spec_of_feature(f) for f in line.features if f.lanes(line.instance))
         fixed = f"{feature} schedules tasks in lanes, with fixed times"
         if line.is_uncertain:
-            yield f"line: confidence is given, but this model cannot honour uncertain times: {fixed}"
+            cause = "line: confidence is given, but this model cannot honour uncertain times"
+            yield f"{cause}: {fixed}"
         if line.setup_between:
             yield f"setups are given, and this model cannot honour them: {fixed}"
         if line.hindrances:

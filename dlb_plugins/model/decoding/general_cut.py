@@ -54,7 +54,7 @@ class GeneralCut(NamedTuple):
 
 
 class _Filled(NamedTuple):
-    count: int
+    n_tasks: int
     n_entering: int
     """How many of the tasks are on the entry side. They are listed first."""
     load: float
@@ -93,27 +93,30 @@ def cut_by_true_loads(
         while True:
             filled = _fill(tables, g, queue, cut, side, site, k, limit, trust)
             refused = min(refused, filled.refused)
-            if filled.count or trust == 0:
+            if filled.n_tasks or trust == 0:
                 break
             trust = likely_room if trust == math.inf else 0.0
         lanes = int(np.intp(0))
-        for listed in range(filled.count):
+        for listed in range(filled.n_tasks):
             lanes |= g.bench.lanes[listed]
-        if filled.count or g.staffs_first:
+        if filled.n_tasks or g.staffs_first:
             faults += filled.faults + _take_from_stock(g, lanes)
-        if filled.count == 0:
+        if filled.n_tasks == 0:
             continue
         cut.loads[index - 1] = filled.load
         if g.rules.has_function and limit == tables.limit < math.inf and filled.load > 0:
-            likely_room = TRUSTED_SHARE * limit * _own_times(g, filled.count) / filled.load
+            likely_room = TRUSTED_SHARE * limit * _own_times(g, filled.n_tasks) / filled.load
         if writes:
             _write_station(g, cut, site, filled, lanes, out, columns)
         k, built, largest = (
-            k + filled.count,
+            k + filled.n_tasks,
             built + copies_of(g.choices, g.held),
             max(largest, filled.peak),
         )
-        previous, previous_column = g.bench.task[filled.count - 1], g.bench.column[filled.count - 1]
+        previous, previous_column = (
+            g.bench.task[filled.n_tasks - 1],
+            g.bench.column[filled.n_tasks - 1],
+        )
     g.details.faults[cut.row] = faults
     return Outcome(index, NO_LIMIT if faults else max(index, built), largest, refused)
 
@@ -324,7 +327,7 @@ def _write_station(
     g: GeneralCut, cut: Cut, site: Site, filled: _Filled, lanes: int, out: Steps, columns: Ints
 ) -> None:
     """Tasks in lanes are listed by start. So listed, one with OR predecessors may start sooner."""
-    bench, count, n_entering = g.bench, filled.count, filled.n_entering
+    bench, count, n_entering = g.bench, filled.n_tasks, filled.n_entering
     first_entering = out.first[cut.row] + bench.place[bench.task[0]]
     first_leaving = out.first[cut.row] + bench.place[bench.task[min(n_entering, count - 1)]]
     while g.rules.n_lanes or len(g.rules.setup_rows):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from dlb_plugins._util.arrays import Flags, Floats, Indices
+from dlb_plugins._util.arrays import Flags, Floats
 from dlb_plugins._util.tolerance import with_slack
 from dlb_plugins.genome.layout import SIDE
 from dlb_plugins.instance.fields import HINDERED_BY
@@ -376,7 +376,7 @@ def common_unit(times: Floats) -> float:
     """
     times = np.unique(times[np.isfinite(times)])
     for scale in SCALES:
-        whole: Indices = (
+        whole: Any = (
             np.rint(times * scale).astype(np.int64) if times.sum() * scale < 1e13 else times * 0
         )
         if np.allclose(times * scale, whole, rtol=1e-14, atol=0):
@@ -388,7 +388,7 @@ def _unfit_ratio(dividend: Sum, divisor: Sum) -> str | None:
     """Searches follow a ratio that gains by a larger dividend and by a smaller divisor."""
     table = dividend.order_table
     has_sign = table is not None and not dividend.load_terms and dividend.constant <= 0
-    parts = (table, dividend.by_task, dividend.by_station)
+    parts: tuple[Any, ...] = (table, dividend.by_task, dividend.by_station)
     if has_sign and divisor.least > 0 and all((each <= 0).all() for each in parts):
         return None
     return "as a ratio that is minimised, or whose sums may be negative"
@@ -397,7 +397,7 @@ def _unfit_ratio(dividend: Sum, divisor: Sum) -> str | None:
 def _load_terms(data: LineData, sums: tuple[Sum, ...]) -> tuple[Callback, Floats]:
     line = describe(data.problem)
     shape = len(line.crews.lanes), line.n_stations, 1
-    rows, functions, body = [], {}, []
+    rows, functions, body = list[Floats](), dict[str, Any](), []
     for k, made in enumerate(sums):
         calls = ["0.0"]
         for term in made.load_terms:

@@ -51,7 +51,7 @@ class Sum:
         self.obstacle: str | None = None
         self.constant = 0.0
         self.by_task: Floats = np.zeros((len(line.time), 1, 1))
-        """By row, way and station: what a task adds, or in a setup's row, the task after that setup."""
+        """By row, way and station: what a task adds. A setup's row has its task with that setup."""
         self.by_station: Floats = np.zeros((1, 1))
         """By crew and station: what opening it adds."""
         self.order_terms: list[Term] = []
@@ -130,11 +130,11 @@ class Sum:
         parts = (
             self._of_tasks(t, *cases, lambda name: widened(present(name))) for t in self.order_terms
         )
-        return sum(parts, widened(np.zeros(np.shape(task))))  # type: ignore[no-any-return]
+        return sum(parts, widened(np.zeros(np.shape(task))))
 
     @property
     def present_fields(self) -> list[str]:
-        """The fields that `in_order` asks for. `LineDescription.while_present` has their amounts."""
+        """Those that `in_order` asks for. `LineDescription.while_present` has their amounts."""
         return sorted({f for t in self.order_terms for f in terms.present_fields(self._data, t)})
 
     def at_loads(self, loads: Floats) -> Floats:
@@ -176,11 +176,11 @@ class Sum:
                 return side
             digit = columns.digits(name)[way * columns.n_stations]
             is_own = any(each.name == name for each in data.task_options)
-            return value_positions(data, name)[task, digit] if is_own else digit  # type: ignore[no-any-return]
+            return value_positions(data, name)[task, digit] if is_own else digit
 
         def time() -> Array:
             delay = present(HINDERED_BY) if data.hindrances else 0.0
-            return np.nan_to_num(line.time[task, way, at], posinf=0.0) + delay  # type: ignore[no-any-return]
+            return np.nan_to_num(line.time[task, way, at], posinf=0.0) + delay
 
         cases = TaskCases(
             task,
@@ -203,13 +203,13 @@ class Sum:
     # Bounds.
 
     def _loads(self) -> tuple[float, int, Floats] | None:
-        """Every load that a station can have, if those are few: their step, the first's, and all."""
+        """All possible loads, if they are few: their step, the steps to the first, and all."""
         line, step = self._line, self._line.load_unit
         if not step or line.capacity / step > MOST_LOADS:
             return None
         last = int(line.capacity / step)
         first = min(round(float(line.least_share.min()) / step - 0.49), last)
-        return step, first, np.arange(first, last + 1) * step
+        return step, first, np.arange(first, last + 1, dtype=np.float64) * step
 
     def _load_table(self, term: Term) -> Floats | None:
         if (loads := self._loads()) is None:
@@ -225,7 +225,7 @@ class Sum:
             step, first, loads = exact
         elif all(term.is_convex and term.sign > 0 for term in self.load_terms):
             exact, step, first = None, self._line.capacity / LOADS_IF_CONVEX, 0
-            loads = np.arange(LOADS_IF_CONVEX + 1) * step
+            loads = np.arange(LOADS_IF_CONVEX + 1, dtype=np.float64) * step
         else:
             return None
         try:
@@ -277,7 +277,7 @@ class Sum:
 
     @functools.cached_property
     def least_in_order(self) -> tuple[Floats, Floats] | None:
-        """For each task, `a` and `b >= 0` such that its `order_terms` add at least `a + b * position`."""
+        """For each task, `a` and `b >= 0` with `a + b * position` at most its `order_terms`."""
         if (table := self.order_table) is None:
             return None
         least = table.min(axis=(2, 3, 4))
@@ -291,7 +291,7 @@ class Sum:
 
     @property
     def may_gain_further_on(self) -> bool:
-        """Whether a station beyond those of the tables might add less, so that nothing is proven."""
+        """Whether a station beyond those of the tables might add less. That forbids a proof."""
         is_open_ended = not self._line.station_limit and not self._data.settles
         return (
             is_open_ended
@@ -354,7 +354,7 @@ def station_cases(line: "LineDescription", loads: Array) -> StationCases:
 
 
 def _if_varying(by_crew: Any) -> Array:
-    return by_crew[:, None, None] if np.ptp(by_crew) else by_crew[0]  # type: ignore[no-any-return]
+    return by_crew[:, None, None] if np.ptp(by_crew) else by_crew[0]
 
 
 def _subset_sums(amounts: Sequence[Mapping[int, float]]) -> list[tuple[float, ...]]:

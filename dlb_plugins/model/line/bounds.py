@@ -1,4 +1,4 @@
-"""A lower bound on the stations of a line, from packing its unavoidable tasks without precedence."""
+"""Lower bounds on a line's stations, from packing its unavoidable tasks without precedence."""
 
 import math
 from typing import Any
@@ -58,7 +58,9 @@ def _fewest_in_each_lane(line: LineData, is_alone: bool) -> list[int]:
     """For the tasks that cannot do without a lane: those that need no other, if `is_alone`."""
     occupied, tasks = line.prepared(station_choices).lanes, unavoidable_tasks(line)
     bits = [1 << k for k in range(len(line.lanes.names) if line.lanes else 0)]
-    needs = [(occupied == bit if is_alone else occupied & bit).all(axis=1) for bit in bits]
+    needs: list[Any] = [
+        (occupied == bit if is_alone else occupied & bit).all(axis=1) for bit in bits
+    ]
     return [fewest_workplaces(line, [task for task in tasks if own[task]]) for own in needs]
 
 
@@ -67,7 +69,7 @@ def fewest_workplaces(line: LineData, tasks: list[int]) -> int:
     tables, time = tables_of(line), properties.least_work(line)[tasks]
     if line.safety_factor < 0 or not np.isfinite(time).all():
         return 0
-    work = time.sum()
+    work = float(time.sum())
     if properties.most_copies(line) > 1:
         return math.ceil(work / tables.limit - SLACK)
     if not (line.variants or properties.has_opaque_load(line)):
@@ -93,7 +95,7 @@ def fewest_bins(time: Floats, capacity: float) -> int:
     int
         A lower bound on the number of stations.
     """
-    return math.ceil(bin_shares(time, capacity, 1).sum(axis=1).max() - SLACK)
+    return math.ceil(float(bin_shares(time, capacity, 1).sum(axis=1).max()) - SLACK)
 
 
 def bin_shares(time: Floats, capacity: float, count: int) -> Floats:

@@ -1,8 +1,8 @@
 """Authors' functions, in the one form in which compiled code calls them.
 
 Compiled code puts the arguments in the rows of one array, and calls `function(values, count,
-token)`. All such functions have one numba type, so a kernel is compiled once for them all. A function
-that numba cannot compile is reached through `_call_python`, which finds it by its token.
+token)`. All such functions have one numba type, so a kernel is compiled once for them all.
+A function that numba cannot compile is reached through `_call_python`, which finds it by its token.
 """
 
 import functools

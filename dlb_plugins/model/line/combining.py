@@ -36,7 +36,7 @@ def select_features(chosen: Features) -> list[Feature]:
             raise InputError(f"a feature is a name or a dlb.Feature, not {quoted(each)}")
         made = copy.copy(each) if isinstance(each, Feature) else create("features", each)
         if isinstance(each, str):
-            made._asked_as = each
+            vars(made)["_asked_as"] = each
         selected.append(made)
     return selected
 

@@ -140,7 +140,8 @@ class LineData:
         `meanings` has the declaration that counts for each name of a field.
         """
         self.meanings, instance = meanings, self.instance
-        for reader in (self.problem, *self.features):  # a typed field is checked before its use
+        readers: list[Any] = [self.problem, *self.features]
+        for reader in readers:  # a typed field is checked before its use
             for field in reader.task_fields:
                 task_values(instance, field)
             for field in reader.line_fields:
@@ -250,7 +251,10 @@ class LineData:
     @property
     def is_uncertain(self) -> bool:
         """Whether loads have a safety margin, as far as the instance's own deviations tell."""
-        records = (*(task for _, task in self.tasks), *self.setup_between.values())
+        records: list[Task | Setup] = [
+            *(task for _, task in self.tasks),
+            *self.setup_between.values(),
+        ]
         return bool(self.safety_factor) and any(each.sd for each in records)
 
     @property

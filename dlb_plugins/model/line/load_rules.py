@@ -173,7 +173,7 @@ def _load_rules(line: LineData, _: bool) -> LoadRules:
 
 
 def is_loaded_by_hooks(line: LineData) -> bool:
-    """Whether no table has the times of tasks, so that the model's hooks are asked for each load."""
+    """Whether no table has the tasks' times, so that the model's hooks give each load."""
     return not line.lanes and (
         overrides.has_own_step(line.problem) or not line.prepared(times_of).is_whole
     )
@@ -189,7 +189,7 @@ def load_callback(line: LineData) -> tuple[Callback, Floats]:
             {"function": overrides.LoadByHooks(line, functools.partial(choices_at, line))}, source
         ), task_and_column
     function = line.load_function or _no_function
-    tables, passed = [], []
+    tables, passed = list[Floats](), []
     for name in argument_names(function):
         row, is_whole = TIME, False
         if name != "time":

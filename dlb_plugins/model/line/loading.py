@@ -58,7 +58,15 @@ class LoadRules(NamedTuple):
 
 
 class Site(NamedTuple):
-    """Where a station stands: its index, and the last task before it with its column, or -1."""
+    """Where a station stands.
+
+    Parameters
+    ----------
+    station
+        Its index, from 1.
+    previous, previous_column
+        The last task of the station before it, or -1; and that task's column.
+    """
 
     station: int
     previous: int

@@ -46,7 +46,7 @@ def least_work(line: LineData) -> Floats:
     time = line.prepared(mean_times)[0][: len(line.tasks)].min(axis=1)
     if has_opaque_load(line):
         return np.where(np.isinf(time), time, 0.0)
-    return time + _least_setups(line) if line.backward_between else time
+    return np.asarray(time + _least_setups(line) if line.backward_between else time)
 
 
 def _least_setups(line: LineData) -> Floats:

@@ -182,7 +182,7 @@ def _tabulated(line: LineData, columns: Columns, may_merge_sides: bool) -> Times
 def _cases(line: LineData, columns: Columns) -> Any:
     """For each column, each task's choices and the station."""
     n, mixes = len(line.tasks), line.mixes()
-    own = [
+    own: list[list[dict[str, str]]] = [
         [line.problem.choices(task, mix) for task in range(n)] if mix else [{}] * n for mix in mixes
     ]
     outer = list(columns.values)[: -2 - len(line.task_options)]
@@ -226,7 +226,7 @@ def _forbid_absent_lanes(line: LineData, columns: Columns, time: Floats) -> None
 
 
 def value_positions(line: LineData, name: str) -> Ints:
-    """For each task and each gene of one of its options, the position of the value it stands for."""
+    """By task and by gene of one option, the position of the value that the gene stands for."""
     option = next(each for each in line.task_options if each.name == name)
     positions = {value: k for k, value in enumerate(option.values)}
     allowed = [line.values_for(task, option) for _, task in line.tasks]

@@ -209,7 +209,7 @@ class LineBatch:
         Parameters
         ----------
         name
-            An option of the line, such as `robot`. For an option of stations or lanes, each task has
+            An option of the line, such as `robot`. For an option of stations or lanes, a task has
             the value of its own. `side` is 1 on the exit side of a U-line.
 
         Returns

@@ -254,7 +254,7 @@ def objective(  # type: ignore[misc]
 def constraint(function: Measure, /) -> Constraint: ...
 @overload
 def constraint(**settings: Any) -> Callable[[Callable[..., Any]], Constraint]: ...
-def constraint(
+def constraint(  # type: ignore[misc]
     function: Measure | None = None,
     /,
     *,

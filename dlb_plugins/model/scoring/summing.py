@@ -50,7 +50,8 @@ def explain_excess(stated: Limit, lines: "LineBatch") -> Iterator[str]:
         where = f"at station {k + 1}" if stated.per == "station" else "of the whole plan"
         if stated.variance:
             where += f", at confidence {_confidence(data_of(lines.problem), stated):g},"
-        yield f"the {stated.terms[0].name.replace('_', ' ')} {where} is {sums[k]:.6g}: above {limit}{limits[k]:g}"
+        name = stated.terms[0].name.replace("_", " ")
+        yield f"the {name} {where} is {sums[k]:.6g}: above {limit}{limits[k]:g}"
 
 
 def limits_of(line: LineData, stated: Limit) -> Floats:
@@ -97,7 +98,7 @@ def _by_plan(lines: "LineBatch", stated: Sequence[Term]) -> Floats:
 
 
 def _by_station(lines: "LineBatch", stated: Sequence[Term]) -> Floats:
-    sums = np.zeros(lines.open.shape)
+    sums: Floats = np.zeros(lines.open.shape)
     for term in stated:
         if term.over == "stations":
             sums[lines.open] += _station_values(lines, term)
@@ -138,7 +139,7 @@ def _station_values(lines: "LineBatch", term: Term) -> Floats:
 
 def values_at_loads(lines: "LineBatch", term: Term, loads: Floats) -> Floats:
     """The last axis of `loads` runs over the open stations of all plans."""
-    rows, columns = np.nonzero(lines.open)
+    rows, columns = np.divmod(np.flatnonzero(lines.open), lines.open.shape[1])
     line = data_of(lines.problem)
     cases = StationCases(
         columns + 1,

@@ -9,7 +9,6 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dlb_plugins._util.arrays import Floats
 from dlb_plugins.errors import InputError
@@ -23,7 +22,8 @@ from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.field_tables import BY_STATION, FieldTable
 from dlb_plugins.model.scoring.term import HEADCOUNT, OF_A_SETUP, Term
 
-Array: TypeAlias = NDArray[Any] | int | float
+Array: TypeAlias = Any
+"""An array or a number."""
 Axis: TypeAlias = Literal["position", "station", "way", "side", "setup", "present", "load", "cycle"]
 """What a term's value may depend on, besides the task or the station's crew.
 
@@ -75,7 +75,7 @@ def _values(line: LineData, term: Term, arguments: list[Array]) -> Floats:
     for row, argument in zip(values[1:], arguments, strict=True):
         row.reshape(shape)[...] = argument
     line.prepared(_callback, term)(values, values.shape[1])
-    return values[0].reshape(shape) * term.sign if term.sign < 0 else values[0].reshape(shape)
+    return np.asarray(values[0] if term.sign > 0 else -values[0]).reshape(shape)
 
 
 def call_of(line: LineData, term: Term, function: str, places: list[str]) -> str:
@@ -114,7 +114,7 @@ def _task_argument(line: LineData, term: Term, name: str, cases: TaskCases) -> A
     if name == "station":
         return cases.station
     if name in ("position", "time", "variance", "setup_time"):
-        return getattr(cases, name)()  # type: ignore[no-any-return]
+        return getattr(cases, name)()
     if name == "start_station" and not line.start_stations:
         raise InputError(
             f"the objective {term.name} needs a line to count against: give one with --start"
@@ -184,7 +184,7 @@ def while_present(line: LineData, name: str) -> list[Mapping[int, float]]:
 
 def _station_argument(line: LineData, name: str, cases: StationCases) -> Array:
     if name in ("station", "load", "cycle_time"):
-        return getattr(cases, name)  # type: ignore[no-any-return]
+        return getattr(cases, name)
     if name in HEADCOUNT:
         return cases.headcount(name)
     if any(name == each.key for each in line.slots):
@@ -192,8 +192,8 @@ def _station_argument(line: LineData, name: str, cases: StationCases) -> Array:
     numbers = line_numbers(line, name)
     at_station = numbers[0] if len(numbers) == 1 else numbers.take(cases.station - 1, mode="clip")
     if name == "running_cost":
-        return at_station * cases.cycle_time if numbers.any() else 0.0  # type: ignore[no-any-return]
-    return at_station  # type: ignore[no-any-return]
+        return at_station * cases.cycle_time if numbers.any() else 0.0
+    return at_station
 
 
 def line_numbers(line: LineData, name: str) -> Floats:
@@ -228,11 +228,11 @@ def _axes(line: LineData, term: Term, name: str) -> list[Axis]:
             name in ("cycle_time", "running_cost") and numbers.any() and not line.cycle_time
         )
         return [*["cycle"] * bool(needs_cycle), *["station"] * (len(numbers) > 1)]  # type: ignore[list-item]
-    of_setup: list[Axis] = ["setup"] * (name.startswith(OF_A_SETUP) and bool(line.setup_between))  # type: ignore[list-item]
+    of_setup: list[Axis] = ["setup"] * (name.startswith(OF_A_SETUP) and bool(line.setup_between))
     if name in ("time", "variance", "setup_time"):
         return ["way", *of_setup, *["present"] * (name == "time" and bool(line.hindrances))]  # type: ignore[list-item]
     if (table := _table(line, name)) is None:
-        return ["present"] * any(line.prepared(while_present, name))  # type: ignore[list-item]
+        return ["present"] * any(line.prepared(while_present, name))
     by: dict[str | None, list[Axis]] = {None: [], BY_STATION: ["station"], SIDE: ["side"]}
     return [*by.get(table.by, ["way"]), *of_setup]
 

@@ -25,7 +25,7 @@ class Selective(Feature):
 
 
 class UpToLastRequired(Feature):
-    """The scope of Xu et al. (2023, INSGAII), section 3.2, which is complete if nothing is required.
+    """The scope of Xu et al. (2023, INSGAII), section 3.2. Without required tasks it is complete.
 
     The removal order ends at its last required task or, with free decoding, at a later one whose
     `keep` gene is on.

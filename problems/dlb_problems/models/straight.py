@@ -1,8 +1,9 @@
 """The classic disassembly line."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
-from dlb_plugins import Instance, LineProblem
+from dlb_plugins import Feature, Instance, LineProblem
 from dlb_plugins.toolkit import Objectives
 from dlb_problems.features.scopes import Partial
 from dlb_problems.features.setups import Setups
@@ -30,7 +31,7 @@ class StraightLine(LineProblem):
     """
 
     known_objectives = (stations, balance, hazard, demand, cost.replace(default=False))
-    own_features = (Setups(),)
+    own_features: Sequence[Feature | str] = (Setups(),)
     type_2 = cycle_time
     quantities = ("time", "sd", "cost", "penalty", "cost_rate", "station_cost")
 

@@ -143,7 +143,7 @@ def _start_rule(v: Variables) -> None:
 
 
 def _and_together(v: Variables, first: int, second: int, condition: Any) -> list[Any]:
-    """On a U-line, a later task may be at an earlier station, and so earlier on the axis of time."""
+    """On a U-line, a later task may be at an earlier station, and so at an earlier time."""
     if not v.line.u_shaped:
         return [condition]
     together = v.model.new_bool_var("")

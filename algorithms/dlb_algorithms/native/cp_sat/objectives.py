@@ -174,7 +174,7 @@ def _load_terms(v: Variables, loads: Loads, added: Sum, station: int) -> list[Te
         model.add(idle == most * is_open - load)
         model.add_multiplication_equality(squared, [idle, idle])
         return [Term(is_open, full), Term(idle, slope - bend, most), Term(squared, bend, most**2)]
-    terms, weights = [], []
+    terms, weights = list[Term](), list[int]()
     for crew, row in zip(
         v.has_crew[station] if len(rows) > 1 else [is_open], rows.tolist(), strict=True
     ):

@@ -67,7 +67,7 @@ def linear_in_order(added: Sum) -> InOrder | None:
 
 
 def load_table(line: LineDescription, added: Sum) -> Floats | None:
-    """By crew, station and load in whole units: a sum's load terms, if they are few or a parabola."""
+    """A sum's load terms by crew, station and whole load, if these are few or form a parabola."""
     unit = line.load_unit
     if not unit or line.setup_pairs or line.capacity / unit > MOST_LOADS_SQUARED:
         return None
@@ -75,7 +75,9 @@ def load_table(line: LineDescription, added: Sum) -> Floats | None:
         return None
     with np.errstate(all="ignore"):
         table = np.nan_to_num(
-            added.at_loads(np.arange(int(line.capacity / unit) + 1) * unit), posinf=0, neginf=0
+            added.at_loads(np.arange(int(line.capacity / unit) + 1, dtype=np.float64) * unit),
+            posinf=0,
+            neginf=0,
         )
     return table if table.shape[2] <= MOST_LOADS_LISTED or is_parabola(table) else None
 

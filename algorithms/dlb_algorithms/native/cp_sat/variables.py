@@ -140,7 +140,7 @@ class Variables:
 
     def _distinct_ways(self, task: int, station: int, side: int) -> list[Way]:
         line, crews, found = self.line, self.line.crews, dict[Any, Way]()
-        rows = np.flatnonzero(line.task_of_row == task)
+        rows = np.flatnonzero(line.task_of_row == task).tolist()
         for crew, mix in np.argwhere(crews.way[:, task] >= 0).tolist():
             way, per_copy = (
                 int(crews.way[crew, task, mix]) + side * line.exit_way,
@@ -180,5 +180,5 @@ class Variables:
 
 
 def entry(table: Floats, row: int, way: int, station: int) -> float:
-    """Of a table by row, way and station, in which the last of an axis stands for all later ones."""
+    """Of a table by row, way and station. The last of an axis stands for all later ones."""
     return float(table[row, min(way, table.shape[1] - 1), min(station, table.shape[2] - 1)])

@@ -8,8 +8,8 @@ paths do (Irnich and Desaulniers 2005).
 having done them: the open station with its crew and its load, the stock that is used up, and each
 sum so far. Where a load is no sum, the label also lists the open station's tasks.
 
-**Dominance.** A label is dropped if another of its set has the same open station, and is no worse in
-any sum. A smaller load counts as no worse, unless a term reads the load.
+**Dominance.** A label is dropped if another of its set has the same open station, and is no worse
+in any sum. A smaller load counts as no worse, unless a term reads the load.
 
 **Bounds.** A label is also dropped if its sums, with a lower bound on what the other tasks will
 add, cannot beat a known plan. The bounds come from the tabulated terms: see `completion`.

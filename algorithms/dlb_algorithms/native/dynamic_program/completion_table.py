@@ -136,7 +136,7 @@ class CompletionTable:
         self.is_ready = not self._stages
 
     def look_up(self, position: int, keys: NDArray[np.int64], ahead: Floats) -> Indices:
-        """Put the true completions of some sets into `ahead`. Returns their rows among the entries."""
+        """Put the exact bounds of some sets into `ahead`. Returns their rows among the entries."""
         entries = self.entries[position]
         rows = np.searchsorted(entries.keys, keys[:, 0])
         ahead[:, self._varying] = entries.completions[rows][:, self._column]

@@ -26,7 +26,7 @@ COUNT, N_ENTERING, FIRST_TASK = range(3)
 
 
 class Listing(NamedTuple):
-    """A listed task is the number `task + n_tasks * (mix + n_mixes * column)`, and then its delay."""
+    """A task is listed as `task + n_tasks * (mix + n_mixes * column)`, and then its delay."""
 
     rules: LoadRules
     bench: Workbench
@@ -34,7 +34,7 @@ class Listing(NamedTuple):
     """Those of the sets that the moves start from."""
     least_share: Floats
     surplus: Floats
-    """By row, way, station and sum: what a task adds beyond its least, which is known at closing."""
+    """By row, way, station and sum: what a task adds beyond its least. Closing adds it."""
     lanes_of_crew: Ints
     lanes_of_task: Ints
     start: int

@@ -9,7 +9,7 @@ from dlb_plugins.toolkit import Floats, Indices
 
 # More directions cover a front more evenly, and leave each a narrower beam.
 DIRECTIONS = 12
-# Bounds on terms of the load are too hopeful by about this share of a station's, for each station to come.
+# Bounds on load terms are too low by about this share of a station's, for each station to come.
 # Less favours labels that put off their long tasks, and more those that waste time early.
 HOPEFULNESS = 0.5
 
@@ -18,7 +18,7 @@ def most_promising(recurrence: Recurrence, guesses: Floats, width: int) -> Indic
     """The columns of about `width` labels, an equal share by each of several rankings.
 
     `guesses` has a row for the likely value of each objective, and then the two of
-    `LabelBounds.stations_filled`. No one ranking will do: the labels that look best so far are often
+    `LabelBounds.stations_filled`. One ranking is not enough: the best labels so far are often
     those that cannot fill their later stations.
     """
     *objectives, filled, to_fill = guesses

@@ -245,7 +245,7 @@ def paired_tasks(line: LineDescription) -> list[int]:
 
 
 def stock_sizes(line: LineDescription) -> tuple[Indices, Indices]:
-    """The crews' `uses` and `stock`, with the copies that a limit on stations allows as one more."""
+    """The crews' `uses` and `stock`, with the copies of stations as one more item if limited."""
     crews = line.crews
     if line.station_limit and (crews.headcount.copies > 1).any():
         uses = np.column_stack([crews.uses, crews.headcount.copies])

@@ -86,7 +86,7 @@ def _try_station(
     for k in range(first, len(columns)):
         if first < order.earliest_start[k] or misses > MOST_MISSES:
             return
-        insert_task(bench, k - first, n_entering, order.tasks[k], columns[k], np.int32(0))
+        insert_task(bench, k - first, n_entering, order.tasks[k], columns[k], int(np.intp(0)))
         idle = limit - load_of_station(rules, bench, site, k - first + 1, n_entering)
         n_entering += 1 - side[order.tasks[k]]
         stations, idleness = score[first, 0] + 1, score[first, 1] + idle**2

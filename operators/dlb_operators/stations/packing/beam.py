@@ -20,7 +20,7 @@ WORK_OF_A_CALL = 3000
 NODES_FOR_A_LINE = (300, 1000)  # more find fuller loads, and leave less time for width
 CHILDREN_OF_A_LINE = (10, 50)  # more crowd the beam with lines that are alike
 NODES_FOR_A_PROOF = 8  # times as many, while a pass has missed nothing
-# Where crews differ, each pass draws these. A task's worth trusts its least time so far: more leaves
+# Where crews differ, each pass draws these. The weight of a task's least time: more leaves
 # the hard tasks to the last crews, and less spends the best crews too early.
 TRUST = (0.4, 0.8)
 OFFSETS = (

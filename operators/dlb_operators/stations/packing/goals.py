@@ -85,7 +85,7 @@ class FewestStations(Goal):
 
 
 class ShortestCycle(Goal):
-    """For numbers of stations and units. Its strides below the best cycle time grow while they succeed.
+    """For given stations and units. Its strides below the best cycle time grow while they succeed.
 
     `aim` is the easiest. The goal's bound is for the lines that have just the counts of `counted`,
     as far as those are finite. All loads are multiples of `unit`, or that is 0.

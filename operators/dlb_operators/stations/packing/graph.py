@@ -134,7 +134,7 @@ class Graph:
         return 2 * ints(order) + end
 
     def moves_by_crew(self, end: int, priority: Floats) -> Ints:
-        """A row like `moves` for each row of `priority`. A task ranks no higher than its awaited."""
+        """`moves` for each row of `priority`. No task ranks above one that it waits for."""
         waits_for = self._may_precede if end == FRONT else self._may_follow
         order, rank = self.moves(end, priority.mean(axis=0)) >> 1, priority.T.copy()
         for task in order.tolist():

@@ -64,7 +64,7 @@ class LanesPass(BeamPass):
 def lane_crews(line: LineDescription, staffing: Staffing) -> LaneCrews:
     crews, own = line.crews, staffing.crews
     lanes = crews.lanes[own]
-    # A crew that has idle lanes is the one without them, that takes no more stock and no other times.
+    # A crew with idle lanes becomes the one without them, if that has the same times and stock.
     smaller = np.full((len(own), int(crews.lanes.max()) + 1), -1, np.int32)
     for k in range(len(own)):
         is_within = (lanes & lanes[k] == lanes[k]) & (crews.uses[own] >= crews.uses[own[k]]).all(

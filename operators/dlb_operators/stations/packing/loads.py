@@ -41,7 +41,7 @@ class _Start(NamedTuple):
 
     row: int
     n_left: int
-    index: int
+    station: int
     crew: int
     cost: float
     """The line's cost if the station did nothing."""
@@ -66,7 +66,8 @@ def load_next_station(
 
     `listed` is None where times add up, and numba then compiles none of it.
     """
-    work, n_crews, later = 0, len(staff.units), bounds.deadline[0] - step.station
+    work: int = 0
+    n_crews, later = len(staff.units), bounds.deadline[0] - step.station
     for row in rows:
         n_left, slack = graph.n_performed - mark_placed(parents, row, s.placed), 0.0
         in_stock = n_crews
@@ -107,7 +108,7 @@ def load_next_station(
                 work += step.moves.shape[1]
                 work += _try_loads(graph, staff, bounds, step, s, parents, start, level, listed)
                 if level.status[COMPLETE] >= 0:
-                    return work
+                    return int(work)
                 index = _next_index(bounds, step, s, index)
     return work
 

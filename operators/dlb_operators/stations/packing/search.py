@@ -181,7 +181,7 @@ class StationSearch(Construction):
 
     @property
     def _has_true_bounds(self) -> bool:
-        """Whether every plan performs the graph's tasks, and takes no less than the graph's times."""
+        """Whether every plan performs the graph's tasks, in no less than the graph's times."""
         line = self._line
         is_known = not (line.unknown_rules or line.has_opaque_load) and line.crews.is_complete
         has_least_times = not line.exit_way and (

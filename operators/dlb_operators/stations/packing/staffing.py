@@ -93,7 +93,7 @@ class Staffing:
 
     def _worth_trying(self, time: Floats, units: Ints) -> Ints:
         """Without the crews that another matches in every way, where times tell all of a crew."""
-        line, is_kept = self._line, np.isfinite(time).any(axis=(1, 2))
+        line, is_kept = self._line, np.asarray(np.isfinite(time).any(axis=(1, 2)))
         figures = np.column_stack([time.reshape(len(time), -1), units, line.crews.uses])
         for k in (
             np.flatnonzero(is_kept) if self.adds_up and len(time) <= MOST_CREWS_COMPARED else ()

@@ -70,7 +70,7 @@ class OpenStation(NamedTuple):
     """For each limited item, how many the line has left."""
     least: Floats
     worth: Floats
-    """For each task, the least priced time that it takes if this station leaves it; and the likely."""
+    """For each task, its least priced time if this station leaves it; and its likely one."""
     total: Floats
     cheapest: Floats
     runner_up: Floats

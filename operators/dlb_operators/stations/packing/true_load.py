@@ -96,7 +96,7 @@ def fits(
 def enlist(listed: Listed, seat: Seat, move: int, depth: int) -> None:
     """List a move where `fits` has found room for it."""
     column = _column(listed, seat, move)
-    insert_task(listed.bench, depth, listed.at[depth], move >> 1, column, np.int32(0))
+    insert_task(listed.bench, depth, listed.at[depth], move >> 1, column, int(np.intp(0)))
     listed.n_front[depth + 1], listed.end_of[move >> 1] = (
         listed.n_front[depth] + 1 - (move & 1),
         move & 1,
@@ -125,8 +125,12 @@ def _column(listed: Listed, seat: Seat, move: int) -> int:
 @subkernel
 def _places(graph: Arrays, listed: Listed, move: int, depth: int) -> tuple[int, int]:
     """The first and the last place where a task may be listed, among those of its own end."""
-    tasks, n_front, (start, waits) = listed.bench.task, listed.n_front[depth], graph.frees
-    low, high = (n_front, np.int32(depth)) if move & 1 else (np.int32(0), n_front)
+    tasks, n_front, (start, waits) = (
+        listed.bench.task,
+        int(np.intp(listed.n_front[depth])),
+        graph.frees,
+    )
+    low, high = (n_front, depth) if move & 1 else (0, n_front)
     for k in range(low, high):
         is_awaited = False
         for item in range(start[move ^ 1], start[(move ^ 1) + 1]):
@@ -134,8 +138,8 @@ def _places(graph: Arrays, listed: Listed, move: int, depth: int) -> tuple[int, 
         for item in range(graph.choices.start[move >> 1], graph.choices.start[(move >> 1) + 1]):
             is_awaited |= graph.choices.items[item] == tasks[k] != END_OF_CHOICE
         if is_awaited and move & 1:
-            return low, np.int32(k)
-        low = np.int32(k + 1) if is_awaited else low
+            return low, k
+        low = k + 1 if is_awaited else low
     return low, high
 
 

@@ -17,7 +17,7 @@ from dlb_plugins.toolkit import Floats, subkernel
 
 @subkernel
 def price_tasks(staff: Staff, step: Loading, s: OpenStation) -> int:
-    """Find each task's two cheapest crews in stock, and sum over all. Returns how many there are."""
+    """Find each task's two cheapest crews in stock, and its `total`. Returns their number."""
     most, count = IRREPLACEABLE * step.capacity, 0
     for task in range(len(s.placed)):
         s.cheapest[task], s.runner_up[task], s.cheapest_crew[task], s.total[task] = (
