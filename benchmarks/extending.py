@@ -1,6 +1,5 @@
-"""The cost of an added objective or model, the speed beside a release, and a very large solve."""
+"""The cost of an added objective or model, and a very large solve."""
 
-import json
 import os
 import re
 import subprocess
@@ -17,17 +16,6 @@ import dlb_plugins as dlb
 from dlb_problems import generate
 
 ALGORITHMS = ("nsga2", "memetic")
-RATE_IN_ANOTHER_PYTHON = """
-import json, sys, time
-source, cycle_time, algorithm, seconds, by_processor = json.loads(sys.argv[1])
-if by_processor:
-    time.perf_counter = time.process_time
-import dlb_plugins as dlb
-instance = dlb.read(source, cycle_time=cycle_time)
-dlb.solve(instance, algorithm=algorithm, evaluations=500, archive_size=4)
-result = dlb.solve(instance, algorithm=algorithm, seconds=seconds)
-print(result.evaluations / result.seconds)
-"""
 
 
 def from_the_guide():
@@ -81,19 +69,6 @@ def for_one_robot(instance):
     return dlb.Instance.from_dict(document | {"problem": "straight"})
 
 
-def rate_in(python, *settings):
-    command = [python, "-P", "-c", RATE_IN_ANOTHER_PYTHON, json.dumps(settings)]
-    return float(subprocess.run(command, check=True, capture_output=True).stdout)
-
-
-def against_release(python, source, cycle_time, args):
-    for algorithm in ALGORITHMS:
-        settings = str(source), cycle_time, algorithm, args.seconds, args.cpu_time
-        pythons = {"the release": python, "this code": sys.executable}
-        runs = {name: partial(rate_in, each, *settings) for name, each in pythons.items()}
-        compare(f"{Path(source).stem}, {algorithm}", runs)
-
-
 def large_solves():
     rows = []
     with tempfile.TemporaryDirectory() as folder:
@@ -113,7 +88,7 @@ def large_solves():
 
 
 if __name__ == "__main__":
-    args = common.arguments(__doc__, ["objective", "model", "release", "large"], seconds=1.5)
+    args = common.arguments(__doc__, ["objective", "model", "large"], seconds=1.5)
     arc = args.data.resolve() / "scholl/ARC111.IN2", 5755
     if "objective" in args.only:
         added_objective(*arc, ["stations", "balance"], args.seconds)
@@ -121,8 +96,5 @@ if __name__ == "__main__":
     if "model" in args.only:
         quiet_line(dlb.read(arc[0], cycle_time=arc[1]), args.seconds)
         quiet_line(for_one_robot(dlb.read("robotic-10")), args.seconds)
-    if "release" in args.only and (python := os.environ.get("DLB_RELEASE_PYTHON")):
-        against_release(python, *arc, args)
-        against_release(python, "robotic-10", None, args)
     if "large" in args.only:
         large_solves()

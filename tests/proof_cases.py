@@ -6,6 +6,7 @@ import random
 from typing import NamedTuple
 
 import numpy as np
+from definitions import defined
 from oracle import orders, random_problem
 
 import dlb_plugins as dlb
@@ -154,12 +155,18 @@ def _all_values(problem):
         for slots in _slots(problem, len(order)):
             valid = False
             for plan in _plans(problem, order, slots):
-                with contextlib.suppress(dlb.InvalidPlanError):
-                    rows.append(list(problem.score(plan).objectives.values()))
+                if not problem.violations(plan):
+                    values = defined(problem, plan) | {"moved": _moved(problem, plan)}
+                    rows.append([values[each.name] for each in problem.objectives])
                     valid = True
             if not valid and _breaks_the_scope(problem, plan):
                 break
     return np.array(rows, dtype=float).reshape(-1, problem.n_obj) * problem.signs
+
+
+def _moved(problem, plan):
+    now = {(problem.numbers[t.product, t.task], s.index) for s in plan.stations for t in s.tasks}
+    return len(problem.start_stations.items() - now)
 
 
 def _breaks_the_scope(problem, plan):

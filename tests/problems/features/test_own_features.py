@@ -10,7 +10,7 @@ from support import one_product
 
 import dlb_plugins as dlb
 from dlb_operators import RandomSampler
-from dlb_plugins.toolkit import Construction
+from dlb_plugins.toolkit import Construction, describe
 from dlb_problems import RoboticLine, StraightLine, TwoSidedLine, UShapedLine
 
 FAULTS = Path(__file__).parents[2] / "faults"
@@ -146,3 +146,28 @@ def test_a_result_is_never_worse_than_a_valid_start(algorithm):
     options = {"objectives": "stations,cycle_time,moved", "start": FAULTS / "worse-than-start.csv"}
     result = dlb.solve(FAULTS / "worse-than-start.json", None, algorithm, evaluations=5, **options)
     assert [2, 8, 0] in values(result)
+
+
+def test_durations_that_are_too_many_to_tabulate_give_the_same_lines(monkeypatch):
+    class Slower(StraightLine):
+        def duration(self, task, choices, station):
+            return task.time + station, 0
+
+    instance = one_product([{"time": each} for each in (1, 2, 3, 4, 2)])
+    tabulated = Slower(instance, "stations,balance")
+    genomes = tabulated.repair(np.random.default_rng(1).integers(5, size=(20, tabulated.n_var)))
+    scores = tabulated.score_genomes(genomes)
+    monkeypatch.setattr("dlb_plugins.model.line.tables.MOST_DURATIONS", 1)
+    asked = Slower(instance, "stations,balance")
+    assert describe(asked).unknown_rules == ["duration"]
+    assert np.allclose(np.column_stack(asked.score_genomes(genomes)), np.column_stack(scores))
+
+
+def test_a_models_own_step_decides_where_stations_end():
+    class Halved(StraightLine):
+        def step(self, number, station, choices, last):
+            step = super().step(number, station, choices, last)
+            return step._replace(time=step.time / 2, busy=step.busy / 2)
+
+    problem = Halved(one_product([{"time": 8}] * 4), decoding="paper")
+    assert [each.load for each in problem.decode(np.arange(4)).stations] == [8, 8]
