@@ -2,6 +2,8 @@
 
 import functools
 import re
+import signal
+import sys
 from pathlib import Path
 
 import common
@@ -174,6 +176,8 @@ _COUNTED = ("values", "proven", "plan", "published", "searched")
 
 if __name__ == "__main__":
     args = common.arguments(__doc__, list(TABLES), seconds=1)
+    # `solve` would take Ctrl-C for the end of one run, and the next run would begin.
+    signal.signal(signal.SIGINT, lambda *_: sys.exit(130))
     tables = {title: with_every_instance(title, args.data) for title in args.only}
     try:
         for title, record in unfinished(tables, args.seconds)[:: args.every]:

@@ -135,6 +135,7 @@ def _parsed(path: Path, content: bytes) -> Table:
 def _answer(problem: LineProblem, table: Table, record: Record, set_name: str) -> BestKnown | None:
     """A true front answers for any of its objectives, and priorities for the first few."""
     names = [each.name for each in problem.objectives]
+    bound: float | None
     if table.has_fronts and record.proven and set(names) <= set(table.objectives):
         values = _best_rows(problem, record.values, list(map(table.objectives.index, names)))
         is_proven, bound = True, values[0][0]
