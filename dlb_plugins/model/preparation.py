@@ -25,7 +25,6 @@ from dlb_plugins.model.request import Request
 from dlb_plugins.model.scoring.catalogue import Objectives, select_constraints, select_objectives
 from dlb_plugins.model.scoring.horizon import horizon
 from dlb_plugins.model.scoring.objectives import Constraint, Objective
-from dlb_plugins.model.scoring.on_time import mention_unused_deviations
 from dlb_plugins.model.scoring.term import terms_of
 from dlb_plugins.model.start import start_plans, stations_of
 
@@ -80,7 +79,6 @@ def prepare(
     line.oversized = suitability.oversized_tasks(line)
     refuse(instance.origin, list(suitability.tasks_that_cannot_fit(line, line.oversized)))
     suitability.mention_undoable_tasks(line, line.oversized)
-    mention_unused_deviations(line)
     problem.layout = problem.state_layout()
     if line.placement:
         least = properties.least_work(line) * (not overrides.has_own_loads(problem))

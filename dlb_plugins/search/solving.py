@@ -19,6 +19,7 @@ from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.model.request import Request, requesting
 from dlb_plugins.model.scoring.catalogue import Constraints, Objectives
+from dlb_plugins.model.scoring.on_time import mention_unused_deviations
 from dlb_plugins.model.scoring.scorer import Scorer
 from dlb_plugins.model.start import Start
 from dlb_plugins.registry.building import create
@@ -127,6 +128,7 @@ def solve(
         instance, problem, objectives, Request(constraints, lexicographic, start, features)
     )
     model = copy.copy(unwatched)
+    mention_unused_deviations(data_of(model))
     search = create("algorithms", DEFAULT_ALGORITHM if algorithm is None else algorithm)
     budget = _budget(evaluations, seconds) or getattr(search, "default_budget", DEFAULT_BUDGET)
     seed = check_count("seed", seed, least=0)

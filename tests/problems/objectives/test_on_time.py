@@ -88,9 +88,9 @@ def test_a_load_that_is_no_sum_is_refused(features, cause):
 
 def test_deviations_that_nothing_uses_get_a_notice():
     with pytest.warns(dlb.Notice, match="deviations.*--confidence"):
-        dlb.build_problem(one_product(PAIR))
+        dlb.solve(one_product(PAIR), None, "random-search", evaluations=20)
     with warnings.catch_warnings(action="error"):
-        dlb.build_problem(one_product(PAIR), objectives="on_time")
+        dlb.solve(one_product(PAIR), None, "random-search", objectives="on_time", evaluations=20)
 
 
 def test_evaluate_shows_the_chance_of_each_station_and_of_the_line(dlb_command, tmp_path):
