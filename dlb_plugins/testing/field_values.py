@@ -35,8 +35,9 @@ def with_field_values(
                 if value is not None:
                     line.setdefault(str(field), value)
         for field in getattr(part, "setup_fields", ()):
-            for setup in filled.get("setups", ()) if (kind := kind_of(field) or guess) else ():
-                if (value := _value(kind, 0, products[0]["tasks"])) is not None:
+            kind = kind_of(field) or guess
+            if kind and (value := _value(kind, 0, products[0]["tasks"])) is not None:
+                for setup in filled.get("setups", ()):
                     setup.setdefault(str(field), value)
     return filled
 

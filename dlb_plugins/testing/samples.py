@@ -143,5 +143,5 @@ def every_genome(problem: LineProblem) -> Ints:
     sizes = problem.layout.sizes[n_tasks:].tolist()
     if math.factorial(n_tasks) * math.prod(sizes) > MOST_ENUMERATED:
         return some_genomes(problem, MOST_ENUMERATED, np.random.default_rng(0))
-    cases = itertools.product(itertools.permutations(range(n_tasks)), *map(range, sizes))
-    return problem.repair([(*order, *genes) for order, *genes in cases])
+    orders, others = itertools.permutations(range(n_tasks)), itertools.product(*map(range, sizes))
+    return problem.repair([order + genes for order, genes in itertools.product(orders, others)])
