@@ -8,7 +8,7 @@ from support import ROOT, needs_data
 
 import dlb_plugins as dlb
 from dlb_comparisons import compare, read_study
-from dlb_plugins.book.plan_text import plan_from_text
+from dlb_plugins.book.plan_text import plan_from_text, plan_to_text
 from dlb_plugins.book.tables import content_digest, read_table
 from dlb_plugins.datasets.names import installed_sets
 from dlb_plugins.toolkit import against_the_book, best_known
@@ -73,6 +73,18 @@ def test_priorities_answer_only_for_the_first_objectives(toys):
     assert best_known(dlb.build_problem(instance, objectives="stations")).is_proven
     assert best_known(dlb.build_problem(instance, objectives="hazard")) is None
     assert not best_known(dlb.build_problem(instance, objectives="stations,hazard")).is_proven
+
+
+def test_a_plans_text_keeps_choices_closed_stations_and_odd_names(toys):
+    instance = dlb.read("public:toys/T_7")
+    text = "worker%20left=A%7CB: side=entry 1 2 |  | worker=2: side=exit 3 side= 4"
+    plan = plan_from_text(text, instance)
+    assert [(each.index, dict(each.choices)) for each in plan.stations] == [
+        (1, {"worker left": "A|B"}),
+        (3, {"worker": "2"}),
+    ]
+    assert [dict(task.choices) for task in plan.stations[1].tasks] == [{"side": "exit"}, {}]
+    assert plan_to_text(plan, instance) == text
 
 
 def study(out, **settings):
