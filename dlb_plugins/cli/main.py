@@ -78,6 +78,8 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except SystemExit as error:
             name = ctx.invoked_subcommand
+            if isinstance(error.__context__, BrokenPipeError):
+                raise  # the reader of our output has gone, as with `| head`
             if name is None or find_plugin("commands", name).distribution != "dlb-plugins":
                 raise  # another's command may end itself in this way, and ours never do
             raise PluginError(f"a plugin ended the command early: {explain(error)}") from error

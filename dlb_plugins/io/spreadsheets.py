@@ -7,8 +7,8 @@ from typing import Any
 
 from dlb_plugins.instance.instance import Instance
 from dlb_plugins.io.frames import frame_rows
-from dlb_plugins.io.tables.assembling import assemble
 from dlb_plugins.io.tables.delimited import read_delimited
+from dlb_plugins.io.tables.from_sheets import assemble
 from dlb_plugins.io.tables.headers import Headings
 from dlb_plugins.io.tables.sheet import Sheet, check_length, filled_rows
 from dlb_plugins.io.text import read_bytes

@@ -65,7 +65,7 @@ def one_of(cell: Any, choices: Sequence[str]) -> str:
     return word if word in choices else fitting[0]
 
 
-class Numbers:
+class NumberReader:
     """Reads the numbers of one sheet, whose other cells may show what `1,234` means."""
 
     def __init__(self, cells: Iterable[Any], separator: str | None) -> None:
@@ -114,7 +114,7 @@ class _UnclearError(ValueError):
     pass
 
 
-def anything(cell: Any, numbers: Numbers) -> Any:
+def anything(cell: Any, numbers: NumberReader) -> Any:
     """The value of a plugin's field, whose type we do not know."""
     if isinstance(cell, bool) or (exact := literal(cell, '"[{')) is None:
         if str(cell).lower() in ("true", "yes", "false", "no"):

@@ -9,7 +9,7 @@ from dlb_plugins.instance.records import Setup
 from dlb_plugins.io.names import is_among, squeeze, typed
 from dlb_plugins.io.tables.headers import HEADER_WITHIN, RELATIONS, Rank, is_about_time, sheet_role
 from dlb_plugins.io.tables.ids import Ids
-from dlb_plugins.io.tables.margins import Note, take_notes
+from dlb_plugins.io.tables.noted_settings import Note, take_notes
 from dlb_plugins.io.tables.pairs import Pairs
 from dlb_plugins.io.tables.remarks import drop_remarks
 from dlb_plugins.io.tables.shapes import split_off_pairs, turned, with_one_header

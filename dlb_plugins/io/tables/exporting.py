@@ -8,14 +8,14 @@ from dlb_plugins.instance.fields import MODELS, SETUP_FIELDS
 from dlb_plugins.instance.instance import Instance, split_specs
 from dlb_plugins.instance.records import Line, Product, Record, Setup, Task, Worker
 from dlb_plugins.io.tables import cells
-from dlb_plugins.io.tables.cells import Numbers
+from dlb_plugins.io.tables.cells import NumberReader
 from dlb_plugins.io.tables.declared import BUILT_IN, declared_fields
 from dlb_plugins.io.tables.headers import EXTRA
 from dlb_plugins.io.tables.ids import Ids, whole_ids
 from dlb_plugins.io.tables.records import NUMERIC, read_value
 from dlb_plugins.io.tables.settings import SPEC_LISTS
 
-_NUMBERS = Numbers((), None)
+_NUMBERS = NumberReader((), None)
 _NO_IDS = Ids()
 
 

@@ -7,7 +7,7 @@ from dlb_plugins.errors import quoted
 from dlb_plugins.instance.fields import kind_of
 from dlb_plugins.instance.provenance import TaskKey
 from dlb_plugins.io.names import is_among
-from dlb_plugins.io.tables.cells import Numbers
+from dlb_plugins.io.tables.cells import NumberReader
 from dlb_plugins.io.tables.headers import EXTRA
 from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.records import read_value
@@ -30,7 +30,7 @@ class LeftOut(NamedTuple):
         for product, task in self.cells:
             by_product[product].append(task)
         ids = {product: Ids(tasks) for product, tasks in by_product.items()}
-        numbers, values = Numbers(self.cells.values(), self.separator), {}
+        numbers, values = NumberReader(self.cells.values(), self.separator), {}
         for (product, task), cell in self.cells.items():
             try:
                 value = read_value(field if kind_of(field) else EXTRA, cell, numbers, ids[product])

@@ -27,7 +27,9 @@ class Matrix:
         self.sheet, self.header, self.rows = sheet, header, rows
         self.columns, self.labels = columns, labels
         self.mistakes: list[str] = []
-        self._numbers = cells.Numbers((row.at(k) for row in rows for k in columns), sheet.separator)
+        self._numbers = cells.NumberReader(
+            (row.at(k) for row in rows for k in columns), sheet.separator
+        )
 
     @classmethod
     def find(cls, sheet: Sheet) -> "Matrix | None":

@@ -8,7 +8,7 @@ from dlb_plugins.errors import quoted
 from dlb_plugins.instance import fields
 from dlb_plugins.instance.units import SECONDS
 from dlb_plugins.io.tables import cells
-from dlb_plugins.io.tables.cells import Numbers
+from dlb_plugins.io.tables.cells import NumberReader
 from dlb_plugins.io.tables.headers import EXTRA, RELATIONS
 from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.sheet import Row
@@ -27,13 +27,13 @@ NUMERIC = (
 _NO_IDS = Ids()
 
 
-def numbers_of(table: Table) -> Numbers:
+def numbers_of(table: Table) -> NumberReader:
     columns = [each.number for each in table.columns if each.field in (*NUMERIC, EXTRA)]
-    return Numbers((row.at(k) for row in table.rows for k in columns), table.sheet.separator)
+    return NumberReader((row.at(k) for row in table.rows for k in columns), table.sheet.separator)
 
 
 def read_value(
-    field: str, cell: Any, numbers: Numbers, tasks: Ids = _NO_IDS, names: Ids = _NO_IDS
+    field: str, cell: Any, numbers: NumberReader, tasks: Ids = _NO_IDS, names: Ids = _NO_IDS
 ) -> Any:
     """A cell as a field's value, or `None`. `names` are the subassemblies or skills in use."""
     if cell is None:
@@ -68,7 +68,7 @@ def _quantity(cell: Any, read: Callable[[Any], Any]) -> Any:
     return read(cell) if exact is None else exact
 
 
-def _declared_value(field: str, cell: Any, numbers: Numbers, tasks: Ids) -> Any:
+def _declared_value(field: str, cell: Any, numbers: NumberReader, tasks: Ids) -> Any:
     """A `Field`, read by its kind."""
     kind = fields.kind_of(field) or ()
     if (
@@ -101,7 +101,7 @@ def _station_ids() -> Ids:
     return Ids(str(index) for index in range(1, STATIONS_IN_A_LIST + 1))
 
 
-def time_in(cell: Any, numbers: Numbers, unit: str, place: Callable[[], str]) -> Any:
+def time_in(cell: Any, numbers: NumberReader, unit: str, place: Callable[[], str]) -> Any:
     """A time, with its unit and place if it or its heading has a `unit`."""
     if cells.is_nothing(cell):
         return None
@@ -110,7 +110,7 @@ def time_in(cell: Any, numbers: Numbers, unit: str, place: Callable[[], str]) ->
 
 
 def _cell_value(
-    table: Table, row: Row, column: Column, numbers: Numbers, tasks: Ids, names: Ids
+    table: Table, row: Row, column: Column, numbers: NumberReader, tasks: Ids, names: Ids
 ) -> Any:
     cell, field, unit = row.at(column.number), column.field, column.unit
 
@@ -138,7 +138,7 @@ def _cell_value(
 def read_record(
     table: Table,
     row: Row,
-    numbers: Numbers,
+    numbers: NumberReader,
     robots: Ids,
     tasks: Ids = _NO_IDS,
     names: Ids = _NO_IDS,

@@ -24,7 +24,9 @@ _KNOWN = {squeeze(field): field for field in (*_TOP_LEVEL, *Line.known_fields)}
 
 def read_settings(draft: Draft, sheet: Sheet, role: str) -> None:
     """Either sheet takes our own settings. A plugin's field belongs to its sheet's level."""
-    numbers = cells.Numbers((cell for row in sheet.rows for cell in row.cells), sheet.separator)
+    numbers = cells.NumberReader(
+        (cell for row in sheet.rows for cell in row.cells), sheet.separator
+    )
     for row in sheet.rows:
         label, *values = row.filled
         name, place = squeeze(str(label).partition("(")[0]), sheet.place(row)
@@ -58,7 +60,9 @@ def _field_and_kind(label: Any, name: str) -> tuple[str | None, str]:
     return field, field or ""
 
 
-def _value(kind: str, label: str, values: list[Any], numbers: cells.Numbers, place: str) -> Any:
+def _value(
+    kind: str, label: str, values: list[Any], numbers: cells.NumberReader, place: str
+) -> Any:
     if kind in SPEC_LISTS:
         return split_specs(kind, " ".join(map(cells.text, values)))
     if kind == "cycle_time":

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from dlb_plugins.errors import notice, quoted
-from dlb_plugins.io.tables.cells import Numbers
+from dlb_plugins.io.tables.cells import NumberReader
 from dlb_plugins.io.tables.headers import split_unit
 from dlb_plugins.io.tables.table import Column, Table
 from dlb_plugins.io.tables.units import PERCENT, Timed, read_time, unit_of
@@ -27,7 +27,7 @@ def claim_spread_column(table: Table) -> None:
             notice(f"{table.origin}: {place}: {quoted(heading)} is turned into standard deviations")
 
 
-def deviation_in(cell: Any, numbers: Numbers, column: Column) -> float | Timed:
+def deviation_in(cell: Any, numbers: NumberReader, column: Column) -> float | Timed:
     """The standard deviation that a cell of such a column stands for."""
     stated = read_time(cell, numbers, column.unit)
     amount, unit = stated[:2] if isinstance(stated, Timed) else (stated, "")

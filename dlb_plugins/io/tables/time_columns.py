@@ -8,7 +8,7 @@ import re
 from dlb_plugins.errors import quoted
 from dlb_plugins.instance.units import english_unit
 from dlb_plugins.io.names import ignore_flag, typed
-from dlb_plugins.io.tables.cells import Numbers, is_nothing
+from dlb_plugins.io.tables.cells import NumberReader, is_nothing
 from dlb_plugins.io.tables.headers import Rank, is_about_time, parse_header, split_unit
 from dlb_plugins.io.tables.table import Table
 from dlb_plugins.io.tables.units import in_seconds, read_time, unit_of
@@ -20,7 +20,7 @@ SAME_WITHIN = 0.02  # of two times in different units, one is rounded
 def amounts_in(table: Table, k: int | None) -> list[float]:
     """A column's numbers, in seconds if they have a unit. Any other cell gives NaN."""
     column = table.cells_of(k)
-    numbers, amounts = Numbers(column, table.sheet.separator), [math.nan] * len(column)
+    numbers, amounts = NumberReader(column, table.sheet.separator), [math.nan] * len(column)
     unit = table.sheet.headings(table.header.at(k or 0)).unit
     for at, cell in enumerate(column):
         with contextlib.suppress(ValueError):

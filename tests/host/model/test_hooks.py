@@ -57,8 +57,12 @@ def test_shorter_tasks_leave_no_bound_above_the_plan(model):
     assert result.plans[0].objectives == {"stations": 2}
     assert (result.stations_bound or 0) <= 2
     assert (result.bound or 0) <= 2
-    with pytest.raises(dlb.InputError, match="which overrides"):
-        dlb.solve(FOUR, model, "exact", objectives="stations")
+    if model is HalvedSteps:
+        with pytest.raises(dlb.InputError, match="which overrides"):
+            dlb.solve(FOUR, model, "exact", objectives="stations")
+    else:  # a description holds what `duration` says
+        proven = dlb.solve(FOUR, model, "exact", objectives="stations")
+        assert (proven.status, proven.bound) == ("optimal", 2)
 
 
 def test_an_override_of_schedule_alone_steers_the_search():
@@ -110,7 +114,7 @@ def test_other_durations_options_and_objectives_keep_the_compiled_decoder(durati
     problem = Changed(example("u-shaped"))
     genomes = some_genomes(problem, 30, np.random.default_rng(1))
     plain = [list(problem.decode(genome).objectives.values()) for genome in genomes]
-    monkeypatch.setattr("dlb_plugins.model.scoring.timing.schedule_of", None)
+    monkeypatch.setattr("dlb_plugins.model.decoding.decoder.Decoder.plan", None)
     assert np.allclose(problem.measure_genomes(genomes)[0], plain)
 
 

@@ -9,8 +9,8 @@ from dlb_plugins.io.tables.contents import Contents
 from dlb_plugins.io.tables.draft import Draft, Record, TaskFinder
 from dlb_plugins.io.tables.headers import Role, sheet_role
 from dlb_plugins.io.tables.ids import Ids
-from dlb_plugins.io.tables.margins import apply_notes, point_to_takt
 from dlb_plugins.io.tables.matrices import Matrix
+from dlb_plugins.io.tables.noted_settings import apply_notes, point_to_takt
 from dlb_plugins.io.tables.pairs import Pairs
 from dlb_plugins.io.tables.records import numbers_of, read_record
 from dlb_plugins.io.tables.settings import read_settings

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dlb_plugins.errors import notice, quoted
 from dlb_plugins.io.names import fold, ignore_flag, is_among, squeeze
-from dlb_plugins.io.tables.cells import Numbers
+from dlb_plugins.io.tables.cells import NumberReader
 from dlb_plugins.io.tables.draft import Draft
 from dlb_plugins.io.tables.headers import COUNTER, TASK, Rank
 from dlb_plugins.io.tables.records import time_in
@@ -41,7 +41,7 @@ class Note(NamedTuple):
     unit: str
     place: str
     cells: list[tuple[int, int]]
-    numbers: Numbers
+    numbers: NumberReader
 
 
 def take_notes(sheet: Sheet, header: Row | None) -> tuple[Sheet, list[Note]]:
@@ -119,7 +119,7 @@ class _Finder:
             if (found := _NOTE.search(text)) and self._is_label(row, k, found)
         ]
         every_cell = (cell for row in self._sheet.rows for cell in row.cells)
-        numbers = Numbers(every_cell if labels else (), self._sheet.separator)
+        numbers = NumberReader(every_cell if labels else (), self._sheet.separator)
         for at, k, found in labels[:MOST_NOTES]:
             if note := self._note(at, k, found, numbers):
                 yield note
@@ -155,7 +155,7 @@ class _Finder:
             return is_bare and not has_other_id and not is_short
         return not (has_other_id and self._header.at(k) is not None and found.start() > 0)
 
-    def _note(self, at: int, k: int, found: re.Match[str], numbers: Numbers) -> Note | None:
+    def _note(self, at: int, k: int, found: re.Match[str], numbers: NumberReader) -> Note | None:
         row = self._sheet.rows[at]
         field, unit = _field_of(found), unit_of(found["unit"] or "")
         value: Any
