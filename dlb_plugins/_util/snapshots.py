@@ -6,6 +6,7 @@ file. So we compile the copy, and make the description part of the cache's key.
 
 import dis
 import enum
+import functools
 import sys
 import types
 from collections.abc import Callable, Iterator
@@ -77,6 +78,8 @@ class Snapshot:
             self.facts.append(getattr(value, "__module__", None))
         elif isinstance(value, types.ModuleType):
             return self._copy_module(value)
+        elif isinstance(value, type) and issubclass(value, BaseException):
+            self.facts.append((value.__module__, value.__qualname__))
         elif isinstance(value, enum.EnumMeta):
             self.facts.append(dict(value.__members__))
         elif isinstance(value, type) and hasattr(value, "_fields"):  # a named tuple
@@ -114,6 +117,7 @@ def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
             yield from _nested(constant)
 
 
+@functools.lru_cache(maxsize=2048)  # each new problem asks again for the same terms
 def _names(code: types.CodeType, *operations: str) -> list[str]:
     steps = (step for each in _nested(code) for step in dis.get_instructions(each))
     return sorted({step.argval for step in steps if step.opname in operations})
