@@ -27,7 +27,7 @@ class BeamSampler(RandomSampler):
         About how many steps a call does. They are reported as `beam steps`.
     """
 
-    revision = 1
+    revision = 2
 
     def __init__(self, effort: int = 5_000_000) -> None:
         super().__init__()

@@ -28,6 +28,7 @@ class ParallelLine(LineProblem):
     own_features = (Selective(), StationTimes(), Workers())
     needs_cycle_time = False
     cuts_evenly = True
+    revision = 1
 
     def lacks(self) -> Iterator[str]:
         if self.instance.line.stations is None:

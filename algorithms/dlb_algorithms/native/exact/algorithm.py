@@ -58,7 +58,7 @@ class Exact(PopulationSearch):
         The memory that a method of proof may take. It gives up rather than take more.
     """
 
-    revision = 1
+    revision = 2
     default_budget = {"seconds": 60}  # noqa: RUF012
 
     def __init__(

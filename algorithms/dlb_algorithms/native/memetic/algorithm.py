@@ -70,7 +70,7 @@ class Memetic(Breeding):
     """
 
     archive: Any
-    revision = 1
+    revision = 2
     mutation_rate = 1.0
     default_budget = {"evaluations": 400_000, "seconds": 30}  # noqa: RUF012
 
