@@ -84,6 +84,7 @@ def cut_by_true_loads(
         index += 1
         cut.loads[index - 1] = CLOSED
         is_closed = index <= len(cut.closed) and cut.closed[index - 1] == 1
+        is_closed &= not (g.staffs_first and index == tables.station_limit)  # one must be open
         if index < queue.station[k] if cut.is_given else is_closed:
             continue
         site = Site(index, previous, previous_column)
@@ -118,7 +119,8 @@ def cut_by_true_loads(
             g.bench.column[filled.n_tasks - 1],
         )
     g.details.faults[cut.row] = faults
-    return Outcome(index, NO_LIMIT if faults else max(index, built), largest, refused)
+    is_broken = faults > 0 or (g.staffs_first and largest > limit)
+    return Outcome(index, NO_LIMIT if is_broken else max(index, built), largest, refused)
 
 
 @subkernel
@@ -159,14 +161,15 @@ def _fill(
     _staff(g, cut.genome, site.station)
     count = n_entering = faults = n_known = int(np.intp(0))
     load, peak, refused, busy, is_done = 0.0, 0.0, math.inf, 0.0, False
-    last_to_skip = tables.station_limit if g.staffs_first else tables.distinct_stations
-    may_skip = site.station < last_to_skip and not cut.is_given
+    takes_the_rest = g.staffs_first and not cut.is_given and _is_last_staffed(tables, g, cut, site)
+    is_forced, trust = cut.is_given or takes_the_rest, 0.0 if takes_the_rest else trust
+    may_skip = g.staffs_first or site.station < tables.distinct_stations
     at = min(site.station, tables.station_columns) - 1
     while True:
         k = min(first + count, cut.length - 1)
         task, leniency, must_join = queue.task[k], -1, False
-        if not is_done and (cut.is_given or may_join(tables, task, site.station, cut.station_of)):
-            must_join = cut.is_given or (count == 0 and not may_skip and trust == 0)
+        if not is_done and (is_forced or may_join(tables, task, site.station, cut.station_of)):
+            must_join = is_forced or (count == 0 and not may_skip and trust == 0)
             own = queue.cell[k] - task * tables.time.shape[1] + at
             leniency = _list(g, cut, site, task, own, count, n_entering, must_join, g.way[0])
         if leniency < 0 and g.way[0] > 0:
@@ -203,7 +206,7 @@ def _fill(
         faults += int(leniency == EVEN_IF_IMPOSSIBLE)
         cut.station_of[task], count, g.way[0] = site.station, count + 1, 0
         n_entering += 1 - side[queue.place[k]]
-        is_done = k + 1 == cut.length or queue.opens[k + 1]
+        is_done = k + 1 == cut.length or (queue.opens[k + 1] and not takes_the_rest)
     is_whole = first + count == cut.length or (count > 0 and queue.opens[first + count])
     if faults < 0 or (trust == math.inf and not is_whole):
         for k in range(first, first + count):
@@ -223,6 +226,21 @@ def _staff(g: GeneralCut, genome: Ints, station: int) -> None:
             if g.left[g.choices.first[slot] + value] > 0:
                 g.held[slot] = value
                 break
+
+
+@subkernel
+def _is_last_staffed(tables: Tables, g: GeneralCut, cut: Cut, site: Site) -> bool:
+    """Whether no later station is open and can be staffed. This one then gets all that is left."""
+    for slot in range(len(g.held)):
+        left = 0
+        for item in range(g.choices.first[slot], g.choices.first[slot] + g.choices.size[slot]):
+            left += g.left[item]
+        if left <= 1:
+            return True
+    for later in range(site.station, tables.station_limit):
+        if later >= len(cut.closed) or cut.closed[later] == 0:
+            return False
+    return True
 
 
 @subkernel
