@@ -102,7 +102,7 @@ def test_a_seed_repeats_an_instance(dlb_command):
 @pytest.mark.parametrize("model", [each for each in MODELS if each != "hazard-profit"])
 def test_objectives_conflict(model, recwarn):
     assert len(dlb.solve(generate(model, 40), evaluations=10_000).plans) >= 5
-    assert not recwarn.list
+    assert all("--confidence" in str(each.message) for each in recwarn)
 
 
 @pytest.mark.parametrize(

@@ -119,7 +119,7 @@ def cut_by_true_loads(
             g.bench.column[filled.n_tasks - 1],
         )
     g.details.faults[cut.row] = faults
-    is_broken = faults > 0 or (g.staffs_first and largest > limit)
+    is_broken = faults > 0 or (g.staffs_first and (largest > limit or largest == math.inf))
     return Outcome(index, NO_LIMIT if is_broken else max(index, built), largest, refused)
 
 
@@ -206,6 +206,7 @@ def _fill(
         faults += int(leniency == EVEN_IF_IMPOSSIBLE)
         cut.station_of[task], count, g.way[0] = site.station, count + 1, 0
         n_entering += 1 - side[queue.place[k]]
+        peak = math.inf if count > 1 and queue.opens[k] else peak  # the stations do not suffice
         is_done = k + 1 == cut.length or (queue.opens[k + 1] and not takes_the_rest)
     is_whole = first + count == cut.length or (count > 0 and queue.opens[first + count])
     if faults < 0 or (trust == math.inf and not is_whole):
