@@ -131,7 +131,7 @@ def times_of(line: LineData) -> Times:
     sides = 2 if line.u_shaped and (is_models_own or by_step or line.timing_features) else 1
     n_stations = max(line.distinct_stations, 1)
     if line.prepared(overrides.duration_reads_station):
-        n_stations = line.station_limit or highest_station(line)
+        n_stations = max(line.station_limit or 0, highest_station(line))
     columns = Columns(line, n_stations, sides)
     if not is_models_own:
         return _tabulated(line, columns, not by_step)
