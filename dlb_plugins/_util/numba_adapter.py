@@ -10,8 +10,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 PRIVATE_OPTIONS = ("_nrt", "forceinline", "no_cfunc_wrapper", "no_cpython_wrapper")
 """They only save time, in compiling or in running."""
 
@@ -131,6 +129,8 @@ def remember_types(cls: type) -> None:
 
 def _kinds(values: tuple[Any, ...]) -> tuple[Any, ...] | None:
     """What decides a tuple's type, or None if it holds something of which that is not known."""
+    import numpy as np
+
     kinds: list[Any] = [type(values)]
     for each in values:
         if type(each) is np.ndarray:

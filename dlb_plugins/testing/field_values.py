@@ -7,6 +7,7 @@ from typing import Any
 
 from dlb_plugins.errors import InputError
 from dlb_plugins.instance.fields import kind_of
+from dlb_plugins.instance.records import Line, Setup, Task
 from dlb_plugins.model.line.declarations import declared_fields
 
 GUESSES = ("number", "text", "tasks", "amount_by_task")
@@ -24,18 +25,18 @@ def with_field_values(
     products, line = filled["products"], filled.setdefault("line", {})
     for part in parts:
         for field in part.task_fields:
-            kind = kind_of(field) or guess
+            kind = _kind(field, Task, guess)
             if kind and not any(field in task for each in products for task in each["tasks"]):
                 for product in products:
                     _fill(product["tasks"], str(field), kind)
         for field in part.line_fields:
-            if kind := kind_of(field) or guess:
+            if kind := _kind(field, Line, guess):
                 is_number = kind in ("number", "amount")
                 value = LINE_NUMBER if is_number else _value(kind, 0, products[0]["tasks"])
                 if value is not None:
                     line.setdefault(str(field), value)
         for field in getattr(part, "setup_fields", ()):
-            kind = kind_of(field) or guess
+            kind = _kind(field, Setup, guess)
             if kind and (value := _value(kind, 0, products[0]["tasks"])) is not None:
                 for setup in filled.get("setups", ()):
                     setup.setdefault(str(field), value)
@@ -54,6 +55,11 @@ def objects_to_numbers(error: BaseException) -> bool:
         r"\bint\b", str(cause)
     )
     return bool(isinstance(error, InputError) or is_unknown_key or is_wrong_type)
+
+
+def _kind(field: str, record: Any, guess: str | None) -> str | tuple[str, ...] | None:
+    """A field that every instance has needs no guess."""
+    return kind_of(field) or (None if field in record.known_fields else guess)
 
 
 def _fill(tasks: list[dict[str, Any]], field: str, kind: str | tuple[str, ...]) -> None:

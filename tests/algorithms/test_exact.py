@@ -173,20 +173,22 @@ def short(lines):
     return np.maximum(lines.n_open - 3, 0)
 
 
-class Slower(StraightLine):
-    def duration(self, task, choices, station):
-        return task.time + 1, 0.0
+class Trimmed(StraightLine):
+    def trim(self, removal, genome):
+        return removal
 
 
 @pytest.mark.parametrize(
     ("options", "said"),
     [
         ({"problem": "u-shaped"}, "the objective smoothness"),
-        ({"objectives": ["stations", balance]}, "the objective balance as this plugin defines it"),
+        ({"objectives": ["stations", balance]}, "the objective balance, which is not stated"),
         ({"constraints": [short]}, "the constraint short"),
-        ({"problem": Slower}, "the model .*Slower, which overrides duration"),
-        ({"problem": "two-sided", "objectives": "hazard"}, "the objective hazard"),
-        ({"problem": "two-sided", "algorithm": LABELLING}, "the model two-sided"),
+        ({"problem": Trimmed}, "the model .*Trimmed, which overrides trim"),
+        (
+            {"problem": "two-sided", "objectives": "hazard", "algorithm": "exact:method=cp-sat"},
+            "the objective hazard",
+        ),
     ],
 )
 def test_it_refuses_by_name(options, said):
@@ -199,7 +201,7 @@ def test_without_ortools_it_says_what_to_install_only_where_that_is_needed(
 ):
     monkeypatch.delitem(sys.modules, "dlb_algorithms.native.cp_sat.solver", raising=False)
     monkeypatch.setitem(sys.modules, "ortools.sat.python", None)
-    ran = dlb_command("solve", "parallel-br", "--algorithm", "exact")
+    ran = dlb_command("solve", "parallel-br", "--algorithm", "exact:method=cp-sat")
     assert ran.status == 2
     assert "dlb-plugins[exact]" in ran.err
     assert dlb.solve(example("hazard-profit"), algorithm="exact").status == "optimal"

@@ -14,10 +14,9 @@ from dlb_problems import StraightLine, generate
 ALONE = "memetic:labelling=random"
 
 
-@dlb.constraint(task_fields=["noise"])
-def quiet(lines):
-    """At most 6 units of noise at a station."""
-    return np.maximum(lines.per_station(lines.field("noise")) - 6, 0).sum(axis=1)
+@dlb.constraint(sum_over="tasks", limit=6)
+def quiet(noise):
+    return noise
 
 
 def test_a_tiny_front_is_proven_before_any_random_plan_is_tried():

@@ -37,8 +37,17 @@ class Term:
         return dataclasses.replace(self, sign=-self.sign)
 
 
+class _OfTerms:
+    terms: tuple[Term, ...]
+
+    @property
+    def function(self) -> Callable[..., float]:
+        """The function that was decorated. Pickle looks for it here."""
+        return self.terms[0].function
+
+
 @dataclasses.dataclass(frozen=True)
-class Total:
+class Total(_OfTerms):
     """An objective's function for a `LineBatch`: the sum of some terms, perhaps over another."""
 
     terms: tuple[Term, ...]
@@ -51,7 +60,7 @@ class Total:
 
 
 @dataclasses.dataclass(frozen=True)
-class Limit:
+class Limit(_OfTerms):
     """A constraint's function for a `LineBatch`: by how much a sum is above its limit.
 
     `limit` and `confidence` are numbers, or the names of line fields.

@@ -56,8 +56,7 @@ def searched(problem, seed):
         search.advance(np.empty((0, 1)), rng)
     assert search.is_over
     scores, violation = problem.score_genomes(search.genomes)
-    bounds = [each[problem.objectives[0].name] for each in search.bounds]
-    return scores[violation == 0].min(initial=math.inf), min(bounds, default=math.inf)
+    return scores[violation == 0].min(initial=math.inf), search.bounds.min(initial=math.inf)
 
 
 @pytest.mark.parametrize("objective", ["stations", "cycle_time"])
