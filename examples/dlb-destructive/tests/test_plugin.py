@@ -34,3 +34,12 @@ def test_a_destroyed_part_has_its_own_time_and_cost(line):
 
 def test_a_hazardous_part_is_not_destroyed(line):
     assert "tv:tube" in line.violations(plan("normal", "destructive"))[0].message
+
+
+def test_exact_proves_the_front(line):
+    result = dlb.solve(line, algorithm="exact")
+    assert result.status == "optimal"
+    assert [each.objectives for each in result.plans] == [
+        {"stations": 1, "balance": 1, "cost": 7},
+        {"stations": 2, "balance": 25, "cost": 3},
+    ]
