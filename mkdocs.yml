@@ -82,6 +82,7 @@ nav:
   - Extending:
       - plugins.md
       - checks.md
+      - upgrading.md
       - architecture.md
       - contributing.md
   - API:
