@@ -1,10 +1,11 @@
-"""What we raise and warn about, and the wording that our messages share."""
+"""The errors and warnings of dlb-plugins, and helpers for wording their messages."""
 
+import contextlib
 import difflib
 import re
 import traceback
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 MOST_MISTAKES_SHOWN = 20
 
@@ -18,15 +19,15 @@ class InputError(DLBError, ValueError):
 
 
 class NoInstanceError(InputError):
-    """A file holds something else, and not an instance with a mistake."""
+    """A file is not an instance at all, as opposed to an instance with a mistake."""
 
 
 class PluginError(DLBError):
-    """A plugin cannot be loaded, or does not keep the contract of its kind."""
+    """A plugin cannot be loaded, or breaks the contract of its kind."""
 
 
 class Notice(UserWarning):
-    """Something that a user should know, though the work goes on."""
+    """Something that the user should know, but that does not stop the work."""
 
 
 def notice(message: str) -> None:
@@ -40,8 +41,15 @@ def notice(message: str) -> None:
     warnings.warn(message, Notice, stacklevel=2)
 
 
+@contextlib.contextmanager
+def without_notices() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)
+        yield
+
+
 def explain(error: BaseException) -> str:
-    """Our own errors speak for themselves. Any other gets its type and where it was raised.
+    """The message of a `DLBError`. Any other error also gets its type and where it was raised.
 
     Parameters
     ----------
@@ -66,7 +74,7 @@ def refuse(origin: str, mistakes: Sequence[str]) -> None:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """A sentence with the names nearest to a wrong one, or else all that there are.
+    """A sentence that suggests the names nearest to a wrong one, or else lists all names.
 
     Parameters
     ----------
@@ -90,7 +98,7 @@ def _plain(name: str) -> str:
 
 
 def listed(names: Iterable[str], most: int = 10) -> str:
-    """Names with commas between them, cut short if there are many.
+    """Join names with commas. A long list ends in, for example, `and 7 more`.
 
     Parameters
     ----------

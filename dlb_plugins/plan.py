@@ -33,7 +33,7 @@ class Assignment:
     choices: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The task as a result file has it."""
+        """The task in the JSON format of results."""
         return {"product": self.product, "task": self.task, **self.choices}
 
 
@@ -50,7 +50,7 @@ class Station:
     choices : mapping of str to str
         What the model chooses for a station, such as `worker`.
     load : float, optional
-        The time that its tasks need, once the plan is scored.
+        The time that it needs in each cycle. It is set when the plan is scored.
     """
 
     index: int
@@ -59,7 +59,7 @@ class Station:
     load: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """The station as a result file has it."""
+        """The station in the JSON format of results."""
         load = {} if self.load is None else {"load": self.load}
         tasks = [task.to_dict() for task in self.tasks]
         return {"index": self.index, **load, **self.choices, "tasks": tasks}
@@ -67,7 +67,7 @@ class Station:
 
 @dataclass(frozen=True)
 class Plan:
-    """Open stations, and once it is scored, objective values with their natural sign.
+    """The open stations and, once scored, the objective values. Maximised ones are not negated.
 
     Parameters
     ----------
@@ -84,7 +84,7 @@ class Plan:
     reason: str = field(default="", compare=False)
 
     def removal_order(self) -> list[tuple[Station, Assignment]]:
-        """The entry sides of the stations from first to last, then their exit sides back again."""
+        """All tasks: entry sides from the first station to the last, then exit sides back."""
         return [
             (station, task)
             for stations, leaving in ((self.stations, False), (self.stations[::-1], True))
@@ -94,20 +94,20 @@ class Plan:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan as a result file has it."""
+        """The plan in the JSON format of results."""
         stations = [station.to_dict() for station in self.stations]
         return {"objectives": dict(self.objectives), "stations": stations}
 
     @classmethod
     def from_dict(cls, document: Any, place: str = "plan") -> "Plan":
-        """Read a plan as a result file has it.
+        """Read a plan in the JSON format of results.
 
         Parameters
         ----------
         document : dict
             The parsed JSON, of which only `stations` is needed.
         place : str
-            Where the plan stands, to begin an error's message with.
+            The plan's place in its file, for error messages.
 
         Returns
         -------
@@ -162,6 +162,14 @@ class Plan:
 def _label(each: Assignment, with_product: bool) -> str:
     choices = f" ({', '.join(each.choices.values())})" if each.choices else ""
     return f"{each.product}:" * with_product + each.task + choices
+
+
+def plans_in(document: Mapping[str, Any], origin: str) -> tuple[Plan, ...]:
+    """The plans in a result's JSON document."""
+    if not isinstance(document.get("plans"), list):
+        raise InputError(f"{origin}: plans is missing, or is not a list")
+    numbered = enumerate(document["plans"], start=1)
+    return tuple(Plan.from_dict(plan, f"{origin}: plan {k}") for k, plan in numbered)
 
 
 def _station(document: Any, position: int, place: str) -> Station:

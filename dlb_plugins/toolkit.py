@@ -1,4 +1,4 @@
-"""What plugins may use beyond `dlb_plugins` itself. The built-in ones use nothing else."""
+"""What plugins may use besides `dlb_plugins` itself. The built-in plugins use nothing more."""
 
 from dlb_plugins._util.arguments import check_choice, check_count, check_number, check_probability
 from dlb_plugins._util.arrays import Flags, Floats, Indices, Ints, Lists, flatten, ints

@@ -1,4 +1,4 @@
-"""What the book of records knows of a problem, if it is the same problem as a record's."""
+"""Look up the best known values of a problem in the book of records."""
 
 import functools
 from collections.abc import Iterable, Iterator, Sequence
@@ -28,12 +28,12 @@ class BestKnown(NamedTuple):
     instance : str
         Its name, as `public:SET/NAME`.
     values : list of tuple of float
-        In the order of the problem's objectives, with their natural sign. A proven front has a row
+        In the order of the problem's objectives, and not negated. A proven front has a row
         for each point. Otherwise there is one row, the best by priority.
     is_proven : bool
         Whether that is the optimum or, where a front is sought, the whole true front.
     bound : float, optional
-        A value of the first objective that no plan can better.
+        A proven bound on the first objective: no plan has a better value.
     source : str
         Who found the values.
     plan : Plan, optional
@@ -51,7 +51,7 @@ class BestKnown(NamedTuple):
 def best_known(problem: LineProblem) -> BestKnown | None:
     """Look a problem up in the book of records.
 
-    The instance is known by its content, so it may also have been read from a file.
+    The instance is recognised by its content, so it may also have been read from a file.
 
     Parameters
     ----------
@@ -61,7 +61,7 @@ def best_known(problem: LineProblem) -> BestKnown | None:
     Returns
     -------
     BestKnown or None
-        `None` unless a record has the same tasks, line, model and features, and answers for the
+        `None` unless a record has the same tasks, line, model and features, and covers the
         problem's objectives.
     """
     answers = [
@@ -103,7 +103,7 @@ def cited_sets(instances: Iterable[Instance]) -> dict[str, DataSet]:
 
 
 def by_priority(values: Sequence[float], problem: LineProblem) -> tuple[float, ...]:
-    """Values to minimise in order, without the rounding errors that would break ties."""
+    """A key for lexicographic minimisation, rounded so that floating-point noise breaks no tie."""
     return tuple(float(f"{round(each, 9):.12g}") for each in (problem.signs * values).tolist())
 
 
@@ -128,12 +128,15 @@ def _records(digest: str) -> Iterator[tuple[Plugin, Table, Record]]:
 
 @functools.lru_cache(maxsize=8)
 def _parsed(path: Path, content: bytes) -> Table:
-    """A study asks for each of its instances. With `content` in the key, no table goes stale."""
+    """The table in a file, cached for studies. `content` is in the cache key, to detect changes."""
     return read_table(path)
 
 
 def _answer(problem: LineProblem, table: Table, record: Record, set_name: str) -> BestKnown | None:
-    """A true front answers for any of its objectives, and priorities for the first few."""
+    """What a record says about the problem's objectives, or `None` if it does not cover them.
+
+    A proven front covers any subset of its objectives. A lexicographic record covers any prefix.
+    """
     names = [each.name for each in problem.objectives]
     bound: float | None
     if table.has_fronts and record.proven and set(names) <= set(table.objectives):

@@ -1,8 +1,8 @@
 """A plan as one short line of text, such as `worker=2: side=entry 1 4 | worker=1: 2 side=exit 3`.
 
-Bars part the stations, and a station's choices stand before a colon. A choice among the tasks holds
-for all later tasks, until it is changed. With several products, a task is `product/id`. Names are
-percent-encoded, as in a URL.
+Bars separate the stations, and a station's choices come before a colon. A choice among the tasks
+applies to all later tasks, until it is changed. With several products, a task is `product/id`.
+Names are percent-encoded, as in a URL.
 """
 
 from collections.abc import Mapping
@@ -45,7 +45,7 @@ def plan_from_text(text: str, instance: Instance) -> Plan:
 
 
 def _changes(before: Mapping[str, str], after: Mapping[str, str]) -> list[str]:
-    """An empty value ends a choice."""
+    """The choices that differ, as `key=value`. A choice that no longer applies has no value."""
     changed = [key for key in {**before, **after} if before.get(key) != after.get(key)]
     return [f"{_encoded(key)}={_encoded(after.get(key, ''))}" for key in changed]
 

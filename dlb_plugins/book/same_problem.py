@@ -1,4 +1,4 @@
-"""Whether a problem has the rules of a table of records, given that it has the same instance."""
+"""Decide whether a table of records is about the same model, features and constraints."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -24,7 +24,7 @@ def is_same_problem(problem: LineProblem, table: Table, distribution: str) -> bo
 
 
 def _canonical(specs: Iterable[str]) -> list[Any]:
-    """`decoding` changes which plans a search can reach, and not which plans are valid."""
+    """Comparable specs. `decoding` is dropped: it does not change which plans are valid."""
     return sorted(
         (name.partition("@")[0], sorted(item for item in settings.items() if item[0] != "decoding"))
         for name, settings in map(Spec.parse, specs)
@@ -32,7 +32,7 @@ def _canonical(specs: Iterable[str]) -> list[Any]:
 
 
 def _is_made_by(problem: LineProblem, distributions: set[str]) -> bool:
-    """Someone else's objective or feature may have the name of ours, and another meaning."""
+    """Whether all parts come from these distributions. Another plugin may reuse a built-in name."""
     targets = (each.target for each in plugins() if each.distribution in distributions)
     packages = {_package(target.partition(":")[0]) for target in targets}
     functions = [each.function for each in (*problem.objectives, *problem.constraints)]

@@ -34,7 +34,7 @@ class Record(BaseModel):
 
 
 class Table(BaseModel):
-    """A problem, and its records. With several objectives and no priorities, they are fronts."""
+    """A problem and its records. With several objectives and no priorities, a record is a front."""
 
     model_config = ConfigDict(defer_build=True)
 

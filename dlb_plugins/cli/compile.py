@@ -7,7 +7,7 @@ from dlb_plugins.cli.progress import progress_bar
 
 @click.command("compile")
 def command() -> None:
-    """Compile all installed plugins ahead, for containers and clusters.
+    """Compile all installed plugins in advance, for containers and clusters.
 
     Otherwise each part is compiled when a run first needs it. Either way, that happens once.
     """
@@ -21,5 +21,5 @@ def command() -> None:
     click.echo(
         f"Compiled {counted(len(compiled), 'function')}."
         if compiled
-        else "All was compiled already."
+        else "Everything was already compiled."
     )

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from dlb_plugins.cli.options import force_option, read_instance, reading_options
+from dlb_plugins.errors import InputError, listed, notice
 
 
 @click.command("convert")
@@ -21,7 +22,8 @@ from dlb_plugins.cli.options import force_option, read_instance, reading_options
 @force_option
 def command(instances: tuple[str, ...], out: Path, force: bool, **reading: Any) -> None:
     """Write an instance as JSON or a workbook, or merge several into one."""
-    from dlb_plugins import InputError, write
+    from dlb_plugins import write
+    from dlb_plugins.instance.instance import assumed_robots
     from dlb_plugins.instance.merging import merge
 
     merged = merge([read_instance(each, **reading) for each in instances])
@@ -31,4 +33,9 @@ def command(instances: tuple[str, ...], out: Path, force: bool, **reading: Any) 
             "--force"
         )
     write(merged, out, replace=force)
+    if out.suffix.lower() == ".json":
+        if merged.time_unit not in (None, "s"):
+            notice(f"{out}: does not store that times are in {merged.time_unit}. A workbook does")
+        if names := listed(assumed_robots(merged)):
+            notice(f"{out}: has {names} as robots. If they are workers, write a workbook")
     click.echo(f"Wrote {out}", err=True)

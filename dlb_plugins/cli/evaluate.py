@@ -6,13 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from dlb_plugins.cli.options import (
-    feature_option,
-    json_option,
-    problem_options,
-    reading_options,
-    start_option,
-)
+from dlb_plugins.cli.options import json_option, line_options
 from dlb_plugins.io.documents import to_json
 from dlb_plugins.io.text import printable
 
@@ -20,19 +14,16 @@ if TYPE_CHECKING:
     from dlb_plugins.cli.rescoring import Rescored, Verdict
     from dlb_plugins.model.problem import LineProblem
 
-MOST_LINES_SHOWN = 3  # of a front's invalid plans; the broken rules of all are listed
+MOST_LINES_SHOWN = 3  # invalid plans to show in full; the violations of all are listed
 
 
 @click.command("evaluate")
 @click.argument("instance")
 @click.argument("plans", type=click.Path(path_type=Path))
-@problem_options
-@feature_option
-@start_option
-@reading_options
+@line_options
 @json_option
 def command(instance: str, plans: Path, as_json: bool, **settings: Any) -> int:
-    """Check a line, or the plans of a result, and score them afresh.
+    """Check a line, or the plans of a result, and score them again.
 
     PLANS is a result file, a line.xlsx, or a table with the columns task and station. A flag
     overrides that file's setting, which overrides the instance's.
@@ -58,17 +49,10 @@ def command(instance: str, plans: Path, as_json: bool, **settings: Any) -> int:
 def _entry(model: "LineProblem", verdict: "Verdict") -> dict[str, Any]:
     plan, broken = verdict.plan, [each.message for each in verdict.violations]
     if broken:  # the loads in the file may be those of another line
-        loads = model.schedule(plan).loads if _has_schedule(model, verdict) else {}
+        loads = model.schedule(plan).loads if verdict.has_schedule else {}
         stations = (dataclasses.replace(each, load=loads.get(each.index)) for each in plan.stations)
         plan = dataclasses.replace(plan, stations=tuple(stations))
     return {"valid": not broken, "violations": broken, **plan.to_dict()}
-
-
-def _has_schedule(model: "LineProblem", verdict: "Verdict") -> bool:
-    from dlb_plugins.model.checks.rules import malformations
-    from dlb_plugins.model.line.data import data_of
-
-    return not any(malformations(data_of(model), verdict.plan))
 
 
 def _show_verdicts(rescored: "Rescored") -> None:
@@ -78,21 +62,21 @@ def _show_verdicts(rescored: "Rescored") -> None:
     scored = any(not verdict.violations for verdict in rescored.verdicts)
     headers = front_view.objective_headers(rescored.model) if scored else []
     table = terminal.table("plan", "", *headers, right=(0, *range(2, len(headers) + 2)))
-    for k, (plan, broken) in enumerate(rescored.verdicts, start=1):
+    for k, (plan, broken, _) in enumerate(rescored.verdicts, start=1):
         values = map(number, plan.objectives.values())
         table.add_row(str(k), "invalid" if broken else "valid", *values)
     terminal.console().print(table)
 
 
 def _show_lines(rescored: "Rescored") -> None:
-    """The line of a file's only plan, or those of its first invalid ones."""
+    """Show the file's plan if it has only one, and otherwise its first invalid plans."""
     from dlb_plugins.cli.line_view import show_line
 
     model, settings, verdicts = rescored
     shown = [
         (number, verdict.plan)
         for number, verdict in enumerate(verdicts, start=1)
-        if (verdict.violations or len(verdicts) == 1) and _has_schedule(model, verdict)
+        if (verdict.violations or len(verdicts) == 1) and verdict.has_schedule
     ]
     for number, plan in shown[:MOST_LINES_SHOWN]:
         click.echo()

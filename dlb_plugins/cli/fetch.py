@@ -6,7 +6,7 @@ import click
 @click.command("fetch")
 @click.argument("sets", metavar="SET...", nargs=-1, required=True)
 def command(sets: tuple[str, ...]) -> None:
-    """Download public data sets ahead, for work without a network.
+    """Download public data sets in advance, for work without a network.
 
     A SET is a name from `dlb list datasets`, or a pattern such as "public:type-2/P70_*". For a
     cluster, copy the folder that is printed, and set DLB_DATA to the copy.

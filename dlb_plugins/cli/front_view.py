@@ -32,7 +32,7 @@ def front_table(problem: LineProblem, plans: Sequence[Plan], chosen: int) -> Tab
 
 
 def standing_table(problem: LineProblem, plans: Sequence[Plan], chosen: Plan) -> Table:
-    """Where one plan stands between the best and the worst of the front."""
+    """A table of one plan's objective values, beside the best and the worst of the front."""
     made = terminal.table("objective", "this plan", "best", "worst", right=(1, 2, 3))
     for each in problem.objectives:
         values = sorted((plan.objectives[each.name] for plan in plans), reverse=each.maximise)

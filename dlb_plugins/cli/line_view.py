@@ -16,10 +16,16 @@ from dlb_plugins.plan import ENTRY, EXIT, Plan
 from dlb_plugins.plots.lanes import Lane, lanes_of
 from dlb_plugins.plots.line_drawing import task_note
 from dlb_plugins.report.moves import moves
-from dlb_plugins.report.plant_figures import PlantFigures, idle_time, percent, plant_figures
+from dlb_plugins.report.plant_figures import (
+    PlantFigures,
+    idle_time,
+    percent,
+    plant_figures,
+    rounded,
+)
 
 BAR_WIDTH = 12
-MOST_TASKS = 400  # past this, a table is scrolled past unread, and is slow to lay out
+MOST_TASKS = 400  # a longer table is slow to lay out, and too long to read in a terminal
 
 Moves = Mapping[tuple[str, str], int]
 
@@ -27,14 +33,13 @@ Moves = Mapping[tuple[str, str], int]
 def show_line(
     problem: LineProblem, plan: Plan, title: str, bound: int | None, start: Plan | None
 ) -> None:
-    """Print the stations and the plant's figures, also of a plan that breaks rules."""
+    """Print a plan's stations and key figures. The plan need not be valid."""
     console, lanes = terminal.console(), lanes_of(problem, plan)
     figures = plant_figures(problem, lanes, bound)
     overloaded = any(_overload(problem, lane) for lane in lanes)
-    stated = figures.pace._replace(
-        cycle_time=data_of(problem).cycle_time or 0, is_largest_load=False
-    )
-    pace = stated if overloaded else figures.pace
+    pace = figures.pace
+    if overloaded:  # the table then compares the loads with the stated cycle time
+        pace = pace._replace(cycle_time=data_of(problem).cycle_time or 0, is_largest_load=False)
     terminal.say(f"{title}: {figures.size}, {pace}", style="bold")
     shown, moved = _shown(problem, lanes), moves(plan, start)
     console.print(
@@ -78,12 +83,12 @@ def _table(
     made = terminal.table("station", *map(printable, staffed), *times, "", *headers, right=numbers)
     between = "\n" if any(step.task.name for lane in lanes for step in lane.steps) else ", "
     for lane in lanes:
-        over = _overload(problem, lane)
+        over, idle = _overload(problem, lane), rounded(idle_time(cycle_time, lane.load))
         made.add_row(
             printable(lane.name),
             *(printable(lane.choices.get(key, "")) for key in staffed),
-            number(lane.load),
-            number(idle_time(cycle_time, lane.load)) if lane.is_workplace and not over else "",
+            number(rounded(lane.load)),
+            number(idle) if lane.is_workplace and not over else "",
             *[percent(figures.chance_at(lane) or 0)] * varies,
             f"over by {number(over)}" if over else _bar(lane, cycle_time, ascii_only),
             *(between.join(_tasks(problem, lane, side, moved)) for side in sides),

@@ -175,7 +175,7 @@ def _facts(entry: dict[str, Any]) -> Iterator[str]:
         if fields := entry.get(key):
             yield f"It reads these fields of {owner}: {', '.join(fields)}."
     if entry.get("automatic"):
-        yield "It holds on every instance that has one of them, without being selected."
+        yield "It applies automatically to every instance that has one of them."
 
 
 def _direction(objective: dict[str, Any]) -> str:

@@ -41,7 +41,7 @@ _PLUGIN_OPTION = click.Option(
 
 
 def _with_plugin_option(command: click.Command) -> click.Command:
-    """A copy that takes `--plugin`, unless the command has a flag of that name for itself."""
+    """A copy of the command that takes `--plugin`, unless it already has a flag of that name."""
     if any("--plugin" in each.opts for each in command.params):
         return command
     extended = copy.copy(command)
@@ -81,7 +81,7 @@ class _Commands(click.Group):
             if isinstance(error.__context__, BrokenPipeError):
                 raise  # the reader of our output has gone, as with `| head`
             if name is None or find_plugin("commands", name).distribution != "dlb-plugins":
-                raise  # another's command may end itself in this way, and ours never do
+                raise  # a plugin's command may call sys.exit, but the built-in commands never do
             raise PluginError(f"a plugin ended the command early: {explain(error)}") from error
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -123,7 +123,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             error.show()
             status = error.exit_code
         except click.Abort as abort:
-            # click takes any EOFError, even that of a damaged file, for Ctrl-D at a prompt.
+            # click treats any EOFError as Ctrl-D at a prompt, even one from a damaged file.
             cause = abort.__cause__
             status = _report(cause, arguments) if isinstance(cause, EOFError) else INTERRUPTED
         except Exception as error:
@@ -133,7 +133,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 @contextlib.contextmanager
 def _termination_as_interrupt() -> Iterator[None]:
-    """A job scheduler ends a command by SIGTERM, and its work is then saved as after Ctrl-C."""
+    """Treat SIGTERM like Ctrl-C, so that work is saved when a job scheduler ends the command."""
     is_ours = (
         threading.current_thread() is threading.main_thread()
         and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL

@@ -55,7 +55,7 @@ def budget_options(command: Command) -> Command:
             "--evaluations", type=int, metavar="N", help="End a run after this many evaluations."
         ),
         click.option(
-            "--seconds", type=float, metavar="S", help="End a run after this much search."
+            "--seconds", type=float, metavar="S", help="End a run after this many seconds."
         ),
     )
 
@@ -73,9 +73,8 @@ def force_option(command: Command) -> Command:
     callable
         The function, with the option.
     """
-    return click.option("--force", is_flag=True, help="Replace files at --out that are not ours.")(
-        command
-    )
+    meaning = "Replace files at --out even if this command did not write them."
+    return click.option("--force", is_flag=True, help=meaning)(command)
 
 
 def problem_options(command: Command) -> Command:
@@ -106,7 +105,7 @@ def problem_options(command: Command) -> Command:
             "constraints",
             multiple=True,
             metavar="NAME",
-            help="A further rule that a plan must keep. May be repeated.",
+            help="A further constraint that a plan must satisfy. May be repeated.",
         ),
     )
 
@@ -182,7 +181,7 @@ def read_instance(source: str, **reading: Any) -> "Instance":
 
 
 def announced(instance: "Instance", source: str) -> "Instance":
-    """Say in one line what a file was taken to hold, so that a misreading is seen at once."""
+    """Print a one-line summary of what was read, so that a misreading is noticed at once."""
     from dlb_plugins.instance.instance import columns_taken
 
     if os.path.isfile(source):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
@@ -192,6 +191,11 @@ def announced(instance: "Instance", source: str) -> "Instance":
     return instance
 
 
+def line_options(command: Command) -> Command:
+    """Add all the options that describe the line, for `solve`, `evaluate` and `pick`."""
+    return _with(command, problem_options, feature_option, _start, reading_options)
+
+
 def _with(command: Command, *options: Callable[[Command], Command]) -> Command:
     for option in reversed(options):
         command = option(command)
@@ -199,7 +203,7 @@ def _with(command: Command, *options: Callable[[Command], Command]) -> Command:
 
 
 def _cycle_time(context: click.Context, option: click.Parameter, text: str | None) -> Any:
-    """A number, or text that only the instance can convert, as it knows the unit of its times."""
+    """A number, or the text if it has a unit: converting that needs the instance's time unit."""
     from dlb_plugins.instance.units import read_takt
 
     if text is None or text.lower() == "none":
@@ -226,7 +230,7 @@ _problem = click.option(
     "--problem", metavar="SPEC", help="The line model.  [default: the instance's, or straight]"
 )
 _objectives = click.option(
-    "--objectives", metavar="A,B", help="Which objectives count.  [default: the model's]"
+    "--objectives", metavar="A,B", help="The objectives to optimise.  [default: the model's]"
 )
 _confidence = click.option(
     "--confidence",
@@ -241,9 +245,9 @@ out_option = click.option(
     metavar="DIR",
     help="Write result.json, line.xlsx and report.html here.",
 )
-start_option = click.option(
+_start = click.option(
     "--start",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="Today's line, to begin from. The objective moved counts against it.",
+    help="The existing line, as a starting point. The objective moved compares with it.",
 )

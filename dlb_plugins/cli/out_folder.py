@@ -25,7 +25,7 @@ def checked_folder(out: Path | None, command: str, force: bool) -> OutputFolder 
 
 @contextlib.contextmanager
 def writing_after(folder: OutputFolder | None, result: "Result", chosen: int) -> Iterator[None]:
-    """Write the files even if printing fails, as it does when the reader of a pipe has left."""
+    """Write the files after the block, even if its printing fails, as on a closed pipe."""
     from dlb_plugins.report.folder import result_files
 
     try:

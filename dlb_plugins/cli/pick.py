@@ -7,15 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from dlb_plugins.cli.options import (
-    feature_option,
-    force_option,
-    json_option,
-    out_option,
-    problem_options,
-    reading_options,
-    start_option,
-)
+from dlb_plugins.cli.options import force_option, json_option, line_options, out_option
 from dlb_plugins.cli.out_folder import checked_folder, writing_after
 from dlb_plugins.errors import InputError, notice
 from dlb_plugins.io.documents import to_json
@@ -42,10 +34,7 @@ if TYPE_CHECKING:
 @json_option
 @out_option
 @force_option
-@problem_options
-@feature_option
-@start_option
-@reading_options
+@line_options
 def command(
     instance: str,
     result: Path,
@@ -58,17 +47,17 @@ def command(
     force: bool,
     **settings: Any,
 ) -> int:
-    """Choose one plan of a result, and say why that one.
+    """Choose one plan of a result, and give the reason.
 
     With neither --by nor --weights, it is the compromise nearest to the ideal point. The plans are
-    first scored afresh, as by dlb evaluate.
+    first scored again, as by dlb evaluate.
     """
     from dlb_plugins.cli.rescoring import rescore
     from dlb_plugins.search.limits import NoPlanWithinLimitsError
     from dlb_plugins.search.picking import choose
 
     if plan and (limits or by or weights):
-        raise click.UsageError("--plan goes with none of --limit, --by and --weights")
+        raise click.UsageError("--plan cannot be combined with --limit, --by or --weights")
     folder = checked_folder(out, "pick", force)
     rescored = rescore(instance, result, **settings)
     valid, solved = _valid_plans(rescored, result), rescored.settings
@@ -97,7 +86,7 @@ def command(
 
 
 def _valid_plans(rescored: "Rescored", path: Path) -> "dict[int, Plan]":
-    """By their numbers in the file."""
+    """The valid plans, by their numbers in the file. A notice mentions the others."""
     verdicts = dict(enumerate(rescored.verdicts, start=1))
     invalid = [number for number, verdict in verdicts.items() if verdict.violations]
     if invalid:

@@ -1,6 +1,7 @@
-"""A file's plans, scored afresh against an instance: what `dlb evaluate` and `dlb pick` share."""
+"""Score a file's plans again for an instance. `dlb evaluate` and `dlb pick` share this."""
 
 import dataclasses
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,27 +9,31 @@ from typing import Any, NamedTuple
 from dlb_plugins.cli.options import announced
 from dlb_plugins.errors import InputError, notice
 from dlb_plugins.instance.instance import Instance, override_line
+from dlb_plugins.io.choosing import format_of
 from dlb_plugins.io.documents import read_json
 from dlb_plugins.io.reading import read
-from dlb_plugins.model.checks.rules import InvalidPlanError, Violation
+from dlb_plugins.model.checks.rules import InvalidPlanError, Violation, malformations
 from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.line_files import read_plans
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.plan import MOST_BYTES_OF_PLANS, Plan
 from dlb_plugins.registry.naming import spec_of
+from dlb_plugins.report.line_workbook import read_settings
 from dlb_plugins.search.result import Result
 from dlb_plugins.search.solving import build_problem
 
 
 class Verdict(NamedTuple):
-    """A valid plan has its objectives, and any other the rules that it breaks."""
+    """A valid plan with its objective values, or an invalid plan with its violations."""
 
     plan: Plan
     violations: Sequence[Violation] = ()
+    has_schedule: bool = True
+    """False if its times cannot be computed, for example because it names an unknown task."""
 
 
 class Rescored(NamedTuple):
-    """`settings` is a result with no plans, and none of the claims that the file made of them."""
+    """`settings` is the file's result without its plans, its status and its bound."""
 
     model: LineProblem
     settings: Result
@@ -48,8 +53,9 @@ def rescore(
     **stated: Any,
 ) -> Rescored:
     """A flag overrides the file's setting, which overrides the instance's."""
-    is_table = not _holds_json(path)
-    stored = _table_settings(path) if is_table else _from_json(path)
+    # A pipe can be read only once, so it is assumed to hold JSON.
+    kind = format_of(path, path.suffix.lower()[1:]) if os.path.isfile(path) else "json"  # noqa: PTH113
+    stored = _stored_settings(path, kind)
     instance = _read_as_before(source, stored, columns, ignore, cycle_time)
     same_model = problem is None or problem.partition(":")[0] == stored.problem.partition(":")[0]
     # By now a cycle time such as 5:00 has been converted.
@@ -72,12 +78,16 @@ def rescore(
         model=model,
         **model.settings(),
     )
-    plans = read_plans(data_of(model), path) if is_table else stored.plans
+    plans = stored.plans if kind == "json" else read_plans(data_of(model), path)
     return Rescored(model, settings, [_verdict(model, plan) for plan in plans])
 
 
-def _from_json(path: Path) -> Result:
-    return Result.from_dict(read_json(path, MOST_BYTES_OF_PLANS), str(path))
+def _stored_settings(path: Path, kind: str) -> Result:
+    """The result in a JSON file. For a table, a result that has only the table's settings."""
+    if kind == "json":
+        return Result.from_dict(read_json(path, MOST_BYTES_OF_PLANS), str(path))
+    settings = read_settings(path) if kind == "xlsx" else {}
+    return Result.from_dict({**settings, "plans": []}, f"{path}: sheet 'settings'")
 
 
 def _read_as_before(
@@ -87,44 +97,22 @@ def _read_as_before(
     ignore: Sequence[str],
     cycle_time: float | str | None,
 ) -> Instance:
-    """With the result's `--column` and `--ignore`, except those that new flags contradict."""
-    old_columns, old_ignore = (
-        stored.read_with.get("columns", {}),
-        stored.read_with.get("ignore", []),
-    )
+    """Read the instance with the result's `--column` and `--ignore`, unless new flags differ."""
+    old_columns = stored.read_with.get("columns", {})
+    old_ignore = stored.read_with.get("ignore", [])
     if not (isinstance(old_columns, dict) and isinstance(old_ignore, list)):
         raise InputError("the result's read_with must hold an object columns and a list ignore")
     named = [*ignore, *columns.values()]
     kept = {field: heading for field, heading in old_columns.items() if heading not in named}
     ignored = [*(str(name) for name in old_ignore if name not in named), *ignore]
-    # Given here, a cycle time settles notes of it in the file that disagree.
+    # With a cycle time given, the reader accepts a file whose notes of the cycle time disagree.
     takt = cycle_time if cycle_time not in (None, "none") else stored.cycle_time
     takt = None if isinstance(takt, int | float) and not takt > 0 else takt  # refused later
     return read(source, columns=kept | columns, ignore=ignored, cycle_time=takt)
 
 
-def _table_settings(path: Path) -> Result:
-    settings = {}
-    if path.suffix.lower() == ".xlsx":
-        from dlb_plugins.report.line_workbook import read_settings
-
-        settings = read_settings(path)
-    return Result.from_dict({**settings, "plans": []}, f"{path}: sheet 'settings'")
-
-
-def _holds_json(path: Path) -> bool:
-    """A result may have any name, or come through a pipe, which can be read only once."""
-    try:
-        if path.suffix.lower() == ".json" or not path.is_file():
-            return True
-        with path.open("rb") as file:
-            return file.read(64).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
-    except OSError:
-        return True  # and reading it says what is wrong
-
-
 def _is_of_a_run(stored: Result) -> bool:
-    """A run records its cycle time and features. A file written by hand may leave them out."""
+    """Whether a run wrote the result. Only then is a missing cycle time or feature intended."""
     return bool(stored.algorithm and stored.problem)
 
 
@@ -153,7 +141,7 @@ def _model(
     today = start or stored.start
     selected = list(stored.objectives if same_model else ())
     if "moved" in selected and today is None and not objectives:
-        notice("the objective moved is left out: give the line that it counts against with --start")
+        notice("the objective moved is left out: give the existing line with --start")
         selected.remove("moved")
     return build_problem(
         instance,
@@ -170,4 +158,5 @@ def _verdict(model: LineProblem, plan: Plan) -> Verdict:
     try:
         return Verdict(model.score(plan))
     except InvalidPlanError as error:
-        return Verdict(Plan(plan.stations), error.violations)
+        has_schedule = not any(malformations(data_of(model), plan))
+        return Verdict(Plan(plan.stations), error.violations, has_schedule)

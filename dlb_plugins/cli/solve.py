@@ -8,17 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from dlb_plugins.cli.options import (
-    budget_options,
-    feature_option,
-    force_option,
-    json_option,
-    out_option,
-    problem_options,
-    read_instance,
-    reading_options,
-    start_option,
-)
+from dlb_plugins.cli import options
 from dlb_plugins.cli.out_folder import checked_folder, writing_after
 from dlb_plugins.cli.progress import progress_bar
 from dlb_plugins.errors import notice
@@ -32,16 +22,13 @@ READING = ("cycle_time", "stations", "confidence", "columns", "ignore")
 
 @click.command("solve")
 @click.argument("instance")
-@problem_options
-@feature_option
-@start_option
-@reading_options
+@options.line_options
 @click.option(
     "--algorithm", metavar="SPEC", help="For example pimbo:crossover=tsco.  [default: memetic]"
 )
-@budget_options
+@options.budget_options
 @click.option(
-    "--archive-size", type=click.IntRange(1), metavar="N", help="The most plans.  [default: 200]"
+    "--archive-size", type=click.IntRange(1), metavar="N", help="Plans to keep.  [default: 200]"
 )
 @click.option("--seed", type=int, default=1, show_default=True, metavar="K")
 @click.option(
@@ -49,11 +36,11 @@ READING = ("cycle_time", "stations", "confidence", "columns", "ignore")
     type=click.IntRange(1),
     default=1,
     metavar="N",
-    help="Whose line to show.  [default: 1]",
+    help="The plan whose line is shown.  [default: 1]",
 )
-@json_option
-@out_option
-@force_option
+@options.json_option
+@options.out_option
+@options.force_option
 def command(
     instance: str, plan: int, as_json: bool, out: Path | None, force: bool, **settings: Any
 ) -> int:
@@ -61,19 +48,21 @@ def command(
 
     Ctrl-C or SIGTERM gives the best plans so far.
     """
+    from dlb_plugins.book.standing import standing
     from dlb_plugins.report.folder import result_json
 
     folder = checked_folder(out, "solve", force)
     with contextlib.redirect_stdout(sys.stderr):  # a plugin's prints must not spoil --json
         result = _search(instance, settings)
+        book = standing(result)
     if plan > len(result.plans) > 0:
         notice(f"there is no plan {plan}, so the last is shown: plan {len(result.plans)}")
     chosen = min(plan, len(result.plans)) - 1
     with writing_after(folder, result, chosen):
         if as_json:
-            click.echo(result_json(result))
+            click.echo(result_json(result, book=book) if book else result_json(result))
         elif result.plans:
-            _show(result, chosen)
+            _show(result, chosen, book.get("text", ""))
     if not result.plans:
         click.echo(printable(_why_no_plan(result)), err=True)
     return 0 if result.plans else 1
@@ -83,7 +72,7 @@ def _search(source: str, settings: dict[str, Any]) -> "Result":
     from dlb_plugins import solve
     from dlb_plugins.search.interruption import watching_interrupts
 
-    instance = read_instance(source, **{name: settings[name] for name in READING})
+    instance = options.read_instance(source, **{name: settings[name] for name in READING})
     settings["features"] = settings["features"] or None  # then the instance's own apply
     with progress_bar("Searching") as update, watching_interrupts(_say_what_happens_next):
         return solve(
@@ -94,7 +83,7 @@ def _search(source: str, settings: dict[str, Any]) -> "Result":
 
 
 def _say_what_happens_next() -> None:
-    # The signal may arrive in the middle of a print, and sys.stderr cannot be entered twice.
+    # The signal may arrive in the middle of a print, and sys.stderr is not reentrant.
     os.write(
         2,
         b"\nStopping at the next evaluation. Press Ctrl-C again to stop at once. "
@@ -108,9 +97,8 @@ def _why_no_plan(result: "Result") -> str:
     return f"No valid plan was found in {result.evaluations:,} evaluations.{proof}{closest}"
 
 
-def _show(result: "Result", chosen: int) -> None:
+def _show(result: "Result", chosen: int, against_the_book: str) -> None:
     from dlb_plugins._util.wording import counted
-    from dlb_plugins.book.standing import against_the_book
     from dlb_plugins.cli import front_view, line_view, terminal
     from dlb_plugins.report import summaries
 
@@ -119,6 +107,6 @@ def _show(result: "Result", chosen: int) -> None:
     terminal.say(f"{result.instance}: {counted(len(result.plans), 'plan')}", style="bold")
     terminal.say(summaries.run_summary(result))
     terminal.say(summaries.bound_summary(result))
-    terminal.say(against_the_book(result))
+    terminal.say(against_the_book)
     terminal.console().print("", front_view.front_table(model, result.plans, chosen), "")
     line_view.show_line(model, result.plans[chosen], f"Plan {chosen + 1}", bound, result.start)

@@ -11,7 +11,7 @@ from dlb_plugins.io.text import printable
 
 
 def console() -> Console:
-    """Users' text is never read as markup."""
+    """A console that never interprets users' text as markup."""
     shown = Console(markup=False, highlight=False, emoji=False)
     if not shown.is_terminal:
         shown.width = 120
@@ -19,7 +19,7 @@ def console() -> Console:
 
 
 def table(*headers: str, right: Sequence[int] = ()) -> Table:
-    """A header's lines are kept. `right` has the columns that hold numbers."""
+    """An empty table. A header may have several lines. Columns in `right` are aligned right."""
     made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, caption_justify="left")
     for k, header in enumerate(headers):
         text = Text("\n".join(map(printable, header.split("\n"))))

@@ -1,4 +1,4 @@
-"""The folder `DLB_DATA`, in which a file is known by its content, whatever the layout."""
+"""Find public files in the folder `DLB_DATA` by their hash, whatever their name and place."""
 
 import contextlib
 import functools
@@ -13,11 +13,11 @@ from dlb_plugins.datasets.dataset import DataFile
 from dlb_plugins.errors import listed, notice
 
 FOLDER = "DLB_DATA"
-MOST_BYTES_IF_RENAMED = 2**20  # more finds larger files under other names, and hashes more
+MOST_BYTES_IF_RENAMED = 2**20  # a higher limit finds larger renamed files, but takes longer
 
 
 class DataFolder:
-    """Searches a folder and all below it. With an empty name, it finds nothing."""
+    """Searches a folder and its subfolders. With an empty name, it finds nothing."""
 
     def __init__(self, name: str) -> None:
         self._path = Path(name).expanduser().absolute() if name else None
@@ -27,18 +27,15 @@ class DataFolder:
     def find(self, file: DataFile) -> Path | None:
         if self._path is None:
             return None
-        return self._under_its_name(file) or self._by_hash.get(file.sha256.lower())
+        digest = file.sha256.lower()
+        copies = (each for each in self._namesakes(file) if sha256_of(each) == digest)
+        return next(copies, None) or self._by_hash.get(digest)
 
     def refusal(self, file: DataFile) -> str:
-        """For a file that was not found, a sentence on others of its name, if there are any."""
+        """A sentence about the files of this name that have another hash, if there are any."""
         others = listed(map(str, self._namesakes(file)), most=4)
-        return (
-            others and f"In {FOLDER}, these have another SHA-256 hash and are refused: {others}. "
-        )
-
-    def _under_its_name(self, file: DataFile) -> Path | None:
-        copies = (each for each in self._namesakes(file) if sha256_of(each) == file.sha256.lower())
-        return next(copies, None)
+        sentence = f"In {FOLDER}, these have another SHA-256 hash and are refused: {others}. "
+        return sentence if others else ""
 
     def _namesakes(self, file: DataFile) -> list[Path]:
         """The files with the name that this one has in its set or at its source."""

@@ -110,7 +110,7 @@ def _address(member: Member) -> str:
 
 
 def _cause(error: OSError) -> str:
-    """The messages of `requests` nest several errors, and would hide the remedy."""
+    """A short cause of a failed download. The messages of `requests` are long and nested."""
     import requests
 
     if isinstance(error, requests.HTTPError) and error.response is not None:

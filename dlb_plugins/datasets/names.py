@@ -56,7 +56,7 @@ def load_set(plugin: Plugin) -> DataSet:
 
 
 def installed_sets() -> Iterator[tuple[Plugin, DataSet]]:
-    """A set that cannot be loaded breaks only itself."""
+    """Each data set with its plugin. A set that cannot be loaded is skipped."""
     for plugin in plugins("datasets"):
         with contextlib.suppress(PluginError):
             yield plugin, load_set(plugin)
@@ -86,7 +86,7 @@ def one_member(source: str) -> Member:
 
 
 def _matching(data_set: DataSet, pattern: str) -> list[str]:
-    """Letter case is ignored, because one set spells a graph both `Arc111` and `arc111`."""
+    """The names that match a pattern. Case is ignored: one set has both `Arc111` and `arc111`."""
     if pattern in data_set.files:
         return [pattern]
     pattern = pattern.lower() or "*"

@@ -11,7 +11,7 @@ from dlb_plugins.instance.instance import Instance, with_provenance
 
 
 def read_public(source: str, read_file: Callable[[Path], Instance]) -> Instance:
-    """The instance is the same wherever its file was found, and under whatever name."""
+    """Read a public instance. The result does not depend on the local file's name or place."""
     member = one_member(source)
     (path,), file, data_set = fetch([member]), member.file, member.data_set
     if path.name == Path(file.name).name:

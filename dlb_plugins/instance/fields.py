@@ -11,8 +11,8 @@ from dlb_plugins.instance.instance import Instance
 class Field(str):
     """The name of a plugin's field, with the kind of value that it takes.
 
-    It stands wherever a plain name may, as in `task_fields`. Tables then read its column by its
-    kind, and `task_values` and `line_value` check its values.
+    Use it in place of a plain name, as in `task_fields`. The table reader then reads its column
+    according to its kind, and `task_values` and `line_value` check its values.
 
     Parameters
     ----------
@@ -87,12 +87,12 @@ TIME_FIELDS = (COBOT_TIME, TOGETHER_TIME, BACKWARD_TIME)
 
 
 def kind_of(field: str) -> str | tuple[str, ...] | None:
-    """A plain name has no kind."""
+    """The kind of a `Field`, or `None` for a plain name."""
     return field.kind if isinstance(field, Field) else None
 
 
 def checked(field: str, value: Any) -> Any:
-    """The value in its kind's one form, with ids as text. A wrong one raises `ValueError`."""
+    """The value in the standard form of the field's kind. A wrong value raises `ValueError`."""
     kind = kind_of(field)
     if kind is None or value is None:
         return value
@@ -104,7 +104,7 @@ def checked(field: str, value: Any) -> Any:
 
 
 def task_values(instance: Instance, field: str) -> list[Any]:
-    """A declared field's value for each task, through all products.
+    """A declared field's value for each task of all products, in order.
 
     Parameters
     ----------

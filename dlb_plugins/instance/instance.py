@@ -1,4 +1,4 @@
-"""An instance: products and the line on which to take them apart."""
+"""An instance: the products, and the line on which they are disassembled."""
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
@@ -23,7 +23,7 @@ MOST_TASKS = 100_000
 
 
 class Instance(Record):
-    """Immutable, and validated once. Make one with `read` or `Instance.from_dict`."""
+    """An immutable, validated instance. Make one with `read` or `Instance.from_dict`."""
 
     name: v.Text = ""
     source: v.Text = ""
@@ -54,7 +54,7 @@ class Instance(Record):
         origin
             What messages name as the file.
         places
-            For a reader of another format, where things stand in its file: `{("products", 0,
+            For a reader of another format, each record's place in the file: `{("products", 0,
             "tasks", 3): "row 5"}`.
         found
             Mistakes that such a reader has found itself, to be reported with the others.
@@ -91,7 +91,7 @@ class Instance(Record):
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        """The objectives that the instance was made for, if it names any, on its own model."""
+        """The objectives that the instance names for its own model, if any."""
         stated = self.extra.get("objectives") or ()
         try:
             return v.names(split_specs("objectives", stated) if isinstance(stated, str) else stated)
@@ -100,7 +100,7 @@ class Instance(Record):
 
     @property
     def features(self) -> tuple[str, ...]:
-        """The features of the line that the instance was made for, as in `workers:reuse=true`."""
+        """The specs of the features that the instance names, such as `workers:reuse=true`."""
         stated = self.extra.get("features")
         specs = split_specs("features", stated) if isinstance(stated, str) else stated
         # A value of any other shape is a plugin's own field of that name.
@@ -109,12 +109,12 @@ class Instance(Record):
 
     @property
     def time_unit(self) -> str | None:
-        """The unit of all times, if the file tells it: `s`, `min`, `h`, `ms`, `cmin` or `tmu`."""
+        """The unit of all times, if the file states it: `s`, `min`, `h`, `ms`, `cmin` or `tmu`."""
         return self._provenance.time_unit
 
     @property
     def unused_columns(self) -> dict[str, dict[TaskKey, str]]:
-        """The columns of its table that fill no field: by heading, then by `(product, id)`."""
+        """The cells of the table's unused columns, by heading and then by `(product, id)`."""
         columns: dict[str, dict[TaskKey, str]] = {}
         for column in self._provenance.unused:
             columns.setdefault(column.heading, {}).update(column.texts())
@@ -127,7 +127,7 @@ class Instance(Record):
         return {name: value for name, value in given.items() if value}
 
     def with_declared_columns(self, fields: Iterable[str]) -> "Instance":
-        """A copy that also has those unused columns of its table that a model declares.
+        """A copy in which the unused columns that match these fields have been read.
 
         Parameters
         ----------
@@ -184,8 +184,8 @@ class Instance(Record):
         if not changes:
             return self
         if isinstance(takt := changes.get("cycle_time"), str):
-            changes["cycle_time"], unit = self._takt(takt)
-            return with_provenance(self, time_unit=unit).with_line(**changes)
+            fields["cycle_time"], unit = self._takt(takt)
+            return with_provenance(self, time_unit=unit).with_line(**fields)
         try:
             line = Line.model_validate({**self.line.to_dict(), **changes})
         except ValidationError as error:
@@ -197,7 +197,7 @@ class Instance(Record):
         return self.model_copy(update={"line": line, "extra": extra})
 
     def _takt(self, text: str) -> tuple[float, str | None]:
-        """The cycle time that a text states, and the unit of all times from then on."""
+        """The cycle time that a text states, and the resulting unit of all times."""
         try:
             amount, is_in_seconds = read_takt(text)
         except ValueError as error:
@@ -240,32 +240,37 @@ class Instance(Record):
 
 
 def override_line(instance: Instance, **fields: Any) -> Instance:
-    """Apply a command's settings: `None` is one that was not given, and `"none"` clears."""
+    """Apply a command's settings. `None` means not given, and `"none"` clears the field."""
     return instance.with_line(**{name: item for name, item in fields.items() if item is not None})
 
 
 def with_provenance(instance: Instance, like: Instance | None = None, **facts: Any) -> Instance:
-    """A copy with the `Provenance` of `like`, or else its own, in which some `facts` are new."""
+    """A copy with the `Provenance` of `like` (by default its own), updated with `facts`."""
     copy = instance.model_copy()
     copy._provenance = (like or instance)._provenance._replace(**facts)
     return copy
 
 
+def assumed_robots(instance: Instance) -> tuple[str, ...]:
+    """The robots, if only headings such as `time @ann` name them. They may then be workers."""
+    return instance.robots if instance._provenance.robots_are_assumed else ()
+
+
 def with_workers_from_headings(instance: Instance) -> Instance:
-    """For a line that needs workers: a table that lists none names them as in `time @ann`."""
-    if instance.workers or not (instance.robots and instance._provenance.robots_are_assumed):
+    """For a line that needs workers and has none: a copy whose assumed robots are workers."""
+    if instance.workers or not assumed_robots(instance):
         return instance
     workers = tuple(Worker(name=name) for name in instance.robots)
     return instance.model_copy(update={"workers": workers, "robots": ()})
 
 
 def columns_taken(instance: Instance) -> str:
-    """Says which columns of its table gave the times and the precedence. Empty for other files."""
+    """Words that say which columns gave the times and the precedence. Empty if not a table."""
     return instance._provenance.taken
 
 
 def split_specs(key: str, text: str) -> list[str]:
-    """The `objectives` or `features` in a text. A feature's parameters have commas between them."""
+    """Split a text of `objectives` at commas, or of `features` at semicolons. Spaces split both."""
     return text.replace("," if key == "objectives" else ";", " ").split()
 
 
@@ -274,7 +279,7 @@ def _is_none(value: Any) -> bool:
 
 
 def check_version(document: object, latest: int, origin: str) -> None:
-    """Refuse what is not an object, or has a format version that this release cannot read.
+    """Refuse a document that is not a JSON object, or whose format version is too new.
 
     Parameters
     ----------
@@ -288,12 +293,7 @@ def check_version(document: object, latest: int, origin: str) -> None:
     if not isinstance(document, Mapping):
         raise InputError(f"{origin}: must hold an object, not {quoted(document)}")
     version = document.get("version", 1)
-    if (
-        isinstance(version, bool)
-        or not isinstance(version, int | float)
-        or version % 1
-        or not version >= 1
-    ):
+    if type(version) not in (int, float) or version % 1 or not version >= 1:
         raise InputError(f"{origin}: version must be a whole number, not {quoted(version)}")
     if version > latest:
         raise InputError(
@@ -316,7 +316,7 @@ def _check_size(document: Mapping[str, Any], origin: str) -> None:
 
 
 def _references_despite_bad_values(fields: Mapping[str, Any]) -> list[Mistake]:
-    """Check ids and cycles without the numbers, so that one reading reports both kinds."""
+    """Check ids and cycles while ignoring the values, so that all mistakes are reported at once."""
     structure = ("id", "after", "after_any", "splits", "into", "blocked_by")
     mistakes: list[Mistake] = []
     try:
@@ -332,5 +332,5 @@ def _references_despite_bad_values(fields: Mapping[str, Any]) -> list[Mistake]:
         ]
         Instance.model_validate({"products": products}, context=mistakes)
     except (ValidationError, DLBError, KeyError, TypeError, AttributeError):
-        return []  # the structure itself is damaged, which has been reported
+        return []  # the structure itself is damaged, and that has already been reported
     return mistakes

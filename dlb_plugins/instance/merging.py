@@ -1,10 +1,10 @@
-"""Several instances as one, whose line takes all their products apart."""
+"""Merge several instances into one, whose line disassembles all their products."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from dlb_plugins.errors import InputError, quoted
-from dlb_plugins.instance.instance import Instance
+from dlb_plugins.instance.instance import Instance, with_provenance
 
 _REMEDIES = {
     "cycle_time": ". Choose one with --cycle-time",
@@ -16,7 +16,7 @@ _REMEDIES = {
 
 
 def merge(instances: Sequence[Instance]) -> Instance:
-    """A setting that two of them state must agree."""
+    """The merged instance. A setting that several of them state must have the same value."""
     if len(instances) == 1:
         return instances[0]
     origin = " + ".join(each.origin for each in instances)
@@ -37,7 +37,8 @@ def merge(instances: Sequence[Instance]) -> Instance:
                 _agree(merged, key, value, origin)
     merged["name"] = "+".join(each.name for each in instances)
     merged["source"] = " ".join(dict.fromkeys(each.source for each in instances if each.source))
-    return Instance.from_dict(merged, origin)
+    unit = instances[0].time_unit if all(each.time_unit for each in instances) else None
+    return with_provenance(Instance.from_dict(merged, origin), time_unit=unit)
 
 
 def _agree(settings: dict[str, Any], field: str, value: Any, origin: str) -> None:

@@ -1,4 +1,4 @@
-"""A mistake in an instance, and how its place is put into words."""
+"""A mistake in an instance, and the message that names its place."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias

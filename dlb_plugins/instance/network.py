@@ -1,4 +1,4 @@
-"""The start rule as a network of counters, which tasks can be ticked off in linear time."""
+"""The start rule as an AND/OR network, in which counters track the tasks in linear time."""
 
 from collections import defaultdict
 from collections.abc import Container, Sequence
@@ -9,11 +9,11 @@ from dlb_plugins.instance.start_rule import choices_of
 
 
 class PrecedenceNetwork:
-    """Nodes `0 .. n_tasks - 1` are the tasks; the rest join their alternatives.
+    """Nodes `0 .. n_tasks - 1` are the tasks. The other nodes are AND nodes and OR nodes.
 
-    A node is met when all of its `inputs` are, or, if it `is_choice`, when one of them is. A task
-    counts as met once it is done. Tasks that split the same subassembly are `alternatives`, of
-    which a plan performs at most one.
+    A node is met when all its `inputs` are met or, if it `is_choice` (an OR node), when one of them
+    is. A task is met once it is done. Tasks that split the same subassembly are `alternatives`, and
+    a plan performs at most one of them.
     """
 
     def __init__(self, products: Sequence[Product]) -> None:
@@ -56,7 +56,7 @@ class PrecedenceNetwork:
         ]
 
     def reachable(self, without: Container[int] = ()) -> list[int]:
-        """The nodes that can be met, alternatives aside, each after those that meet it."""
+        """The nodes that can be met, in topological order. `alternatives` are not considered."""
         waiting = self.counters()
         met = [node for node, count in enumerate(waiting) if count == 0 and node not in without]
         for node in met:
@@ -67,7 +67,7 @@ class PrecedenceNetwork:
         return met
 
     def ancestors(self, tasks: Sequence[int], *, through_choices: bool) -> set[int]:
-        """The tasks, and all that they must come after or, `through_choices`, may come after."""
+        """The tasks and all their AND predecessors; with `through_choices`, OR predecessors too."""
         found, stack = set(tasks), list(tasks)
         while stack:
             for node in self.inputs[stack.pop()]:
@@ -77,7 +77,7 @@ class PrecedenceNetwork:
         return {node for node in found if node < self.n_tasks}
 
     def supporters(self, node: int) -> list[int]:
-        """The tasks that a node waits for directly, in any of its alternatives."""
+        """The tasks that are a node's immediate AND or OR predecessors."""
         tasks = []
         for each in self.inputs[node]:
             tasks += [each] if each < self.n_tasks else self.supporters(each)

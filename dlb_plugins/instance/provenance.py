@@ -1,4 +1,4 @@
-"""How an instance was read. This is no part of its equality, its digest or its JSON form."""
+"""How an instance was read. This does not affect its equality, its digest or its JSON form."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -16,20 +16,20 @@ class UnusedColumn(Protocol):
     def heading(self) -> str: ...
 
     def texts(self) -> dict[TaskKey, str]:
-        """Its filled cells, as people would read them."""
+        """The text of its non-empty cells."""
 
     def values(self, field: str) -> dict[TaskKey, Any]:
-        """Its cells as values of a field, if it is headed so. A wrong one raises `ValueError`."""
+        """Its cells as values of a field, if the heading names it. May raise `ValueError`."""
 
 
 class Provenance(NamedTuple):
-    """What a reader knows of a file beyond the instance in it."""
+    """What a reader knows about a file, besides the instance in it."""
 
     time_unit: str | None = None
     unused: tuple[UnusedColumn, ...] = ()
     taken: str = ""
     """Says which columns gave the times and the precedence."""
     robots_are_assumed: bool = False
-    """Whether the robots are just the names in headings such as `time @ann`."""
+    """Whether the robots were only taken from headings such as `time @ann`."""
     columns: Mapping[str, Any] = immutabledict()
     ignore: tuple[str, ...] = ()

@@ -10,7 +10,7 @@ from dlb_plugins.instance.network import PrecedenceNetwork
 from dlb_plugins.instance.records import Product
 
 MOST_TASKS_IN_A_NAMED_CYCLE = 50
-MOST_ALTERNATIVES_CHECKED = 20_000  # the masks grow with the square
+MOST_ALTERNATIVES_CHECKED = 20_000  # the bit masks need memory quadratic in this
 
 
 def unreachable_tasks(product: Product, place: Place) -> Iterator[Mistake]:
@@ -32,7 +32,7 @@ def unreachable_tasks(product: Product, place: Place) -> Iterator[Mistake]:
 
 
 def _cycles(network: PrecedenceNetwork, met: set[int]) -> Iterator[list[int]]:
-    """Every unmet node has an unmet input, so that following them ends in a cycle."""
+    """The precedence cycles. Every unmet node has an unmet input, so following those finds one."""
     visited: set[int] = set()
     for start in range(network.n_tasks):
         node, path = start, []
@@ -47,7 +47,7 @@ def _cycles(network: PrecedenceNetwork, met: set[int]) -> Iterator[list[int]]:
 def _needing_alternatives(
     network: PrecedenceNetwork, met: list[int]
 ) -> Iterator[tuple[int, list[int]]]:
-    """Tasks that take two alternatives whichever way they are reached. Sets are bit masks."""
+    """The first task that always needs two alternative tasks, and those. Sets are bit masks."""
     contested = [task for alternatives in network.alternatives for task in alternatives]
     bit = {task: k for k, task in enumerate(contested)}
     same_part = {

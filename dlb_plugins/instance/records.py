@@ -32,7 +32,7 @@ def _nothing() -> Any:
 
 
 class Record(BaseModel):
-    """Known fields as attributes, and the others in `extra`, for a plugin's model to read."""
+    """Built-in fields are attributes. All other fields are in `extra`, for plugins to read."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
     known_fields: ClassVar[dict[str, Any]]
@@ -58,7 +58,7 @@ class Record(BaseModel):
         return {**known, "extra": extra} if extra else known
 
     def to_dict(self) -> dict[str, Any]:
-        """The record as JSON has it, without the fields that have their default."""
+        """The record in the JSON format, without the fields that have their default value."""
         own = (item for name, item in self.__dict__.items() if name != "extra")
         fields = zip(self.known_fields.items(), own, strict=True)
         stated = {name: item for (name, default), item in fields if item != default}

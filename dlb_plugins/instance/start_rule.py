@@ -1,4 +1,4 @@
-"""The one start rule, in plain Python: precedence, AND/OR graphs and interference."""
+"""When a task may start, in plain Python: precedence, AND/OR graphs and interference."""
 
 from collections import defaultdict
 from typing import TypeAlias
@@ -8,11 +8,11 @@ from dlb_plugins.instance.records import Product, Task
 from dlb_plugins.instance.values import DIRECTIONS
 
 Choice: TypeAlias = list[tuple[str, ...]]
-"""Alternatives: it is met when all the tasks of one of them are done."""
+"""Alternative sets of tasks. The choice is met when all tasks of one set are done."""
 
 
 class Disassembly:
-    """One product, part of the way through its disassembly.
+    """The state of one product during its disassembly.
 
     Parameters
     ----------
@@ -81,7 +81,7 @@ def roots(product: Product) -> list[str]:
 
 
 def choices_of(product: Product) -> list[list[Choice]]:
-    """For each task, what it needs besides `after`, and besides its part being still whole."""
+    """For each task, the choices that must be met in addition to its `after` list."""
     yielders: dict[str | None, Choice] = defaultdict(list)
     for task in product.tasks:
         for part in task.into:

@@ -1,4 +1,4 @@
-"""An instance at a glance."""
+"""Summaries of an instance: one line of text, and a table of its tasks."""
 
 import statistics
 from collections.abc import Mapping
@@ -37,7 +37,7 @@ def task_records(instance: "Instance") -> list[dict[str, Any]]:
 
 
 def _relations(task: Task) -> int:
-    """The arrows that lead to a task, in a precedence diagram or an AND/OR graph."""
+    """The number of arcs into a task, in a precedence graph or an AND/OR graph."""
     earlier = set(task.after).union(task.after_any, *task.blocked_by.values())
     return len(earlier) + (task.splits is not None)
 

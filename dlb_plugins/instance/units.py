@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 
 SECONDS = {"ms": 0.001, "tmu": 0.036, "cmin": 0.6, "s": 1, "min": 60, "h": 3600}
-"""The length of each unit of time."""
+"""The length of each unit of time, in seconds."""
 CLOCK = "clock"
-"""Stands for the unit of a time in several parts, such as `1:15`. Its amount is in seconds."""
+"""The "unit" of a time with several parts, such as `1:15`. Its amount is in seconds."""
 DIGITS = 12  # of a converted time, so that 10 % of 12 is 1.2, and not 1.2000000000000002
 
 _SPELLINGS = {
@@ -33,9 +33,9 @@ def stated_time(
     unit_of: Callable[[str], str | None] = english_unit,
     clock_unit: str = "",
 ) -> tuple[float, str] | None:
-    """The amount and unit of a time, or `None` if the text is no time with a unit.
+    """The amount and unit of a time, or `None` if the text is not a time with a unit.
 
-    `1:15` is 75 seconds, unless the unit after it, or else `clock_unit`, is hours.
+    `1:15` is 75 seconds. It is 75 minutes if hours follow it as its unit, or are the `clock_unit`.
     """
     if clock := _CLOCK.fullmatch(text):
         hours, minutes, seconds, word = clock.groups()

@@ -124,7 +124,7 @@ Number = Annotated[float, PlainValidator(number)]
 Amount = Annotated[float, PlainValidator(amount)]
 Positive = Annotated[float, PlainValidator(_within(lambda x: x > 0, "be above 0"))]
 StationCount = Annotated[int, PlainValidator(station_count)]
-# Below one half a load would shrink as a task is added, and no decoder or bound would hold.
+# Below 0.5 the safety margin is negative, so adding a task could reduce a load and break bounds.
 Confidence = Annotated[
     float, PlainValidator(_within(lambda x: 0.5 <= x < 1, "be at least 0.5 and below 1"))
 ]

@@ -1,4 +1,4 @@
-"""The text formats of the public line balancing data sets. `docs/public-data.md` has them."""
+"""Read the text formats of the public line balancing data sets. See `docs/public-data.md`."""
 
 import math
 import re
@@ -14,8 +14,8 @@ from dlb_plugins.instance.mistakes import Place
 from dlb_plugins.io.sections import TextLine, sections_of
 from dlb_plugins.io.text import read_text
 
-MOST_MISTAKES = 100  # past these the file is of another format, and reading on is wasted
-MOST_ROBOTS = 1000  # each gets its own copy of its type's times
+MOST_MISTAKES = 100  # with more, the file probably has another format, so reading stops
+MOST_ROBOTS = 1000  # limits memory, because each robot gets a copy of its type's times
 _IMPOSSIBLE_IN_A_MODE = (99999, math.inf)
 _GAP = r"\s*[,;\s]\s*"
 _RELATION = re.compile(rf"(-?\d{{1,18}}){_GAP}(-?\d{{1,18}})(?:{_GAP}(\S+))?", re.ASCII)
@@ -39,7 +39,7 @@ def read_alb(path: Path, *, ignore: Collection[str] = ()) -> Instance:
     path
         The file.
     ignore
-        Sections to leave out. Any other that we do not know is refused.
+        Sections to leave out. Any other unknown section is refused.
 
     Returns
     -------
@@ -132,7 +132,7 @@ def _possible_times(times: list[Any], column_by_name: Mapping[str, int]) -> dict
 
 
 def _purpose(stated: set[str], builder: "_Builder") -> dict[str, Any]:
-    """The model and objectives that a file was made for, where they are not the defaults."""
+    """The model and objectives that a file's sections imply, if they are not the defaults."""
     partial = "straight:partial=true"
     if fields.FLANK in stated:
         return {"problem": "two-sided"}
@@ -179,10 +179,8 @@ def read_in2(path: Path) -> Instance:
     if len(builder.tasks) < builder.n_tasks:
         raise builder.error(f"seems cut off: {len(rows)} of {builder.n_tasks} times were read")
     instance = builder.instance(purpose)
-    if not has_workers:  # a quarter of the public files for workers have no mark
-        notice(
-            f"{path}: ends without the mark -1,-1. If it was cut off, some relations are missing"
-        )
+    if not has_workers:  # a quarter of the public files for workers lack the end mark
+        notice(f"{path}: ends without the mark -1,-1. If it was cut off, relations are missing")
     return instance
 
 
@@ -309,7 +307,7 @@ class _Builder:
             for (first, second), times in self._setups.items()
         ]
         if self.features:
-            refuse(str(self._path), self._mistakes)  # else each bad time would be named twice
+            refuse(str(self._path), self._mistakes)  # or each bad time would be reported twice
             document["features"] = self.features
         return Instance.from_dict(document | purpose, str(self._path), self._places, self._mistakes)
 
@@ -323,7 +321,7 @@ class _Builder:
         return not unknown
 
     def _check(self, line: TextLine, field: str, value: Any) -> None:
-        """The instance checks its own fields, and not those in `extra`."""
+        """Check a value of an `extra` field, which the instance does not check itself."""
         try:
             fields.checked(field, value)
         except ValueError as error:
@@ -336,10 +334,9 @@ class _Builder:
 
 
 def _number(text: str) -> float | str | None:
-    """What is no number is passed on as it is, for validation to name."""
+    """The number in a text. Other text is returned unchanged, so that validation reports it."""
+    is_ambiguous = re.fullmatch(r"[1-9]\d*,\d{3}|.*_.*", text)
     try:
-        return (
-            text if re.fullmatch(r"[1-9]\d*,\d{3}|.*_.*", text) else float(text.replace(",", "."))
-        )
+        return text if is_ambiguous else float(text.replace(",", "."))
     except ValueError:
         return text or None

@@ -1,4 +1,4 @@
-"""Which reader takes a file."""
+"""Choose the reader for a file."""
 
 import re
 from collections.abc import Callable
@@ -24,7 +24,7 @@ _NOT_TEXT = re.compile(rb"\A%PDF")
 
 
 def reader_for(path: Path) -> Callable[..., Instance]:
-    """A plugin takes the files with its ending. Among our own readers, the content decides."""
+    """A plugin's reader gets every file with its ending. Otherwise the content decides."""
     readers = plugins("readers")
     ours = {each.name: each for each in readers if each.target.startswith("dlb_plugins.")}
     suffix = path.suffix.lower().removeprefix(".")
@@ -43,7 +43,7 @@ def reader_for(path: Path) -> Callable[..., Instance]:
 
 
 def format_of(path: Path, by_ending: str | None) -> str:
-    """The name of the reader that a file's content calls for, or else its ending."""
+    """The name of the built-in reader for a file's content. `by_ending` is the fallback."""
     content = _beginning(path)
     marked = (name for mark, name in _READER_BY_CONTENT.items() if mark.search(content))
     may_be_table = _SEPARATOR.search(content) and not _NOT_TEXT.search(content)
@@ -51,7 +51,7 @@ def format_of(path: Path, by_ending: str | None) -> str:
 
 
 def _beginning(path: Path) -> bytes:
-    """Without a byte-order mark and NUL bytes, ASCII looks the same in every encoding."""
+    """The first bytes, without byte-order mark and NULs, so that any encoding looks like ASCII."""
     try:
         with path.open("rb") as file:
             return file.read(BYTES_LOOKED_AT).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")

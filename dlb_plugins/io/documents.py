@@ -73,7 +73,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _odd_character(character: str) -> str | None:
-    """Text pasted from a page or a word processor has spaces and quotes that only look right."""
+    """Explain a typographic space or quote, as found in text pasted from a word processor."""
     kind = unicodedata.category(character) if not character.isascii() else None
     if kind not in ("Zs", "Cf", "Pi", "Pf"):
         return None
@@ -87,13 +87,10 @@ def _too_deep(origin: str | Path) -> InputError:
 
 
 def _shallow(document: Any) -> Any:
-    level = [document]
+    """The document itself. Raises `RecursionError` if it is nested deeper than the limit."""
+    level = [document] if isinstance(document, dict | list) else []
     for _ in range(MOST_NESTING):
-        lists = (
-            each.values() if isinstance(each, dict) else each
-            for each in level
-            if isinstance(each, dict | list)
-        )
+        lists = (x.values() if isinstance(x, dict) else x for x in level)
         level = [item for items in lists for item in items if isinstance(item, dict | list)]
     if level:
         raise RecursionError
@@ -101,24 +98,21 @@ def _shallow(document: Any) -> Any:
 
 
 def to_json(document: Any, indent: str = "") -> str:
-    """JSON for people to read: a list of objects has one on each line.
+    """Format JSON for people to read. In a list of objects, each object gets its own line.
 
     Parameters
     ----------
     document
         What to write.
     indent
-        What stands before the closing bracket.
+        The indentation of the closing bracket.
     """
     inner = indent + "  "
     if isinstance(document, list) and document and isinstance(document[0], dict):
         lines = [inner + to_json(item, inner) for item in document]
         return "[\n" + ",\n".join(lines) + f"\n{indent}]"
-    if (
-        isinstance(document, dict)
-        and (not indent or any(map(_is_table, document.values())))
-        and document
-    ):
+    has_keys = isinstance(document, dict) and document
+    if has_keys and (not indent or any(map(_is_table, document.values()))):
         lines = [f"{inner}{to_json(key)}: {to_json(item, inner)}" for key, item in document.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     return json.dumps(document)

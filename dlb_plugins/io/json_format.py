@@ -1,4 +1,4 @@
-"""Our own JSON format."""
+"""Read the JSON format of instances."""
 
 import re
 from pathlib import Path

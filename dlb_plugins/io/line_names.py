@@ -1,4 +1,4 @@
-"""Finds the tasks, robots and workers that the table of a line names."""
+"""Find the tasks, robots and workers that are named in the table of an existing line."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -11,7 +11,7 @@ from dlb_plugins.io.text import printable
 
 
 class Names:
-    """Known names, also as our own workbooks and downloads have to write them."""
+    """Recognises known names, also in the escaped forms that our workbooks and downloads use."""
 
     def __init__(self, known: Iterable[str]) -> None:
         names = list(known)
@@ -23,7 +23,7 @@ class Names:
         return as_text(cell) in self.ids
 
     def __call__(self, cell: Any) -> str:
-        """An unknown name is passed on."""
+        """The known name that a cell means. An unknown name is returned unchanged."""
         return self._meant.get(self.ids.named(as_text(cell)), as_text(cell))
 
 
@@ -37,7 +37,7 @@ def as_text(cell: Any) -> str:
 
 
 class TaskNames:
-    """A task by its id, by `product:id`, or by its name."""
+    """Finds a task by its id, by `product:id`, or by its name."""
 
     def __init__(self, instance: Instance, stated_products: Collection[Any]) -> None:
         self._first = instance.products[0].name
@@ -55,7 +55,7 @@ class TaskNames:
         self.labels = Names(self._tasks)
 
     def __call__(self, product: Any, cell: Any) -> list[tuple[str, str]]:
-        """The product and id of each task that a cell lists. An unknown one is passed on."""
+        """The product and id of each task that a cell lists. Unknown tasks are kept."""
         name = None if product is None or self._is_only_product else self._products(product)
         words = [cell] if cell in self.labels else self.labels.ids.many(cell)
         if not any(word in self.labels for word in words) and words:

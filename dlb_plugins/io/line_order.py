@@ -1,4 +1,4 @@
-"""An order within the stations of a line whose table states none."""
+"""Order the tasks within each station, for a line whose table gives no order."""
 
 from dataclasses import replace
 
@@ -6,11 +6,11 @@ from dlb_plugins.instance.instance import Instance
 from dlb_plugins.instance.start_rule import Disassembly
 from dlb_plugins.plan import EXIT, Assignment, Plan
 
-LOOK_AHEAD = 200  # a wider search costs time with the square of a station's tasks
+LOOK_AHEAD = 200  # tasks; without a limit, the time is quadratic in a station's tasks
 
 
 def in_workable_order(plan: Plan, instance: Instance) -> Plan:
-    """Each task keeps its station, and waits there for those that it needs."""
+    """Sort each station's tasks so that, if possible, each follows the tasks that it needs."""
     states = {product.name: Disassembly(product) for product in instance.products}
     tasks = {(p.name, task.id): task for p in instance.products for task in p.tasks}
 

@@ -1,4 +1,4 @@
-"""An existing line, from a table of tasks and their stations or from a result."""
+"""Read an existing line from a table of tasks and their stations, or from a result."""
 
 import os
 import re
@@ -18,22 +18,29 @@ from dlb_plugins.io.names import squeeze
 from dlb_plugins.io.spreadsheets import workbook_sheets
 from dlb_plugins.io.tables import cells
 from dlb_plugins.io.tables.delimited import read_delimited
-from dlb_plugins.io.tables.headers import COUNTER, HEADER_WITHIN, TASK, Headings, parse_header
+from dlb_plugins.io.tables.headers import COUNTER, TASK, Headings, parse_header
 from dlb_plugins.io.tables.shapes import turned
 from dlb_plugins.io.tables.sheet import Row, Sheet
 from dlb_plugins.io.tables.vocabulary import meanings
-from dlb_plugins.plan import MOST_BYTES_OF_PLANS, RESULT_VERSION, Assignment, Plan, Station
+from dlb_plugins.plan import (
+    MOST_BYTES_OF_PLANS,
+    RESULT_VERSION,
+    Assignment,
+    Plan,
+    Station,
+    plans_in,
+)
 
 OWN_HEADINGS = (
     *("position", "station", "product", "task", "name", "wait", "start", "setup time", "time"),
     *("hazardous", "moved from", "tasks", "load", "idle"),
 )
-"""Those of our `line.xlsx` that are no choices."""
+"""The headings in `line.xlsx`, except those of choices such as `robot`."""
 _STATION = re.compile(r"(?:[^\W\d_][^\d]*|#\s*)?(\d{1,9})(?:[.,]0+)?")
 
 
 class Offered(NamedTuple):
-    """What a line chooses for each task and for each station: by each key, the values."""
+    """The possible values of each choice that a line makes for a task or for a station."""
 
     tasks: Mapping[str, Sequence[str]]
     stations: Mapping[str, Sequence[str]]
@@ -42,9 +49,11 @@ class Offered(NamedTuple):
 
 
 class StatedLines(NamedTuple):
+    """The plans in a file."""
+
     plans: tuple[Plan, ...]
     times: Mapping[tuple[str, str], tuple[str, Any]] | None = None
-    """Of a table: for each task with a cell under `time`, its place and what it holds."""
+    """If read from a table: the place and content of each task's cell in the column `time`."""
 
 
 def heading_of(choice: str) -> str:
@@ -53,7 +62,7 @@ def heading_of(choice: str) -> str:
 
 
 def read_lines(path: str | os.PathLike[str], instance: Instance, offered: Offered) -> StatedLines:
-    """The lines in a file, valid or not, for the caller to judge.
+    """Read the plans in a file. They are not checked for validity.
 
     Parameters
     ----------
@@ -75,11 +84,11 @@ def read_lines(path: str | os.PathLike[str], instance: Instance, offered: Offere
         return StatedLines(_json_plans(path))
     read = workbook_sheets if kind == "xlsx" else read_delimited
     sheets = [sheet for sheet in read(path, Headings()) if not sheet.is_hidden]
-    sheets.sort(key=lambda sheet: sheet.title != "tasks")  # our `stations` counts its tasks
+    sheets.sort(key=lambda sheet: sheet.title != "tasks")  # `stations` also has a column `tasks`
     if not offered.is_complete:
         offered = offered._replace(stations={**_staffing(sheets, offered), **offered.stations})
     for sheet in [*sheets, *filter(None, map(turned, sheets))]:
-        for row in sheet.rows[:HEADER_WITHIN]:
+        for row in sheet.top_rows:
             if {"station", "task"} <= _columns(row, offered)[0].keys():
                 table = _LineTable(str(path), sheet, row, instance, offered)
                 return StatedLines((table.plan(),), table.times)
@@ -91,14 +100,11 @@ def _json_plans(path: Path) -> tuple[Plan, ...]:
     check_version(document, RESULT_VERSION, str(path))
     if "plans" not in document and isinstance(document.get("stations"), list):
         return (Plan.from_dict(document, str(path)),)
-    if not isinstance(document.get("plans"), list):
-        raise InputError(f"{path}: plans is missing, or is not a list")
-    numbered = enumerate(document["plans"], start=1)
-    return tuple(Plan.from_dict(plan, f"{path}: plan {number}") for number, plan in numbered)
+    return plans_in(document, str(path))
 
 
 def _columns(header: Row, offered: Offered) -> tuple[dict[str, int], dict[str, int]]:
-    """Where the task, product, station, position and time stand; and where each choice does."""
+    """The columns of the task, product, station, position and time, and those of the choices."""
     headings = {squeeze(heading_of(key)): key for key in (*offered.tasks, *offered.stations)}
     found: dict[str, int] = {}
     choices: dict[str, int] = {}
@@ -121,7 +127,7 @@ def _is_ours(header: Row) -> bool:
 
 
 def _staffing(sheets: list[Sheet], offered: Offered) -> dict[str, Sequence[str]]:
-    """The choices that belong to a station. Our workbook heads them between these two."""
+    """The stations' choices: in `line.xlsx`, the columns between `station` and `tasks`."""
     header = next((s.rows[0].filled for s in sheets if s.title == "stations" and s.rows), [])
     between = header[1 : header.index("tasks")] if "tasks" in header else []
     return {str(key): () for key in between if key not in offered.tasks}
@@ -172,8 +178,8 @@ class _LineTable:
         return row.at(self._columns[name]) if name in self._columns else None
 
     def _entries(self) -> Iterator[_Entry]:
-        # In a text file, merged cells leave the rows below empty.
-        # To the right of a task, empty means no station.
+        # An empty station to the left of a task repeats the one above, like a merged cell.
+        # To the right of a task, it means that the task has no station.
         are_merged = self._columns["station"] < self._columns["task"] and not self._is_ours
         station = product = None
         for row in self._rows:
@@ -226,6 +232,6 @@ def _index(cell: Any) -> int:
 
 
 def _usual(staff: list[dict[str, str]]) -> dict[str, str]:
-    """A row that was moved may still name the worker of its old station."""
+    """The most frequent value of each choice. A moved row may still name its old worker."""
     names = dict.fromkeys(name for each in staff for name in each)
     return {name: statistics.mode(x[name] for x in staff if name in x) for name in names}

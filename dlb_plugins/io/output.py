@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and never over someone else's."""
+"""Write files atomically, and never replace a file that someone else wrote."""
 
 import contextlib
 import errno
@@ -13,12 +13,12 @@ from dlb_plugins.errors import InputError
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
-    """Replace a file in one step, so that a crash leaves the old one or the new.
+    """Replace a file in one step, so that a crash leaves either the old file or the new one.
 
     Parameters
     ----------
     path
-        The file. Its folder is made if need be.
+        The file. Its folder is created if it does not exist.
     content
         Text is written as UTF-8.
     """
@@ -26,7 +26,7 @@ def write_atomically(path: Path, content: bytes | str) -> None:
 
 
 def _write_together(files: Mapping[Path, bytes | str]) -> None:
-    """No file is replaced until all are on the disk, so a full disk leaves all the old ones."""
+    """Write all files before replacing any, so that a full disk leaves all the old ones intact."""
     temporaries = {path: path.with_name(f".{uuid.uuid4().hex}.tmp") for path in files}
     try:
         for path, content in files.items():
@@ -55,7 +55,7 @@ def not_ours(path: Path) -> InputError:
 
 
 class OutputFolder:
-    """A folder with a manifest of the files that one command wrote in it, by their digests.
+    """A folder with a manifest, which holds the digest of each file that one command wrote.
 
     Parameters
     ----------
@@ -70,14 +70,12 @@ class OutputFolder:
     def __init__(self, path: Path, command: str, *, replace: bool = False) -> None:
         self.path, self._replace = path, replace
         self._manifest_path = path / f".dlb-{command}.json"
-        nearest = next(
-            each for each in (path.absolute(), *path.absolute().parents) if each.exists()
-        )
+        nearest = next(filter(Path.exists, (path.absolute(), *path.absolute().parents)))
         if not nearest.is_dir() or not os.access(nearest, os.W_OK):
             raise InputError(f"{path}: is not a folder that can be written")
 
     def check(self, names: Iterable[str]) -> None:
-        """Refuse now, before any long work, if one of these files is not ours to replace.
+        """Raise `InputError` if one of these files may not be replaced.
 
         Parameters
         ----------
@@ -90,7 +88,7 @@ class OutputFolder:
                 raise not_ours(self.path / name)
 
     def write(self, files: Mapping[str, bytes | str]) -> None:
-        """Write these files, and remove those of ours from an earlier call that are left over.
+        """Write these files, and remove the command's earlier files that are not among them.
 
         Parameters
         ----------
@@ -103,9 +101,8 @@ class OutputFolder:
         self._remember({name: earlier.get(name, []) + new.get(name, []) for name in earlier | new})
         _write_together({self.path / name: content for name, content in files.items()})
         for name in earlier.keys() - new.keys():
-            if self.path.resolve() in (self.path / name).resolve().parents and self._is_ours(
-                name, earlier
-            ):
+            is_inside = self.path.resolve() in (self.path / name).resolve().parents
+            if is_inside and self._is_ours(name, earlier):
                 (self.path / name).unlink()
         self._remember(new)
 

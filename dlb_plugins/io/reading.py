@@ -1,4 +1,4 @@
-"""`read`: a file or a name in, a validated instance out."""
+"""`read`: get a validated instance from a file, a name or a data frame."""
 
 import inspect
 import os
@@ -60,9 +60,9 @@ def read(
     overridden = [field for field, value in settings.items() if value is not None]
     options = {"ignore": ignored, "columns": columns, "overridden": overridden}
     if hasattr(source, "itertuples"):
-        from dlb_plugins.io.spreadsheets import read_frame
+        from dlb_plugins.io.frames import read_frame
 
-        instance = read_frame(source, ignore=ignored, columns=columns, overridden=overridden)
+        instance = read_frame(source, overridden, columns=columns, ignore=ignored)
     else:
         instance = _read_named(os.fspath(source), reader, options)
     instance = with_provenance(
@@ -80,23 +80,21 @@ def _read_named(name: str, reader: str | None, options: dict[str, Any]) -> Insta
         return chosen(file, **_taken_by(chosen, options, name))
 
     if os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
-        instance = read_file(path)
-    elif is_public(name):
-        instance = read_public(name, read_file)
-    elif name.partition("@")[0] in built_in:
-        load = find_plugin("instances", name).load()
-        instance = load(**_taken_by(load, options, name))
-    elif os.path.isdir(path):  # noqa: PTH112
+        return read_file(path)
+    if is_public(name):
+        return read_public(name, read_file)
+    if name.partition("@")[0] in built_in:
+        load: Callable[..., Instance] = find_plugin("instances", name).load()
+        return load(**_taken_by(load, options, name))
+    if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{name}: is a folder, not a file")
-    elif path.suffix or len(path.parts) > 1:
+    if path.suffix or len(path.parts) > 1:
         raise InputError(f"{name}: there is no such file")
-    else:
-        raise InputError(f"{name}: no such file or built-in instance. {suggest(name, built_in)}")
-    return instance
+    raise InputError(f"{name}: no such file or built-in instance. {suggest(name, built_in)}")
 
 
 def _taken_by(reader: Callable[..., Any], options: dict[str, Any], name: str) -> dict[str, Any]:
-    """A reader gets the options that are given and that it has parameters for."""
+    """The options that were given and for which the reader has a parameter."""
     given = {key: value for key, value in options.items() if value}
     taken = {key: given[key] for key in given if key in inspect.signature(reader).parameters}
     if "columns" in given and "columns" not in taken:
@@ -105,7 +103,7 @@ def _taken_by(reader: Callable[..., Any], options: dict[str, Any], name: str) ->
 
 
 def _without_fields(instance: Instance, ignore: Sequence[str]) -> Instance:
-    """Leave out the plugins' fields of these names, in whatever format they came."""
+    """The instance without the plugin fields of these names, whatever the file's format."""
     if not ignore:
         return instance
     document = instance.to_dict()

@@ -9,7 +9,7 @@ from dlb_plugins.errors import notice, quoted, refuse
 from dlb_plugins.instance import fields
 from dlb_plugins.io.names import ignore_flag, is_among, squeeze
 
-# Lower takes more misspellings for a word, and in the end another word for it.
+# A lower value accepts more misspellings of a word, but may also accept a different word.
 LEAST_LIKENESS = 0.8
 LONGEST_TAG = 200
 
@@ -97,7 +97,7 @@ def _field_of(tag: str) -> str | None:
 
 
 def _are_alike(known: list[str], words: list[str]) -> bool:
-    """Word by word, so that neither `OR precedence relations` nor `nonhazardous` passes."""
+    """Compare word by word, so that `OR precedence relations` and `nonhazardous` stay unknown."""
     return len(known) == len(words) and all(
         a[0] == b[0] and difflib.SequenceMatcher(None, a, b).ratio() >= LEAST_LIKENESS
         for a, b in zip(known, words, strict=True)

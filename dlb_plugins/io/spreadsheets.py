@@ -1,12 +1,10 @@
-"""Task tables, in text, a workbook or a data frame."""
+"""The readers of task tables in text files and workbooks."""
 
 import functools
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
 
 from dlb_plugins.instance.instance import Instance
-from dlb_plugins.io.frames import frame_rows
 from dlb_plugins.io.tables.delimited import read_delimited
 from dlb_plugins.io.tables.from_sheets import assemble
 from dlb_plugins.io.tables.headers import Headings
@@ -33,16 +31,15 @@ def read_csv(
     columns
         The heading of the column that holds a field.
     overridden
-        The line's settings that the caller will replace, so that notes of them need not agree.
+        The line's settings that the caller will replace. The file's notes of them are not read.
 
     Returns
     -------
     Instance
         Without a `product` column, one product that is named after the file.
     """
-    return assemble(
-        str(path), path.stem, read_delimited(path, Headings(columns, ignore)), overridden
-    )
+    sheets = read_delimited(path, Headings(columns, ignore))
+    return assemble(str(path), path.stem, sheets, overridden)
 
 
 def read_xlsx(
@@ -66,23 +63,8 @@ def read_xlsx(
     Instance
         Without a `product` column, a product for each sheet of tasks.
     """
-    return assemble(
-        str(path), path.stem, workbook_sheets(path, Headings(columns, ignore)), overridden
-    )
-
-
-def read_frame(
-    frame: Any,
-    *,
-    ignore: Collection[str] = (),
-    columns: Mapping[str, str] | None = None,
-    overridden: Collection[str] = (),
-) -> Instance:
-    """A task table in a data frame. Messages count its rows as a spreadsheet would."""
-    rows = list(filled_rows(enumerate(frame_rows(frame), start=1)))
-    return assemble(
-        "data frame", "product", [Sheet("", rows, Headings(columns, ignore))], overridden
-    )
+    sheets = workbook_sheets(path, Headings(columns, ignore))
+    return assemble(str(path), path.stem, sheets, overridden)
 
 
 def workbook_sheets(path: Path, headings: Headings) -> list[Sheet]:

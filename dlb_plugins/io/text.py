@@ -1,4 +1,4 @@
-"""Text files as people save them."""
+"""Read text files in any common encoding."""
 
 import codecs
 import re
@@ -47,29 +47,24 @@ def read_text(
     path
         The file.
     has_names
-        Whether the text may hold names. A code page is not marked in a file, so a notice then says
-        which we took.
+        Whether the text may hold names. If so, and it is not Unicode, its code page is detected and
+        reported in a notice. If not, it is read as Latin-1.
     most_bytes
         A larger file is refused unread.
     code_page_of
-        Tells the code page from the file's first bytes, or gives `None`.
+        A function that returns the code page for the file's first bytes, or `None` if unsure.
     """
     data = read_bytes(path, most_bytes)
-    encoding = next(
-        (name for mark, name in _MARKS if data.startswith(mark)), None
-    ) or _unmarked_utf16(data)
+    marked = (name for mark, name in _MARKS if data.startswith(mark))
+    encoding = next(marked, None) or _unmarked_utf16(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            raise InputError(
-                f"{path}: is cut off, or is not {encoding} at byte {error.start}"
-            ) from None
-        text = (
-            _in_code_page(path, data, code_page_of(data[:HEADINGS_WITHIN_BYTES]))
-            if has_names
-            else data.decode("latin-1")
-        )
+            cause = f"is cut off, or is not {encoding} at byte {error.start}"
+            raise InputError(f"{path}: {cause}") from None
+        known = code_page_of(data[:HEADINGS_WITHIN_BYTES])
+        text = _in_code_page(path, data, known) if has_names else data.decode("latin-1")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
@@ -83,7 +78,7 @@ def read_text(
 
 
 def printable(text: str) -> str:
-    """Text without control characters, which a terminal would obey and a font cannot draw.
+    """Replace control characters, which a terminal would execute and a font cannot draw.
 
     Parameters
     ----------
@@ -105,7 +100,7 @@ def _in_code_page(path: Path, data: bytes, known: str | None) -> str:
     strays = as_utf8.count("\ufffd")
     if sum(not c.isascii() for c in as_utf8[: 2**20]) > 4 * strays:
         line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
-        raise InputError(f"{path}: line {line}: is UTF-8, but for a damaged character here")
+        raise InputError(f"{path}: line {line}: is UTF-8, except for a damaged character here")
     encoding = known if known and _decodes(data, known) else _likeliest_code_page(data)
     try:
         text = data.decode(encoding)
@@ -131,7 +126,7 @@ def _likeliest_code_page(data: bytes) -> str:
     sample = (
         b" ".join([line for line in data[: 2**20].splitlines() if not line.isascii()][:500]) or data
     )
-    # A few accents among ASCII letters are too little for statistics, and mean a Latin page.
+    # A few accents among ASCII letters are too few for statistics, and indicate a Latin code page.
     for encoding in ("cp1252", "cp1250"):
         words = re.findall(r"[A-Za-z\x80-\U0010ffff]+", sample.decode(encoding, "replace"))
         if all(
@@ -141,10 +136,10 @@ def _likeliest_code_page(data: bytes) -> str:
             return encoding
     best = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0).best()
     if best and best.encoding == "cp949" and re.search("[\u4e00-\u9fff]", str(best)):
-        return "gb18030" if _decodes(data, "gb18030") else "cp949"  # Korean seldom has these
+        return "gb18030" if _decodes(data, "gb18030") else "cp949"  # Korean rarely has Hanzi
     return best.encoding if best else "cp1252"
 
 
 def _unsigned(word: str) -> str:
-    """Without the signs that Western text has in and around its words."""
+    """The word without the symbols and quotation marks that are common in Western text."""
     return re.sub("[\u00a0°®©™€«»‘’“”„–—…·×]", "", word)

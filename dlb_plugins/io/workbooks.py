@@ -1,4 +1,4 @@
-"""The cells of xlsx workbooks, in and out."""
+"""Read and write the cells of xlsx workbooks."""
 
 import datetime
 import hashlib
@@ -90,7 +90,7 @@ def read_workbook(path: Path, on_row: Callable[[str, int], None]) -> dict[str, G
 def _load(
     path: Path, data: bytes, on_row: Callable[[str, int], None], formulas: set[tuple[str, int, int]]
 ) -> tuple[dict[str, Grid], set[tuple[str, int, int]]]:
-    """Finds the formulas' cells, or if they are given, reads the values stored for them."""
+    """The sheets, and the cells with formulas. If `formulas` is given, read their stored values."""
     import openpyxl
 
     sheets: dict[str, Grid] = {}
@@ -117,12 +117,8 @@ def _load(
                 for c, cell in enumerate(cells):
                     if cell.data_type == "f":
                         formulas.add((sheet.title, r, c))
-                    elif (
-                        cell.value is None
-                        and cell.data_type == "n"
-                        and (sheet.title, r, c) in formulas
-                    ):
-                        rows[r][c] = UNCOMPUTED
+                    elif cell.value is None and cell.data_type == "n":
+                        rows[r][c] = UNCOMPUTED if (sheet.title, r, c) in formulas else None
     return sheets, formulas
 
 
@@ -135,7 +131,7 @@ def _merged_ranges(sheet: Any) -> list[tuple[int, int, int]]:
 
 
 def _fill_merged(path: Path, rows: Grid) -> None:
-    """Only downwards: a cell that is merged across is one title, or one value."""
+    """Copy a merged cell down its rows, but not across: there it is one title or one value."""
     is_filled = [any(cell is not None for cell in row) for row in rows] if rows.merged else []
     n_cells = 0
     for column, first, last in rows.merged:
@@ -151,7 +147,7 @@ def _fill_merged(path: Path, rows: Grid) -> None:
 def _mark_placeholders(
     data: bytes, sheets: dict[str, Grid], formulas: set[tuple[str, int, int]]
 ) -> None:
-    """Some programs store 0 for every formula, and ask the spreadsheet to compute them all."""
+    """Mark formulas that were never computed. Some programs store 0 for them."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
         if not any(_TO_BE_COMPUTED.search(archive.read(name)) for name in books):
@@ -163,7 +159,7 @@ def _mark_placeholders(
 
 
 def _as_shown(cell: Any) -> Any:
-    """A cell's value, with what only its format tells."""
+    """A cell's value, as a clock time, percentage or labelled number if its format says so."""
     value = cell.value
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
@@ -185,7 +181,7 @@ def _label(number_format: str) -> str:
 
 
 def _format_codes(number_format: str) -> str:
-    """Without the text that it just prints."""
+    """A number format without its literal text."""
     return re.sub(r'"[^"]*"|\\.|\[\$[^]]*\]', "", number_format).lower()
 
 
@@ -215,10 +211,8 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
             cells = [WriteOnlyCell(sheet, value) for value in row]
             for cell in cells:
                 if isinstance(cell.value, str):
-                    cell.data_type, cell.number_format = (
-                        "s",
-                        "@",
-                    )  # nor is an edit of it made a date
+                    cell.data_type = "s"
+                    cell.number_format = "@"  # so that an edited cell does not become a date
                 if r == 0:
                     cell.font = bold
             sheet.append(cells)
@@ -230,7 +224,7 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
 
 
 def is_our_workbook(content: bytes) -> bool:
-    """Whether a workbook is as we wrote it. Saving it from a spreadsheet breaks the seal."""
+    """Whether `workbook_bytes` made this content. Saving it in a spreadsheet removes the seal."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             return archive.comment == _seal(archive)

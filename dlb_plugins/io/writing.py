@@ -23,7 +23,7 @@ def write(instance: Instance, path: str | os.PathLike[str], *, replace: bool = F
     path
         A file that ends in `.json` or `.xlsx`.
     replace
-        Whether to replace a file that we did not write, or that was changed since.
+        Whether to replace a file that `write` did not make, or that has been changed since.
     """
     path = Path(path)
     if path.suffix.lower() == ".json":
@@ -42,14 +42,11 @@ def _json_bytes(document: object) -> bytes:
 
 
 def _is_our_json(content: bytes) -> bool:
-    """JSON has no place for a mark, so ours is an instance laid out exactly as we lay one out."""
+    """Whether the content is an instance, formatted exactly as `write` formats one."""
     try:
         document = json.loads(content)
-        return (
-            isinstance(document, dict)
-            and "products" in document
-            and _json_bytes(document) == content
-        )
+        is_instance = isinstance(document, dict) and "products" in document
+        return is_instance and _json_bytes(document) == content
     except (ValueError, RecursionError):
         return False
 
@@ -58,14 +55,11 @@ def _workbook_bytes(instance: Instance, path: Path) -> bytes:
     sheets = sheets_of(instance)
     for title, rows in sheets.items():
         for number, row in enumerate(rows, start=1):
-            for cell in row:
-                if isinstance(cell, str) and (
-                    len(cell) > MOST_CHARACTERS_IN_A_CELL or not cell.isprintable()
-                ):
+            for cell in (each for each in row if isinstance(each, str)):
+                if len(cell) > MOST_CHARACTERS_IN_A_CELL or not cell.isprintable():
                     raise InputError(
                         f"{path}: sheet {title!r}, row {number}: a cell cannot hold "
-                        f"{quoted(cell)}, which is "
-                        f"over {MOST_CHARACTERS_IN_A_CELL:,} characters or has a control "
-                        "character. Use JSON"
+                        f"{quoted(cell)}, which is over {MOST_CHARACTERS_IN_A_CELL:,} characters "
+                        "or has a control character. Use JSON"
                     )
     return workbook_bytes(sheets)

@@ -1,11 +1,11 @@
-"""What all figures share: a new axis, text that stays text, and saving."""
+"""What all figures share: creating an axis, escaping users' text, and saving."""
 
-import contextlib
 import io
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -26,7 +26,7 @@ def axis_or_new(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
 
 def new_axis(size: tuple[float, float]) -> Axes:
-    """An axis that pyplot does not know of, for a figure that is only saved.
+    """An axis in a new figure that pyplot does not manage, for a figure that is only saved.
 
     Parameters
     ----------
@@ -42,7 +42,7 @@ def new_axis(size: tuple[float, float]) -> Axes:
 
 
 def literal(text: str, most: int = 200, *, width: int | None = None) -> str:
-    """Text that matplotlib will not read as mathematics, cut short in the middle if it is long.
+    """Escape text so that matplotlib does not read it as mathematics, and shorten long text.
 
     Parameters
     ----------
@@ -96,16 +96,11 @@ def figure_bytes(ax: Axes, kind: str) -> bytes:
     """
     content, figure = io.BytesIO(), with_fonts(ax).get_figure(root=True)
     assert figure is not None
-    metadata = (
-        {"CreationDate": None}
-        if kind == "pdf"
-        else dict.fromkeys(("Date", "Creator", "Format", "Type"))
-    )
-    with (
-        mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "dlb", "pdf.fonttype": 42}),
-        _without_glyph_warnings(),
-    ):
-        figure.savefig(content, format=kind, metadata=metadata)
+    varying = ["CreationDate"] if kind == "pdf" else ["Date", "Creator", "Format", "Type"]
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "dlb", "pdf.fonttype": 42}
+    with mpl.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts_for` has given one notice
+        figure.savefig(content, format=kind, metadata=dict.fromkeys(varying))
     return content.getvalue()
 
 
@@ -126,8 +121,5 @@ def inline_svg(ax: Axes) -> str:
     return svg[svg.index("<svg") :]
 
 
-@contextlib.contextmanager
-def _without_glyph_warnings() -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts_for` has given one notice
-        yield
+def legend_above(ax: Axes, handles: Iterable[Any], labels: Iterable[str], **style: Any) -> None:
+    ax.legend(handles, labels, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, **style)

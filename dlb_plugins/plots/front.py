@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import moocore
 import numpy as np
@@ -156,13 +157,8 @@ def _one_objective(ax: Axes, values: Floats, label: str, bound: float | None) ->
     if bound is not None:
         ax.barh("bound", bound, color="white", edgecolor=INK, hatch="///", height=0.6)
     for row, value in enumerate([*values, *([] if bound is None else [bound])]):
-        ax.annotate(
-            number(value),
-            (max(value, 0), row),
-            xytext=(4, 0),
-            textcoords="offset points",
-            va="center",
-        )
+        end = max(value, 0), row
+        ax.annotate(number(value), end, xytext=(4, 0), textcoords="offset points", va="center")
     ax.margins(x=0.12, y=0.5)
     ax.invert_yaxis()
     ax.set_xlabel(label)
@@ -170,16 +166,12 @@ def _one_objective(ax: Axes, values: Floats, label: str, bound: float | None) ->
 
 
 def _points(ax: Axes, values: Floats, labels: list[str]) -> None:
-    low, high = values[:, -1].min(), values[:, -1].max()
-    for k, row in enumerate(values):
-        shade = (
-            {"c": row[2:], "vmin": low, "vmax": high, "cmap": "viridis"}
-            if len(row) == 3
-            else {"color": ACCENT}
-        )
-        dots = ax.scatter(
-            row[:1], row[1:2], s=42, edgecolors=INK, linewidths=0.5, gid=f"plan-{k + 1}", **shade
-        )
+    style: dict[str, Any] = {"s": 42, "edgecolors": INK, "linewidths": 0.5}
+    if len(labels) == 3:
+        style |= {"vmin": values[:, 2].min(), "vmax": values[:, 2].max(), "cmap": "viridis"}
+    for k, row in enumerate(values, start=1):
+        colour = row[2:] if len(labels) == 3 else ACCENT
+        dots = ax.scatter(row[:1], row[1:2], c=colour, gid=f"plan-{k}", **style)
     if len(labels) == 3:
         ax.figure.colorbar(dots, ax=ax, label=labels[2])
     for axis, column in zip((ax.xaxis, ax.yaxis), values.T, strict=False):
@@ -189,14 +181,14 @@ def _points(ax: Axes, values: Floats, labels: list[str]) -> None:
 
 
 def parallel_axes(ax: Axes, values: Floats, labels: list[str], maximised: list[bool]) -> Floats:
-    """Draw an upright axis for each objective, best at the top, and return the rows' heights.
+    """Draw a vertical axis for each objective, best at the top, and return the rows' heights.
 
     Parameters
     ----------
     ax : matplotlib.axes.Axes
         Where to draw.
     values : numpy.ndarray
-        A row of objective values for each plan, with their natural sign.
+        A row of objective values for each plan. Maximised ones are not negated.
     labels : list of str
         The objectives' labels.
     maximised : list of bool
@@ -213,14 +205,8 @@ def parallel_axes(ax: Axes, values: Floats, labels: list[str], maximised: list[b
         ax.plot([k, k], [0, 1], color=MUTED, lw=1)
         best, worst = column[heights[:, k].argmax()], column[heights[:, k].argmin()]
         ax.text(k, 1.03, number(best), ha="center", va="bottom", size=9)
-        ax.text(
-            k,
-            -0.03,
-            number(worst) if heights[:, k].min() < 1 else "(the same in all)",
-            ha="center",
-            va="top",
-            size=9,
-        )
+        bottom = number(worst) if heights[:, k].min() < 1 else "(the same in all)"
+        ax.text(k, -0.03, bottom, ha="center", va="top", size=9)
     ax.set_xticks(range(len(labels)), [label.replace(" (", "\n(") for label in labels], size=9)
     ax.set_yticks([0, 1], ["worst", "best"])
     ax.set(ylim=(-0.12, 1.12), xlim=(-0.35, len(labels) - 0.65))

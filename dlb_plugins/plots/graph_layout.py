@@ -1,6 +1,6 @@
 """A product's graph, laid out in layers (Sugiyama, Tagawa and Toda, 1981).
 
-An edge gets a place of its own in each layer that it crosses, so it never runs through a node.
+An edge gets a dummy node (a waypoint) in each layer that it crosses, so it avoids the real nodes.
 """
 
 import itertools
@@ -13,7 +13,7 @@ from dlb_plugins.instance.records import Product
 SWEEPS = 4
 """Passes over the layers in each direction. More would remove few further crossings."""
 WAYPOINT_ROOM = 0.35
-"""The room of an edge that crosses a layer, where a node has 1."""
+"""The space for an edge that crosses a layer, as a share of the space for a node."""
 
 Place = tuple[int, float]
 """A layer, and a position across it."""
@@ -78,14 +78,15 @@ def lay_out_graph(product: Product) -> Graph:
 
 
 def _layers(product: Product, edges: list[Edge], n_nodes: int) -> list[int]:
-    """The longest path to each node, over the edges that agree with some removal order."""
+    """Each node's layer: its longest path from a source, over the edges of one removal order."""
     n_tasks = len(product.tasks)
     order = [node for node in PrecedenceNetwork([product]).reachable() if node < n_tasks]
     when = {task: k for k, task in enumerate(order)}
     forward = [
         e for e in edges if max(e.source, e.target) >= n_tasks or when[e.source] < when[e.target]
     ]
-    waiting, followers, layers = [0] * n_nodes, [[] for _ in range(n_nodes)], [0] * n_nodes  # type: ignore[var-annotated]
+    followers: list[list[int]] = [[] for _ in range(n_nodes)]
+    waiting, layers = [0] * n_nodes, [0] * n_nodes
     for edge in forward:
         waiting[edge.target] += 1
         followers[edge.source].append(edge.target)
@@ -100,7 +101,7 @@ def _layers(product: Product, edges: list[Edge], n_nodes: int) -> list[int]:
 
 
 def _offsets(layers: list[int], routes: list[list[int]], n_nodes: int) -> tuple[list[float], float]:
-    """Each layer is sorted by the mean position of its members' neighbours, to avoid crossings.
+    """Positions within the layers, by the barycentre heuristic, and the breadth of the graph.
 
     Members from `n_nodes` on are the waypoints of edges.
     """

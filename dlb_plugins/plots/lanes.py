@@ -1,4 +1,4 @@
-"""A plan as its workers see it: a lane of work for each person or machine at each station."""
+"""Split a plan into lanes: the work of one person or machine at one station."""
 
 import copy
 import math
@@ -17,13 +17,13 @@ from dlb_plugins.plan import Plan, Station
 
 
 class Lane(NamedTuple):
-    """Steps done one after another. Times are for one product, except `load` and `finish`."""
+    """Steps done one after another. `load` and `finish` are per cycle; other times per product."""
 
     station: Station
     value: str
     """Which of the station's lanes it is. Empty on a line without lanes."""
     label: str
-    """The same for people, as in `left` or `operator 2`."""
+    """The lane's name for display, such as `left` or `operator 2`."""
     choices: Mapping[str, str]
     """Those of the station and of this lane, by the option's name."""
     copies: int
@@ -33,7 +33,7 @@ class Lane(NamedTuple):
     waits: Sequence[float]
     """How long each step waits for a task in another lane."""
     additions: Mapping[str, float]
-    """What the load has beyond the steps' mean times: `extra`, `slowest` or `margin`."""
+    """The parts of the load beyond the steps' mean times: `extra`, `slowest` or `margin`."""
 
     @property
     def name(self) -> str:
@@ -45,7 +45,7 @@ class Lane(NamedTuple):
 
     @property
     def load(self) -> float:
-        """What one copy needs of each cycle, without the waits."""
+        """The time that one copy of the station needs in each cycle, without the waits."""
         return (self.busy + sum(self.additions.values())) / self.copies
 
     @property
@@ -54,12 +54,12 @@ class Lane(NamedTuple):
 
 
 def choice_words(name: str, value: str) -> str:
-    """A chosen value, with its option's name where the value alone says nothing."""
+    """A chosen value for display. A number, `yes` or `no` gets the option's name before it."""
     return f"{name} {value}" if value.isdigit() or value in ("yes", "no") else value
 
 
 def lanes_of(problem: LineProblem, plan: Plan) -> list[Lane]:
-    """The lanes from first to last. One that is not in use is left out, unless it is a station."""
+    """The lanes from first to last. An unused lane is left out, unless lanes count as stations."""
     line, schedule = data_of(problem), problem.schedule(plan)
     steps = defaultdict(list)
     for step in schedule.steps:
@@ -92,7 +92,7 @@ def _sole_lane(
 def _margins(
     line: LineData, schedule: Schedule, steps: Mapping[int, list[Step]]
 ) -> dict[int, float]:
-    """Each station's safety margin. With variants, a step has only its mean variance."""
+    """Each station's safety margin. With variants, it is the load minus the load with no margin."""
     if not (line.variants and line.safety_factor):
         variances = {k: sum(step.variance for step in own) for k, own in steps.items()}
         return {k: line.safety_factor * math.sqrt(variances.get(k, 0)) for k in schedule.loads}
@@ -112,7 +112,7 @@ def _lanes_at(
     own = {
         name: [s for s in steps if name in line.lanes_of(s.choices)] for name in line.lanes.names
     }
-    # Someone attends a station at which only machines work.
+    # A station at which only machines work still has one person.
     attendant = None if any(own[name] for name in line.lanes.staffed) else line.lanes.staffed[0]
     for name, done in own.items():
         label, is_used = choice_words(line.lanes.option, name), bool(done) or name == attendant
@@ -138,7 +138,7 @@ def _waits(steps: list[Step], starts: Mapping[int, float]) -> list[float]:
 
 
 class Pace(NamedTuple):
-    """The time between two products, and whether the fullest station sets it, not the instance."""
+    """The time between two products: the largest load, or else the stated cycle time."""
 
     cycle_time: float
     is_largest_load: bool

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.plan import Plan
-from dlb_plugins.plots.canvas import INK, MUTED, axis_or_new, inches_of, literal
+from dlb_plugins.plots.canvas import INK, MUTED, axis_or_new, inches_of, legend_above, literal
 from dlb_plugins.plots.fonts import with_fonts
 from dlb_plugins.plots.lanes import lanes_of
 from dlb_plugins.plots.line_drawing import (
@@ -27,9 +27,9 @@ from dlb_plugins.plots.line_drawing import (
 
 HEIGHT = 0.8
 FONT_SIZE, LEAST_FONT_SIZE = 8, 5
-LETTER_WIDTH = 0.66  # of the font size: on the wide side, so that labels stay in their blocks
+LETTER_WIDTH = 0.66  # in font sizes; generous, so that labels stay inside their blocks
 FEWEST_LETTERS_OF_A_NAME = 7  # a name that is cut shorter says nothing
-MOST_NAMED_ROWS = 150
+MOST_NAMED_ROWS, MOST_PRODUCTS_IN_THE_LEGEND = 150, 12
 STYLES: dict[str, dict[str, Any]] = {
     "hazard": {"facecolor": HAZARD_FILL, "edgecolor": INK},
     "setup": {"facecolor": "white", "edgecolor": INK, "hatch": "//////"},
@@ -88,7 +88,7 @@ def plot_line(problem: LineProblem, plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def _rows(drawing: LineDrawing) -> list[float]:
-    """Where each bar lies. The lanes of one station touch."""
+    """The vertical position of each bar. The lanes of one station touch."""
     rows: list[float] = []
     for _, bars in itertools.groupby(drawing.bars, lambda bar: bar.station):
         count, first = len(list(bars)), len(rows)
@@ -111,7 +111,7 @@ def _draw_bar(ax: Axes, problem: LineProblem, bar: Bar, row: float, width: float
 def _label(
     ax: Axes, block: Block, label: str, name: str, row: float, points: tuple[float, float]
 ) -> bool:
-    """As large as fits the block, and upright if that fits better. Returns whether it fits."""
+    """Draw a block's label as large as fits, rotated if that helps. Returns whether it fits."""
     width, height = block.width * points[0], points[1]
     lines = _lines(HAZARD_MARK * (block.kind == "hazard") + label, block.note, name, width)
     long, high = LETTER_WIDTH * max(map(len, lines)), 1.2 * len(lines)
@@ -143,13 +143,8 @@ def _lines(label: str, note: str, name: str, width: float) -> list[str]:
 
 def _draw_conveyor(ax: Axes, drawing: LineDrawing, gap: float) -> None:
     left, right, bottom = -gap, drawing.width + gap, len(drawing.bars) - 0.2
-    ax.plot(
-        [left, left, right, right],
-        [-0.4, bottom, bottom, -0.4],
-        color=MUTED,
-        lw=7,
-        solid_joinstyle="round",
-    )
+    corners = [left, left, right, right], [-0.4, bottom, bottom, -0.4]
+    ax.plot(*corners, color=MUTED, lw=7, solid_joinstyle="round")
     for x, marker, text, side in ((left, "v", "  entry", "left"), (right, "^", "exit  ", "right")):
         ax.plot([x], [-0.45], marker, color=INK, markersize=10)
         ax.text(
@@ -176,18 +171,10 @@ def _frame(ax: Axes, drawing: LineDrawing, rows: list[float], too_thin: list[lis
 
 def _legend(ax: Axes, problem: LineProblem, drawing: LineDrawing) -> None:
     kinds = {block.kind for bar in drawing.bars for block in bar.blocks} | {"idle"}
-    keys = [
-        (
-            Patch(facecolor=product_fill(k), edgecolor=INK),
-            literal(f" {product_letter(problem, k)}{product.name}", 30),
-        )
-        for k, product in enumerate(problem.instance.products[:12])
-    ] + [(Patch(**STYLES[kind]), name) for kind, name in BLOCK_NAMES.items() if kind in kinds]
-    ax.legend(
-        *zip(*keys, strict=True),
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=5,
-        frameon=False,
-        fontsize=9,
-    )
+    products = list(enumerate(problem.instance.products[:MOST_PRODUCTS_IN_THE_LEGEND]))
+    handles = [Patch(facecolor=product_fill(k), edgecolor=INK) for k, _ in products]
+    labels = [literal(f" {product_letter(problem, k)}{each.name}", 30) for k, each in products]
+    for kind in (each for each in BLOCK_NAMES if each in kinds):
+        handles.append(Patch(**STYLES[kind]))
+        labels.append(BLOCK_NAMES[kind])
+    legend_above(ax, handles, labels, ncols=5, fontsize=9)

@@ -1,4 +1,4 @@
-"""Where each block of a line's picture lies. Both the figure and the page draw from this."""
+"""The geometry of a line's picture, shared by the matplotlib figure and the HTML page."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -42,7 +42,7 @@ class Bar(NamedTuple):
     blocks: list[Block]
     station: int
     scale: float
-    """By what its blocks are shrunk: for copies, or where a load is less than its tasks' times."""
+    """The factor on its blocks' widths: below 1 for copies, or a load below the tasks' times."""
 
 
 class LineDrawing(NamedTuple):
@@ -54,7 +54,7 @@ class LineDrawing(NamedTuple):
 
 
 def task_labels(problem: LineProblem) -> list[str]:
-    """Ids, behind a letter for their product if there are several."""
+    """Each task's id. With several products, a letter for the product comes first."""
     return [
         f"{product_letter(problem, k)}{task.id}"
         for k, (_, task) in zip(problem.structure.product, problem.tasks, strict=True)
@@ -78,7 +78,7 @@ def draw_line(problem: LineProblem, lanes: Sequence[Lane]) -> LineDrawing:
 
 
 def task_note(problem: LineProblem, lane: Lane, step: Step) -> str:
-    """A task's robot or other choices, except for its side and its lane, which its place shows."""
+    """A task's choices, such as its robot. Its side and lane are left out: its place shows them."""
     lanes = data_of(problem).lanes
     chosen = ((option.name, step.choices[option.name]) for option in problem.task_options)
     shown = (lanes.option, lane.value) if lanes else None

@@ -10,13 +10,13 @@ from matplotlib.patches import Patch
 from dlb_plugins.instance.instance import Instance
 from dlb_plugins.instance.records import Product
 from dlb_plugins.plan import Plan
-from dlb_plugins.plots.canvas import INK, MUTED, axis_or_new, inches_of, literal
+from dlb_plugins.plots.canvas import INK, MUTED, axis_or_new, inches_of, legend_above, literal
 from dlb_plugins.plots.fonts import with_fonts
 from dlb_plugins.plots.graph_layout import Graph, Node, lay_out_graph
 from dlb_plugins.plots.line_drawing import HAZARD_MARK
 
 CHOSEN_FILL = "#9cc2ee"
-FONT_SIZE, MOST_LETTERS = 8, 12
+FONT_SIZE, MOST_LETTERS, MOST_INCHES = 8, 12, 60
 EDGES = {
     "and": ("solid", "comes first"),
     "or": ("dashed", "one comes first"),
@@ -28,13 +28,12 @@ def size_for(instance: Instance) -> tuple[float, float]:
     """A figure size at which every label is readable."""
     graphs = [lay_out_graph(product) for product in instance.products]
     across, down = _extent(graphs)
-    return min(max(FONT_SIZE * _layer_width(graphs) / 72 * across, 8), 60), min(
-        0.3 * down + 0.7, 60
-    )
+    width, height = FONT_SIZE * _layer_width(graphs) / 72 * across, 0.3 * down + 0.7
+    return min(max(width, 8), MOST_INCHES), min(height, MOST_INCHES)
 
 
 def plot_product(instance: Instance, plan: Plan | None = None, ax: Axes | None = None) -> Axes:
-    """The precedence, interference or AND/OR graph, from left to right, with a plan's tasks filled.
+    """Draw the precedence, interference or AND/OR graph, and highlight a plan's tasks.
 
     Each task's label has the id `task-N`, counted from 0 through all products.
 
@@ -69,9 +68,8 @@ def plot_product(instance: Instance, plan: Plan | None = None, ax: Axes | None =
             box = {"boxstyle": "square,pad=0.25", "fc": "#f2f2f2", "ec": "none"}
             if node.task >= 0:
                 box = {"boxstyle": "round,pad=0.3,rounding_size=0.7", "fc": "white", "ec": MUTED}
-                box |= (
-                    {"fc": CHOSEN_FILL, "ec": INK} if (product.name, node.label) in chosen else {}
-                )
+                if (product.name, node.label) in chosen:
+                    box |= {"fc": CHOSEN_FILL, "ec": INK}
             gid = f"task-{first + node.task}" if node.task >= 0 else None
             ax.text(
                 node.place[0] * stretch,
@@ -110,7 +108,7 @@ def _label(product: Product, node: Node) -> str:
 def _draw_edges(
     ax: Axes, graph: Graph, radii: list[float], stretch: float, top: float, size: float
 ) -> None:
-    """Edges are level within a layer's width, and slope only between the layers, clear of nodes.
+    """Draw the edges. They are horizontal within a layer and slope between layers, to avoid nodes.
 
     `radii` are half the widths of the nodes, and `stretch` is the distance between two layers.
     """
@@ -139,9 +137,9 @@ def _extent(graphs: list[Graph]) -> tuple[int, float]:
 
 
 def _legend(ax: Axes, instance: Instance, graphs: list[Graph], has_plan: bool) -> None:
-    keys: dict[str, Patch | Line2D] = (
-        {"performed": Patch(facecolor=CHOSEN_FILL, edgecolor=INK)} if has_plan else {}
-    )
+    keys: dict[str, Patch | Line2D] = {}
+    if has_plan:
+        keys["performed"] = Patch(facecolor=CHOSEN_FILL, edgecolor=INK)
     keys["not performed" if has_plan else "task"] = Patch(facecolor="white", edgecolor=MUTED)
     if any(node.task < 0 for graph in graphs for node in graph.nodes):
         keys["subassembly"] = Patch(facecolor="#f2f2f2")
@@ -153,12 +151,4 @@ def _legend(ax: Axes, instance: Instance, graphs: list[Graph], has_plan: bool) -
         for kind, (style, name) in EDGES.items()
         if kind in kinds
     }
-    ax.legend(
-        keys.values(),
-        keys.keys(),
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=6,
-        frameon=False,
-        fontsize=9,
-    )
+    legend_above(ax, keys.values(), keys.keys(), ncols=6, fontsize=9)

@@ -16,14 +16,14 @@ SIZE = (7.0, 3.2)
 
 
 def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
-    """The best value against evaluations, or for a front its hypervolume.
+    """Draw the best objective value, or a front's hypervolume, against the evaluations.
 
-    Of objectives in order of priority, the first is drawn.
+    If the objectives are lexicographic, the first one is drawn.
 
     Parameters
     ----------
     result : Result
-        A result with its `history`, which one that was read from a file lacks.
+        A result with its `history`. A result that was read from a file has none.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, in a new figure.
 
@@ -34,9 +34,7 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
     """
     moments = [each for each in result.history if each.front]
     if not moments:
-        raise InputError(
-            "the result has no history to draw: it was read from a file, or has no plan"
-        )
+        raise InputError("the result has no history to draw: it came from a file, or has no plan")
     ax = axis_or_new(ax, SIZE)
     if len(result.objectives) == 1 or result.lexicographic:
         values = [moment.front[0][0] for moment in moments]
@@ -46,21 +44,11 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
         signs = [-1 if name in result.maximised else 1 for name in result.objectives]
         points = normalise(np.vstack([moment.front for moment in moments]) * signs)
         fronts = np.split(points, np.cumsum([len(moment.front) for moment in moments])[:-1])
-        volumes = [
-            moocore.hypervolume(front, ref=[REFERENCE_POINT] * len(signs)) for front in fronts
-        ]
-        values, label = (
-            [volume / volumes[-1] for volume in volumes],
-            "share of the final hypervolume",
-        )
-    ax.plot(
-        [moment.evaluations for moment in moments],
-        values,
-        color=ACCENT,
-        marker="o",
-        ms=4,
-        drawstyle="steps-post",
-    )
+        volumes = [moocore.hypervolume(each, ref=[REFERENCE_POINT] * len(signs)) for each in fronts]
+        values = [volume / volumes[-1] for volume in volumes]
+        label = "share of the final hypervolume"
+    evaluations = [moment.evaluations for moment in moments]
+    ax.plot(evaluations, values, color=ACCENT, marker="o", ms=4, drawstyle="steps-post")
     ax.set(xlabel="evaluations", ylabel=label)
     ax.set_xlim(left=0)
     ax.xaxis.set_major_formatter("{x:,.0f}")

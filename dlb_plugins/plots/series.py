@@ -7,10 +7,10 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from dlb_plugins.plots.canvas import inches_of, literal
+from dlb_plugins.plots.canvas import inches_of, legend_above, literal
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000", "#56b4e9")
-"""Okabe and Ito's, which readers with colour blindness can tell apart."""
+"""The palette of Okabe and Ito, which readers with colour blindness can tell apart."""
 MARKERS = "os^Dv<P*X"
 DASHES = ("-", "--", "-.", ":")
 LETTER_WIDTH = 0.58  # of the font size, on average
@@ -53,14 +53,7 @@ def series_legend(ax: Axes, labels: Sequence[str]) -> None:
     room = int(72 * inches_of(ax)[0] / (LETTER_WIDTH * mpl.rcParams["font.size"]))
     columns = max(room // (max(map(len, labels)) + LETTERS_OF_A_KEY), 1)
     texts = (literal(label, width=max(room - LETTERS_OF_A_KEY, 20)) for label in labels)
-    ax.legend(
-        [Line2D([], [], **series_style(k)) for k in range(len(labels))],
-        # Without the space, matplotlib would hide a label that begins with an underscore.
-        [" " + each.replace("\n", "\n ") for each in texts],
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=columns,
-        columnspacing=1,
-        handletextpad=0.2,
-        frameon=False,
-    )
+    handles = [Line2D([], [], **series_style(k)) for k in range(len(labels))]
+    # Without the space, matplotlib would hide a label that begins with an underscore.
+    spaced = [" " + each.replace("\n", "\n ") for each in texts]
+    legend_above(ax, handles, spaced, ncols=columns, columnspacing=1, handletextpad=0.2)

@@ -1,4 +1,4 @@
-"""From a spec to a ready object."""
+"""Create a plugin object from a spec."""
 
 import copy
 import inspect
@@ -55,7 +55,7 @@ def create(kind: str | Sequence[str], spec: Any, *args: Any, **kwargs: Any) -> A
 
 
 def fill_slot(kind: str | Sequence[str], value: Any, owner: object) -> Any:
-    """`create`, for a slot of an algorithm. No other distribution can take over its defaults.
+    """Like `create`, for an algorithm's slot. A default keeps the plugin that its author meant.
 
     Parameters
     ----------

@@ -56,9 +56,9 @@ class Plugin:
 
     @property
     def gives_way(self) -> bool:
-        """Whether another plugin with this name wins it: true of built-ins added after 0.1.
+        """Whether this is a built-in added after 0.1. Any other plugin of its name takes priority.
 
-        So an upgrade never changes what a name means in someone's program.
+        So an upgrade never changes what a name means in an existing program.
         """
         return self.distribution == BUILT_IN and (self.kind, self.name) not in FIRST_RELEASE
 
@@ -132,7 +132,7 @@ def plugins_of(distribution: str) -> list[Plugin]:
     found = [each for each in plugins() if each.distribution == canonical(distribution)]
     if not found:
         hint = suggest(distribution, {each.distribution for each in plugins()})
-        raise InputError(f"no installed distribution {distribution!r} has plugins for us. {hint}")
+        raise InputError(f"no installed distribution {distribution!r} has dlb plugins. {hint}")
     return found
 
 
@@ -172,7 +172,7 @@ def find_among(kinds: Sequence[str], name: str) -> Plugin:
 
 
 def claims(kinds: Sequence[str], name: str) -> list[Plugin]:
-    """Every plugin with a plain name."""
+    """All plugins that have this unqualified name."""
     return [each for kind in kinds for each in plugins(kind) if each.name == name]
 
 

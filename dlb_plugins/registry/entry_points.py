@@ -28,12 +28,12 @@ class _Distribution(NamedTuple):
 
 
 def canonical(distribution: str) -> str:
-    """A distribution's name as packaging compares it."""
+    """A distribution's normalised name (PEP 503)."""
     return re.sub(r"[-_.]+", "-", distribution).lower()
 
 
 def entry_points_on(path: Iterable[str]) -> Iterator[EntryPoint]:
-    """Those in our groups. Of two distributions with one name, the first on the path counts."""
+    """The entry points in our groups. If a distribution is on the path twice, the first counts."""
     distributions: dict[str, _Distribution] = {}
     for folder in path:
         for each in _distributions_in(folder):
@@ -52,7 +52,7 @@ def _distributions_in(folder: str) -> list[_Distribution]:
             warnings.simplefilter("ignore")
             found = entrypoints.iter_files_distros(path=[folder])
             return [_Distribution(each.name, each.version or "", groups) for groups, each in found]
-    except Exception:  # its scan cannot go on past a damaged file
+    except Exception:  # `entrypoints` stops at the first damaged file
         return list(_undamaged_distributions_in(folder))
 
 

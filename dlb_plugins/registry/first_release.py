@@ -1,4 +1,4 @@
-"""The built-in names of release 0.1. Never add to them: every later name gives way in a clash."""
+"""The built-in names of release 0.1. Never add to them: a later name yields to other plugins."""
 
 _NAMES = {
     "problems": "hazard-profit parallel robotic straight u-shaped u-stability",

@@ -5,7 +5,7 @@ from typing import Any
 
 from dlb_plugins.errors import InputError, suggest
 
-# The class that a plugin must be or make. Those of the other kinds are used as they are.
+# The base class of each kind's objects. Plugins of the other kinds are used as they are.
 _BASES = {
     "problems": "dlb_plugins.model.problem:LineProblem",
     "features": "dlb_plugins.model.line.feature:Feature",

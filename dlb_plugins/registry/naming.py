@@ -1,4 +1,4 @@
-"""From an object back to a spec, for a result to name what made it."""
+"""Turn an object back into a spec, so that a result can name its model and algorithm."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -37,7 +37,7 @@ def _name(kind: str, cls: type) -> str:
 
 
 def _changed_settings(value: Any, preset: Mapping[str, str]) -> dict[str, str]:
-    """`preset` is what the default of the slot that holds `value` sets already."""
+    """The parameters that differ from their defaults. `preset` overrides those defaults."""
     settings: dict[str, str] = {}
     for name, parameter in parameters_of(type(value)).items():
         current = getattr(value, name, None)

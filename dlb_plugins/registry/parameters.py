@@ -42,7 +42,7 @@ class Parameter(NamedTuple):
 
     @property
     def accepts(self) -> str:
-        """What it takes, in words."""
+        """The values that it accepts, in words."""
         if self.slot_kinds:
             return "a " + " or ".join(map(singular, self.slot_kinds))
         words = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
@@ -60,7 +60,7 @@ class Parameter(NamedTuple):
 
 
 def parameters_of(factory: Any) -> dict[str, Parameter]:
-    """The keyword parameters of a class or function, with those that `**kwargs` passes up."""
+    """The keyword parameters of a class or function, and of bases that get its `**kwargs`."""
     found: dict[str, Parameter] = {}
     for function in _constructors(factory):
         signature = inspect.signature(function).parameters.values()
@@ -94,7 +94,7 @@ def _types(parameter: inspect.Parameter, function: Any) -> tuple[Any, ...]:
         except (NameError, KeyError, TypeError, AttributeError):  # named for type checkers only
             hint = NO_DEFAULT
     if hint is NO_DEFAULT:
-        # An untyped slot is known by its default. An untyped 1 may well take 0.5.
+        # Without an annotation, use the default's type, except for numbers: 1 may also allow 0.5.
         kind = type(parameter.default)
         return () if kind in (int, float, type(None), type) else (kind,)
     is_union = typing.get_origin(hint) in (typing.Union, types.UnionType)

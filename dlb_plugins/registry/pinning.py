@@ -1,4 +1,4 @@
-"""Keeping the names in defaults and protocols on the plugins that their authors meant."""
+"""Resolve the names in defaults and protocols to the plugins that their authors meant."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -10,7 +10,7 @@ from dlb_plugins.registry.spec import Spec
 
 
 def pinned_default(kinds: Sequence[str], slot: Parameter, owner: Any) -> str:
-    """Of several plugins with a default's name: that of its author, or else a built-in one."""
+    """A slot's default spec. A contested name means the author's plugin, or else the built-in."""
     spec = Spec.parse(slot.default)
     rivals = claims(kinds, spec.name)
     if len(rivals) < 2:
@@ -54,7 +54,7 @@ def _all_pinned(kinds: Sequence[str], alternatives: str) -> str:
 
 
 def _pinned(kinds: Sequence[str], name: str, distributions: Iterable[str]) -> str:
-    """The name, qualified by the first of the distributions that claims it, if it is contested."""
+    """The name. If it is contested, the first of `distributions` that has it is added."""
     claimants = [each.distribution for each in claims(kinds, name)]
     chosen = next((each for each in distributions if each in claimants), None)
     return f"{name}@{chosen}" if chosen and len(claimants) > 1 else name

@@ -21,7 +21,7 @@ class PluginFile(NamedTuple):
     path
         Where it was read.
     source
-        What it held then. Workers get this, so a later edit does not reach a running study.
+        Its content then. Workers get this, so a later edit does not affect a running study.
     """
 
     path: Path

@@ -1,4 +1,4 @@
-"""What a setting of an algorithm's spec may be, for sweeps and tuning."""
+"""The parameters of an algorithm's spec and their possible values, for sweeps and tuning."""
 
 from dlb_plugins.errors import DLBError, notice
 from dlb_plugins.registry.building import create

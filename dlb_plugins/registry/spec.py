@@ -7,12 +7,12 @@ from dlb_plugins.errors import InputError
 
 
 class Spec(NamedTuple):
-    """A plugin's name and its settings, as text. A key with a dot reaches into a slot.
+    """A plugin's name and its settings, as text. A key `slot.name` sets an operator's parameter.
 
     Parameters
     ----------
     name
-        What stands before the colon.
+        The text before the colon.
     settings
         The text of each value, by its key.
     """

@@ -1,4 +1,4 @@
-"""`line.xlsx`: one plan for the shop floor, and the settings under which to read it back."""
+"""`line.xlsx`: one plan for the shop floor, with the settings needed to read it back."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -35,7 +35,7 @@ SETTINGS = (
     *("cycle_time", "stations", "confidence"),
 )
 LISTS = {"objectives": ",", "constraints": ",", "features": ";"}
-"""What stands between the items. A feature's parameters have commas between them."""
+"""The separator of each list. A feature's spec may contain commas."""
 
 
 def line_workbook(result: Result, problem: LineProblem, plan: Plan) -> bytes:
@@ -56,14 +56,13 @@ def line_workbook(result: Result, problem: LineProblem, plan: Plan) -> bytes:
 
 
 def read_settings(path: Path) -> Record:
-    """The settings in a workbook, as a result file has them. Only our own workbooks have any."""
+    """The settings in a `line.xlsx`, as a result file has them. Empty for any other workbook."""
     rows = read_workbook(path, lambda title, filled: None).get(SETTINGS_SHEET)
     if not rows or tuple(rows[0][:2]) != SETTINGS_HEADER:
         return {}
     stated = {row[0]: row[1] for row in rows if len(row) > 1 and row[1] is not None}
     read_with = parse_json(str(stated.get("read_with", "{}")), f"{path}: read_with")
-    features = [each.strip() for each in str(stated.get("features", "")).split(";") if each]
-    return {"read_with": read_with, "features": features} | {
+    return {"read_with": read_with} | {
         name: [each.strip() for each in str(value).split(LISTS[name])] if name in LISTS else value
         for name, value in stated.items()
         if name in SETTINGS
@@ -96,7 +95,7 @@ def _tasks(
 
 
 def _remarks(problem: LineProblem) -> dict[str, dict[tuple[str, str], str]]:
-    """The instance's unused columns, under headings that are not read back as part of the line."""
+    """The instance's unused columns, renamed if they would be read back as part of the line."""
     line = data_of(problem)
     choices = [SIDE, *(each.name for each in line.plan_options), *(each.key for each in line.slots)]
     taken = {*map(squeeze, [WORKER, *choices, *OWN_HEADINGS])}
@@ -140,7 +139,7 @@ def _figures(figures: PlantFigures, reason: str) -> Iterator[Record]:
         "units an hour": figures.units_an_hour and rounded(figures.units_an_hour),
         "all stations on time (%)": round(100 * chances.of_line, 2)
         if isinstance(chances, Chances)
-        else chances and f"not worked out, since {chances}",
+        else chances and f"not computed, because {chances}",
         "line efficiency (%)": round(100 * figures.efficiency, 2),
         **{f"{label} (%)": round(100 * share, 2) for label, share in figures.reserves.items()},
         "idle time": rounded(figures.idle_time),
@@ -159,8 +158,6 @@ def _settings(result: Result) -> Iterator[Record]:
         value = getattr(result, name)
         cell = (f"{LISTS[name]} ".join(value) if name in LISTS else value) or None
         yield dict(zip(SETTINGS_HEADER, (name, cell), strict=True))
-    if result.features:  # their parameters have commas between them
-        yield dict(zip(SETTINGS_HEADER, ("features", "; ".join(result.features)), strict=True))
     if result.read_with:
         yield dict(zip(SETTINGS_HEADER, ("read_with", json.dumps(result.read_with)), strict=True))
 

@@ -1,4 +1,4 @@
-"""Which tasks a plan takes away from their station in today's line."""
+"""The tasks that a plan moves away from their station in the existing line."""
 
 from dlb_plugins.plan import Plan
 

@@ -1,4 +1,4 @@
-"""Self-contained HTML pages, in which all that is filled in stays text."""
+"""Render self-contained HTML pages. All inserted text is escaped."""
 
 from typing import Any
 

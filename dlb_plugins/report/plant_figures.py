@@ -1,4 +1,4 @@
-"""The figures that a plant asks of a line."""
+"""A line's key figures for the plant: efficiency, idle time, bottleneck and reliability."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,7 @@ from dlb_plugins.plan import Plan
 from dlb_plugins.plots.lanes import Lane, Pace, lanes_of, pace_of
 
 RESERVES = {"margin": "safety margin", "slowest": "reserve for the slowest model"}
-"""The parts of a load that are no work."""
+"""The labels of the parts of a load that are reserves, and not work."""
 
 
 class Chances(NamedTuple):
@@ -43,14 +43,14 @@ class PlantFigures(NamedTuple):
     confidence: float | None
     idle_time: float
     chances: Chances | str | None
-    """Or why they are not known. None where times do not vary."""
+    """A text says why they are unknown. `None` if the times have no deviations."""
     bottleneck: Lane
     """The first of the lanes that finish last."""
     stations: int
     unit: str
     """What `stations` and `bound` count."""
     operators: int | None
-    """Where a station may have several."""
+    """Their number, if a station may have several."""
     bound: int | None
     passed: list[int]
     """The stations before the last that stay closed."""
@@ -79,7 +79,7 @@ class PlantFigures(NamedTuple):
             within = f", within {number(limit)}" * (limit != self.pace.cycle_time)
             words["all stations on time"] = f"in {percent(self.chances.of_line)} of cycles{within}"
         elif self.chances:
-            words["all stations on time"] = f"not worked out, since {self.chances}"
+            words["all stations on time"] = f"not computed, because {self.chances}"
         words["line efficiency"] = f"{self.efficiency:.1%}"
         words |= {label: f"{share:.1%}" for label, share in self.reserves.items()}
         if self.confidence is not None:
@@ -96,7 +96,7 @@ class PlantFigures(NamedTuple):
 
 
 def plant_figures(problem: LineProblem, lanes: Sequence[Lane], bound: int | None) -> PlantFigures:
-    """`bound` is a number of stations that no valid plan goes below."""
+    """The figures of a plan's lanes. `bound` is a lower bound on the number of stations."""
     line, used = data_of(problem), [lane for lane in lanes if lane.is_workplace]
     opened = {lane.station.index: lane.station for lane in lanes}
     plan, bottleneck = Plan(tuple(opened.values())), max(used, key=lambda lane: lane.finish)
@@ -116,9 +116,7 @@ def plant_figures(problem: LineProblem, lanes: Sequence[Lane], bound: int | None
         stations=stations,
         unit=station_count_name(line).replace("_", " "),
         operators=sum(x.copies for x in used if x.value in staffed) if staffed[1:] else None,
-        bound=bound
-        if bound is not None and bound <= stations
-        else None,  # an invalid plan can be below
+        bound=None if (bound or 0) > stations else bound,  # an invalid plan may be below the bound
         passed=[index for index in range(1, max(opened)) if index not in opened],
     )
 
@@ -136,7 +134,7 @@ def _chances(problem: LineProblem, plan: Plan, pace: Pace) -> Chances | str | No
 
 
 def efficiency_and_chance(problem: LineProblem, plan: Plan) -> tuple[float, float | None]:
-    """Of a scored plan. Where its loads are all work, they say enough, which is quicker."""
+    """Both figures of a scored plan. On a simple line they come from its loads, which is faster."""
     line = data_of(problem)
     varies = line.variants or line.prepared(on_time.has_deviations)
     if varies or line.lanes or line.slots or has_opaque_load(line):
@@ -149,17 +147,17 @@ def efficiency_and_chance(problem: LineProblem, plan: Plan) -> tuple[float, floa
 
 
 def idle_time(available: float, load: float) -> float:
-    """What is left of a time, where rounding alone leaves nothing."""
+    """The available time minus the load: 0 if they are equal up to rounding, and never negative."""
     return 0.0 if close(available, load) else max(available - load, 0.0)
 
 
 def rounded(time: float) -> float:
-    """To four digits, or to a whole number if that has more."""
+    """Round to four significant digits, but never more coarsely than to a whole number."""
     return float(round(time) if abs(time) >= 1000 else f"{time:.4g}")
 
 
 def percent(chance: float) -> str:
-    """Rounding never makes a chance look certain, or impossible."""
+    """A probability in per cent. It shows as 100% or 0% only if it is exactly that."""
     if 0.999 < chance < 1:
         return ">99.9%"
     return "<0.1%" if 0 < chance < 0.001 else f"{chance:.1%}"

@@ -29,7 +29,7 @@ from dlb_plugins.report.sampling import representatives
 from dlb_plugins.search.result import Result
 
 MOST_TASKS_IN_THE_GRAPH = 400
-# Over all the lines that a page holds. Each task costs about 35 bytes and 15 microseconds.
+# The total over all plans on a page. Each task costs about 35 bytes and 15 microseconds.
 MOST_TASKS_IN_THE_LINES = 80_000
 
 
@@ -93,7 +93,7 @@ def _percent_column(name: str, shares: Sequence[float], meaning: str) -> Column:
 
 
 def _meaning(objective: Objective) -> str:
-    """The first paragraph of its docstring. One that its model measures has none."""
+    """The first paragraph of the objective's docstring. Empty if it has no function of its own."""
     stated = (objective.__doc__ or "") if objective.function else ""
     return " ".join(stated.split("\n\n")[0].replace("`", "").split())
 
@@ -103,7 +103,7 @@ def _data(result: Result, problem: LineProblem, chosen: int) -> dict[str, Any]:
     held = set(representatives(problem, result.plans, chosen, most))
     products, labels = problem.structure.product.tolist(), line_drawing.task_labels(problem)
     remarks = problem.instance.unused_columns
-    # One plan of a front is not the whole front, of which the status speaks.
+    # A downloaded plan must not carry the status, which describes the whole front.
     alone = dataclasses.replace(result, plans=(), status=None, thinned=False)
     return {
         "chosen": chosen,
@@ -190,6 +190,6 @@ def _bar(
 
 
 def _block(block: line_drawing.Block) -> list[Any]:
-    """With no more digits than the page shows, and no empty note."""
+    """A block as a short list, with only the digits that the page needs."""
     start, width = (float(f"{value:.7g}") for value in (block.start, block.width))
     return [block.kind, start, width, block.task, *filter(None, [block.note])]

@@ -1,4 +1,4 @@
-"""Which plans stand for a front that is too long to show whole."""
+"""Choose the plans to show, when a front is too long to show in full."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from dlb_plugins.plan import Plan
 def representatives(
     problem: LineProblem, plans: Sequence[Plan], chosen: int, most: int
 ) -> list[int]:
-    """The chosen plan, each objective's best, and others spread evenly, as far as `most` allows."""
+    """Up to `most` plans: the chosen one, the best in each objective, then evenly spaced others."""
     scores = problem.signs * [list(plan.objectives.values()) for plan in plans]
     first = list(dict.fromkeys([chosen, *scores.argmin(axis=0).tolist()]))[:most]
     others = [k for k in range(len(plans)) if k not in first]

@@ -1,4 +1,4 @@
-"""A result in words, the same in the terminal and on its page."""
+"""Sentences about a result, shared by the terminal and the page."""
 
 import math
 
@@ -9,7 +9,7 @@ from dlb_plugins.search.result import Result
 
 
 def run_summary(result: Result) -> str:
-    """Who searched, and for how long. A result that no run made has none."""
+    """The algorithm, the model and the effort of a run. Empty if no run made the result."""
     if not result.algorithm:
         return ""
     percent = round(100 * (result.repeated or 0))
@@ -25,7 +25,7 @@ def run_summary(result: Result) -> str:
 
 
 def bound_summary(result: Result) -> str:
-    """What is proven about a result that has plans, or nothing."""
+    """What is proven about a result that has plans. It may be empty."""
     sentences = [_proof(result)]
     if result.thinned:
         sentences.append(f"The front was thinned to {counted(len(result.plans), 'plan')}.")
@@ -48,7 +48,7 @@ def stations_bound(result: Result) -> int | None:
 
 
 def _proven_objectives(result: Result) -> tuple[str, ...]:
-    """Those whose best value an optimal result holds."""
+    """The objectives whose optimum is certainly among the plans of an optimal result."""
     if result.lexicographic:
         return result.objectives[:1]
     return () if result.thinned else result.objectives

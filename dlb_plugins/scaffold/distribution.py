@@ -1,4 +1,4 @@
-"""A new distribution with one working plugin."""
+"""Write a new distribution with one working plugin."""
 
 import keyword
 import re
@@ -30,7 +30,7 @@ SCAFFOLD_KINDS = tuple(_TRY_WITH)
 
 
 def scaffold(folder: Path, kind: str) -> str:
-    """Returns the name of the distribution, which is also that of its plugin."""
+    """Write the files. Returns the name of the distribution, which is also that of its plugin."""
     name = canonical(re.sub(r"\s+", "-", folder.resolve().name))
     if not re.fullmatch(r"[a-z0-9]([a-z0-9-]*[a-z0-9])?", name):
         raise InputError(

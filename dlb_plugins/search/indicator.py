@@ -11,10 +11,7 @@ REFERENCE_POINT = 1.1
 
 @dataclass(frozen=True)
 class Yardstick:
-    """What all runs on one instance are measured against.
-
-    Objectives are minimised, and normalised from the best value in any run's front, 0, to the
-    worst, 1: a score is `ideal + span * normalised`.
+    """The fixed reference set against which all runs on one instance are measured.
 
     Parameters
     ----------
@@ -27,9 +24,9 @@ class Yardstick:
     rivals
         The normalised fronts of the other algorithms' runs with the same seed.
     reference_point
-        Where hypervolume is bounded in every normalised objective, unless the study says.
+        The hypervolume reference point in each normalised objective, if `hv_reference` is `None`.
     hv_reference
-        The hypervolume reference point that the study states, as scores, if it states one.
+        The hypervolume reference point as scores, if the study states one.
     is_proven
         Whether `front` is proven to be the true front.
     """
@@ -56,7 +53,7 @@ class Indicator:
     uses_rivals: ClassVar[bool] = False
 
     def applies_to(self, n_objectives: int) -> bool:
-        """Whether it means anything for that many objectives.
+        """Whether the indicator is defined for this number of objectives.
 
         Parameters
         ----------

@@ -13,9 +13,9 @@ _on_interrupt: ContextVar[Callable[[], object]] = ContextVar("on_interrupt", def
 
 @contextlib.contextmanager
 def interruptible(ledger: Ledger) -> Iterator[None]:
-    """The first Ctrl-C marks the ledger, and the second stops the search wherever it is.
+    """The first Ctrl-C ends the search at its next evaluation, and the second ends it at once.
 
-    SIGTERM counts as Ctrl-C where the program has made it raise `KeyboardInterrupt`, as `dlb` does.
+    SIGTERM counts as Ctrl-C if the program has made it raise `KeyboardInterrupt`, as `dlb` does.
     """
 
     def interrupt(*_: object) -> None:

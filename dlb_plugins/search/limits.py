@@ -1,4 +1,4 @@
-"""Limits on objectives, such as `stations<=5`: reading them, and saying which no plan meets."""
+"""Read limits on objectives, such as `stations<=5`, and explain why no plan meets them."""
 
 import math
 import re
@@ -58,7 +58,7 @@ def _parse(text: str) -> Limit:
 
 
 def finite(value: str | float, what: str) -> float:
-    """A finite number, from itself or its text."""
+    """A finite number, given as a number or as text."""
     try:
         if math.isfinite(parsed := float(value)):
             return parsed
@@ -72,7 +72,14 @@ def within(limits: Sequence[Limit], plans: Mapping[int, Values]) -> dict[int, Va
     return {k: values for k, values in plans.items() if all(each.allows(values) for each in limits)}
 
 
-def obstacles(limits: Sequence[Limit], plans: Mapping[int, Values]) -> str:
+def require_within(limits: Sequence[Limit], plans: Mapping[int, Values]) -> dict[int, Values]:
+    """The plans that meet all the limits. If there are none, the error says why."""
+    if allowed := within(limits, plans):
+        return allowed
+    raise NoPlanWithinLimitsError(_obstacles(limits, plans))
+
+
+def _obstacles(limits: Sequence[Limit], plans: Mapping[int, Values]) -> str:
     """Why no plan meets all the limits, and how close the plans come."""
     alone = [limit for limit in limits if not within([limit], plans)]
     if alone:
@@ -86,7 +93,7 @@ def obstacles(limits: Sequence[Limit], plans: Mapping[int, Values]) -> str:
 
 
 def _conflict(limits: Sequence[Limit], plans: Mapping[int, Values]) -> list[Limit]:
-    """Limits that no plan meets together, though one does if any of them is lifted."""
+    """A minimal set of limits that no plan meets together."""
     conflict = list(dict.fromkeys(limits))
     for limit in tuple(conflict):
         others = [each for each in conflict if each != limit]

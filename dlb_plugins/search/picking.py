@@ -1,4 +1,4 @@
-"""Choosing one plan of a front, and saying why that one."""
+"""Choose one plan of a front, and give the reason."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -8,20 +8,14 @@ import numpy as np
 from dlb_plugins._util.arrays import Floats
 from dlb_plugins._util.tolerance import close
 from dlb_plugins._util.wording import number
-from dlb_plugins.errors import InputError, quoted, suggest
+from dlb_plugins.errors import DLBError, InputError, quoted, suggest
 from dlb_plugins.ledger.archive import normalise
 from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.scoring.station_count import station_count, station_count_name
 from dlb_plugins.plan import Plan
-from dlb_plugins.search.limits import (
-    Limit,
-    NoPlanWithinLimitsError,
-    Values,
-    finite,
-    obstacles,
-    read_limits,
-    within,
-)
+from dlb_plugins.registry.discovery import find_plugin
+from dlb_plugins.registry.spec import Spec
+from dlb_plugins.search.limits import Limit, Values, finite, read_limits, require_within
 
 if TYPE_CHECKING:
     from dlb_plugins.search.result import Result
@@ -38,17 +32,14 @@ def choose(
 ) -> tuple[int, str]:
     """The number of the plan that `Result.pick` describes, and the reason."""
     objectives, maximised = _objectives(plans), result.maximised
-    # Stations can be counted, so they may be named even where they are no objective.
+    # The number of stations may be used even if it is not an objective.
     values = {k: {**size_of(result, plan), **plan.objectives} for k, plan in plans.items()}
     bounds, priorities, weighted = read_limits(limits, maximised), _names(by), _weights(weights)
     if priorities and weighted:
         raise InputError("give an order of priority (by) or weights, not both")
     known = set(next(iter(values.values())))
     _check_names([*(each.name for each in bounds), *priorities, *weighted], known)
-    allowed = within(bounds, values)
-    if not allowed:
-        raise NoPlanWithinLimitsError(obstacles(bounds, values))
-
+    allowed = require_within(bounds, values)
     candidates = _Candidates(allowed, objectives, maximised)
     if len(allowed) == 1:
         chosen, why = next(iter(allowed)), "is the only one"
@@ -58,7 +49,7 @@ def choose(
         chosen, why = candidates.by_weights(weighted)
     else:
         chosen, why = candidates.compromise()
-    return chosen, f"{_field(bounds, len(allowed), len(plans))}Plan {chosen} {why}."
+    return chosen, f"{_how_many_meet(bounds, len(allowed), len(plans))}Plan {chosen} {why}."
 
 
 def size_of(result: "Result", plan: Plan) -> dict[str, int]:
@@ -66,14 +57,23 @@ def size_of(result: "Result", plan: Plan) -> dict[str, int]:
     if result.model is not None:
         line = data_of(result.model)
         return {station_count_name(line): station_count(line, plan)}
-    if result.features:  # a stored result has no line to say what counts as a station
+    if result.features:  # without the model, we cannot tell whether a feature builds copies
         return {}
-    is_mated = result.problem.startswith("two-sided") or "mated_stations" in result.objectives
+    is_mated = "mated_stations" in (*result.objectives, *_objectives_of_model(result.problem))
     return {"mated_stations" if is_mated else "stations": len(plan.stations)}
 
 
+def _objectives_of_model(spec: str) -> list[str]:
+    """Empty if the model is not installed, or does not list its objectives in its class."""
+    try:
+        model = find_plugin("problems", Spec.parse(spec).name).load()
+        return [each.name for each in model.known_objectives]
+    except (DLBError, AttributeError, TypeError):
+        return []
+
+
 class _Candidates:
-    """The plans within the limits. Of those that a rule ties, the nearest to the ideal wins."""
+    """The plans within the limits. Ties are broken by the distance to the ideal point."""
 
     def __init__(
         self, plans: Mapping[int, Values], objectives: Sequence[str], maximised: Sequence[str]
@@ -99,10 +99,7 @@ class _Candidates:
         return self._nearest(rows), f"has {', and of those '.join(steps)}{_tie_break(rows)}"
 
     def by_weights(self, weights: Mapping[str, float]) -> tuple[int, str]:
-        from pymoo.decomposition.weighted_sum import WeightedSum
-
-        scaled = normalise(self._minimised(list(weights)))
-        sums = WeightedSum().do(scaled, np.array([*weights.values()]), _type="many_to_one")
+        sums = normalise(self._minimised(list(weights))) @ np.array([*weights.values()])
         rows = _least(sums, range(len(self.numbers)))
         terms = " + ".join(f"{weight:g} × {name}" for name, weight in weights.items())
         tie = f"; {len(rows)} plans share it" if len(rows) > 1 else ""
@@ -132,7 +129,7 @@ def _tie_break(rows: Sequence[int]) -> str:
     return ", and of those it is the nearest to the ideal point" if len(rows) > 1 else ""
 
 
-def _field(limits: Sequence[Limit], allowed: int, total: int) -> str:
+def _how_many_meet(limits: Sequence[Limit], allowed: int, total: int) -> str:
     if not limits:
         return ""
     verb = "meets" if allowed == 1 else "meet"

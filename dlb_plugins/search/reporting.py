@@ -1,4 +1,4 @@
-"""From a run's ledger to what it reports: plans scored afresh by the plain scorer."""
+"""Turn a run's ledger into its result. The plain Python scorer checks each plan again."""
 
 import contextlib
 import gc
@@ -17,13 +17,13 @@ from dlb_plugins.plan import Plan
 from dlb_plugins.search.result import Snapshot
 
 PROBES = 64
-"""Random plans, among which an objective that can vary is likely to."""
+"""The number of random plans that test whether an objective is constant. More take longer."""
 TASKS_CHECKED = 300_000
-"""In all the plans that are reported by default. Plain Python checks so many in a few seconds."""
+"""The default limit on tasks in all reported plans. Checking that many takes a few seconds."""
 AGREEMENT = 1e-6
-"""The relative difference up to which two scorers agree. It leaves room for single precision."""
+"""The relative tolerance between the two scorers. It allows for single precision."""
 MOST_TASKS_UNCOMPILED, MOST_TASKS_IF_PROVEN = 8, 30
-"""So small a problem may have been solved with no kernel, and its report should compile none."""
+"""Up to these sizes, reporting runs uncompiled, because compiling would take longer."""
 
 
 def affordable_plans(problem: LineProblem, most: int) -> int:
@@ -31,7 +31,7 @@ def affordable_plans(problem: LineProblem, most: int) -> int:
 
 
 def final_plans(problem: LineProblem, archive: Archive, most: int) -> tuple[Plan, ...]:
-    """The archive's plans and those that were offered. Notes in the archive if some are dropped."""
+    """The best of the archived and offered plans. Sets `archive.thinned` if some are dropped."""
     with _small(problem, len(archive)):
         kept = thin(archive.scores, most)
     try:
@@ -66,14 +66,14 @@ def _check_agreement(problem: LineProblem, seen: Floats, plain: Floats) -> None:
 
 
 def _small(problem: LineProblem, n_plans: int) -> contextlib.AbstractContextManager[None]:
-    """A proof may have compiled none of the kernels that a report calls."""
+    """A context that runs kernels uncompiled, if the problem and the number of plans are small."""
     most = MOST_TASKS_IF_PROVEN if problem.ledger.status == "optimal" else MOST_TASKS_UNCOMPILED
     return uncompiled(len(problem.tasks) <= most and n_plans <= PROBES)
 
 
 @contextlib.contextmanager
 def _no_collecting() -> Iterator[None]:
-    """Large plans are millions of objects with no cycle, which Python would scan over and over."""
+    """Pause the garbage collector, which would repeatedly scan the many objects of large plans."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -103,7 +103,7 @@ def history(
 
 
 def mention_constant_objectives(problem: LineProblem, plans: tuple[Plan, ...]) -> None:
-    """Compare the plans with random ones, which serves every model alike."""
+    """Give a notice for each objective that has one value in these plans and in random plans."""
     if not plans:
         return
     layout, rng = problem.layout, np.random.default_rng(0)

@@ -1,14 +1,15 @@
-"""What a run gives, and its JSON format."""
+"""The result of a run, and its JSON format."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from types import UnionType
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args, get_origin
 
 from dlb_plugins._util.notebook import data_frame, html_table
 from dlb_plugins._util.wording import counted
 from dlb_plugins.errors import InputError
 from dlb_plugins.instance.instance import check_version
-from dlb_plugins.plan import RESULT_VERSION, Plan
+from dlb_plugins.plan import RESULT_VERSION, Plan, plans_in
 from dlb_plugins.search.picking import choose
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ class Snapshot(NamedTuple):
     seconds : float
         The time searched by then.
     front : list of list of float
-        The objective values, with their natural sign.
+        The objective values. Maximised ones are not negated.
     """
 
     evaluations: int
@@ -35,7 +36,7 @@ class Snapshot(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """Valid, mutually non-dominated plans, best first by the first objective, and their run.
+    """A run's valid, mutually non-dominated plans, sorted by the first objective, best first.
 
     Parameters
     ----------
@@ -57,11 +58,11 @@ class Result:
         `optimal` for a proven best plan or a complete front, and `feasible` where a proof was
         tried and not finished. With no plan, `infeasible` or `unknown`.
     bound : float, optional
-        A value of the first objective that no plan can better.
+        A proven bound on the first objective: no plan has a better value.
     stations_bound : int, optional
-        A number of stations that no valid plan goes below.
+        A lower bound on the number of stations of any valid plan.
     work : mapping of str to int
-        Counts of what was not an evaluation, such as roll-outs.
+        Counts of search effort other than evaluations, such as roll-outs.
     interrupted : bool
         Whether Ctrl-C ended the run.
     shortfall : str, optional
@@ -83,7 +84,7 @@ class Result:
     start : Plan, optional
         The line against which the objective `moved` counts.
     features : tuple of str
-        The specs of the features that the line had beyond its model's own.
+        The specs of the features that were added to the model.
     read_with : mapping
         The `columns` and `ignore` with which the instance's file was read, if any.
     """
@@ -135,7 +136,7 @@ class Result:
         by : str or sequence of str, optional
             Objectives in order of priority. Each breaks the ties of those before it.
         weights : str or mapping of str to float, optional
-            How much each objective counts in a weighted sum. Those left out count for nothing.
+            How much each objective counts in a weighted sum. Those left out have weight 0.
 
         Returns
         -------
@@ -145,7 +146,7 @@ class Result:
         Raises
         ------
         InputError
-            If no plan meets the limits. It says which stands in the way, and by how much.
+            If no plan meets the limits. It names the limits at fault, and the closest plans.
         """
         numbered = dict(enumerate(self.plans, start=1))
         chosen, reason = choose(numbered, self, limits, by, weights)
@@ -184,7 +185,7 @@ class Result:
         document : dict
             The parsed JSON, of which only the plans' `stations` are needed.
         origin : str
-            The file's name, to begin an error's message with.
+            The file's name, for error messages.
 
         Returns
         -------
@@ -192,8 +193,6 @@ class Result:
             The result, with no `model` or `history`.
         """
         check_version(document, RESULT_VERSION, origin)
-        if not isinstance(document.get("plans"), list):
-            raise InputError(f"{origin}: plans is missing, or is not a list")
         settings: dict[str, Any] = {}
         for name, kind in _SETTINGS.items():
             value = document.get(name)
@@ -204,11 +203,7 @@ class Result:
             settings[name] = tuple(map(str, value)) if kind is list else value
         if document.get("start") is not None:
             settings["start"] = Plan.from_dict(document["start"], f"{origin}: start")
-        plans = tuple(
-            Plan.from_dict(plan, f"{origin}: plan {number}")
-            for number, plan in enumerate(document["plans"], start=1)
-        )
-        return cls(plans, **settings)
+        return cls(plans_in(document, origin), **settings)
 
     def __repr__(self) -> str:
         return f"<{self._headline()}>"
@@ -223,28 +218,14 @@ class Result:
         return f"Result of {self.algorithm} on {self.instance!r}: {', '.join(facts)}"
 
 
-_SETTINGS: dict[str, Any] = {
-    "instance": str,
-    "problem": str,
-    "algorithm": str,
-    "objectives": list,
-    "maximised": list,
-    "cycle_time": int | float,
-    "confidence": int | float,
-    "seed": int,
-    "evaluations": int,
-    "seconds": int | float,
-    "status": str,
-    "bound": int | float,
-    "stations_bound": int,
-    "work": dict,
-    "interrupted": bool,
-    "shortfall": str,
-    "constraints": list,
-    "features": list,
-    "lexicographic": bool,
-    "stations": int,
-    "repeated": int | float,
-    "thinned": bool,
-    "read_with": dict,
+def _json_type(annotation: Any) -> Any:
+    kind = get_args(annotation)[0] if isinstance(annotation, UnionType) else annotation
+    return {float: int | float, tuple: list, Mapping: dict}.get(get_origin(kind) or kind, kind)
+
+
+_SETTINGS = {
+    each.name: _json_type(each.type)
+    for each in fields(Result)
+    if each.name not in ("plans", "start", "history", "model")
 }
+"""The JSON type of each field that is stored as it is."""

@@ -1,4 +1,4 @@
-"""Beginning any algorithm's run from the lines that a user gave."""
+"""Start any algorithm's run from the lines that the user gave."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ from dlb_plugins.model.start import mention_invalid_start
 
 
 def begin_with_start(search: Any, model: LineProblem, archive: Archive) -> None:
-    """The start lines are archived for any algorithm, and join the first population of pymoo's."""
+    """Archive the start lines. If the algorithm has a pymoo `Initialization`, seed it with them."""
     if not data_of(model).start_plans:
         return
     mention_invalid_start(data_of(model))
@@ -27,7 +27,7 @@ def begin_with_start(search: Any, model: LineProblem, archive: Archive) -> None:
 
 
 class _Seeded:
-    """Puts some genomes in the place of the last that an `Initialization` gives."""
+    """Wraps an `Initialization`, and replaces its last members by the given genomes."""
 
     def __init__(self, initialization: Initialization, genomes: Ints) -> None:
         self._initialization, self._genomes = initialization, genomes

@@ -1,4 +1,4 @@
-"""`solve`: an instance, a model and an algorithm in, valid plans out."""
+"""`solve`: run an algorithm on a model of an instance, and return valid plans."""
 
 import contextlib
 import copy
@@ -55,7 +55,7 @@ def build_problem(
     objectives
         Names or `Objective`s. By default the instance's own, or else the model's.
     constraints
-        Names or `Constraint`s that every plan must keep as well.
+        Names or `Constraint`s that every plan must also satisfy.
     lexicographic
         Whether the objectives are priorities, in the order given.
     start
@@ -77,9 +77,13 @@ def build_problem(
     return built
 
 
+def _spec(kind: str, plugin: Any) -> str:
+    return plugin if isinstance(plugin, str) else spec_of(kind, plugin)
+
+
 def _is_own_model(chosen: str | type[LineProblem], own: str) -> bool:
-    """An instance's objectives are meant for its own model, with whatever settings."""
-    specs = chosen if isinstance(chosen, str) else spec_of("problems", chosen), own
+    """Whether two specs name the same model, whatever their settings."""
+    specs = _spec("problems", chosen), own
     return len({Spec.parse(each).name.partition("@")[0] for each in specs}) == 1
 
 
@@ -110,7 +114,7 @@ def solve(
     objectives, constraints, lexicographic, start, features
         As for `build_problem`. With `lexicographic`, the result is the one best plan.
     evaluations, seconds
-        The run ends at whichever comes first; with neither, at the algorithm's `default_budget`.
+        The budget. The first to run out ends the run. By default, the algorithm's `default_budget`.
     seed
         A seed and a number of evaluations give the same plans every time.
     archive_size
@@ -122,7 +126,7 @@ def solve(
     Returns
     -------
     Result
-        Valid plans, each checked again in plain Python, of which none dominates another.
+        Valid, mutually non-dominated plans. The plain Python scorer has checked each again.
     """
     unwatched = _model(
         instance, problem, objectives, Request(constraints, lexicographic, start, features)
@@ -137,9 +141,8 @@ def solve(
     ledger = model.ledger = Ledger(**budget, archive=archive, seed=seed, on_progress=on_progress)
 
     with interruptible(ledger), contextlib.suppress(SearchOver):
-        _ = (
-            data_of(model).prepared(Scorer).decodes_whole_arrays
-        )  # makes tables before the clock runs
+        # Reading this builds the decoder's tables, which should not count as search time.
+        _ = data_of(model).prepared(Scorer).decodes_whole_arrays
         search.setup(model, termination=_UntilSpent(ledger), seed=seed)
         begin_with_start(search, model, archive)
         ledger.start_clock()
@@ -152,10 +155,8 @@ def solve(
     reporting.mention_constant_objectives(model, plans)
     return Result(
         plans,
-        problem=problem if isinstance(problem, str) else spec_of("problems", model),
-        algorithm=algorithm
-        if isinstance(algorithm, str)
-        else spec_of("algorithms", algorithm or search),
+        problem=_spec("problems", problem if isinstance(problem, str) else model),
+        algorithm=_spec("algorithms", algorithm or search),
         seed=seed,
         evaluations=ledger.evaluations,
         seconds=searched,
@@ -181,12 +182,7 @@ def _model(instance: Any, problem: Any, objectives: Objectives, request: Request
         instance = read(instance)
     if not isinstance(problem, LineProblem):
         return build_problem(instance, problem, objectives, **request._asdict())
-    asked = (
-        objectives is not None
-        or request.constraints
-        or request.features
-        or request.start is not None
-    )
+    asked = request.constraints or request.features or (objectives, request.start) != (None, None)
     if asked or instance not in (problem, problem.instance):
         raise InputError(
             "a problem object brings its own instance and objectives, constraints, features and "
@@ -207,7 +203,7 @@ def _budget(evaluations: int | None, seconds: float | None) -> dict[str, Any]:
 
 
 class _UntilSpent(Termination):
-    """Ends with the budget, or when an algorithm has long had nothing new to evaluate."""
+    """Ends a run when its budget is spent, or after many generations without an evaluation."""
 
     MOST_IDLE_GENERATIONS = 1000
 

@@ -1,4 +1,4 @@
-"""Made-up values for the fields that a plugin declares, so that the code that reads them runs."""
+"""Synthetic values for the fields that a plugin declares, so that the code that reads them runs."""
 
 import copy
 import re
@@ -11,16 +11,16 @@ from dlb_plugins.instance.records import Line, Setup, Task
 from dlb_plugins.model.line.declarations import declared_fields
 
 GUESSES = ("number", "text", "tasks", "amount_by_task")
-"""What a field that is declared by its name alone is tried as, the likeliest first."""
+"""The kinds to try for a field that is declared without one, the most likely first."""
 WORDS = ("made-up-a", "made-up-b")
 LINE_NUMBER = 5
-"""Tasks get 1 to 4, so that a station may keep or break this as a limit."""
+"""A line's value. Tasks get 1 to 4, so as a limit for a station it is only sometimes met."""
 
 
 def with_field_values(
     document: Mapping[str, Any], parts: Iterable[Any], guess: str | None
 ) -> dict[str, Any]:
-    """An instance's document, with each field that `parts` declare and that it lacks."""
+    """A copy of an instance's document, with values for the missing fields that `parts` declare."""
     filled = copy.deepcopy(dict(document))
     products, line = filled["products"], filled.setdefault("line", {})
     for part in parts:
@@ -48,7 +48,7 @@ def has_untyped_fields(parts: Iterable[Any]) -> bool:
 
 
 def objects_to_numbers(error: BaseException) -> bool:
-    """Whether an error may only mean that a field takes something else than numbers."""
+    """Whether an error may just mean that a field's values should not be numbers."""
     cause = error.__cause__ or error
     is_unknown_key = isinstance(cause, KeyError) and all(type(key) is int for key in cause.args)
     is_wrong_type = isinstance(cause, TypeError | AttributeError) and re.search(
@@ -58,7 +58,7 @@ def objects_to_numbers(error: BaseException) -> bool:
 
 
 def _kind(field: str, record: Any, guess: str | None) -> str | tuple[str, ...] | None:
-    """A field that every instance has needs no guess."""
+    """The field's declared kind, or else `guess`. A built-in field gets no guess."""
     return kind_of(field) or (None if field in record.known_fields else guess)
 
 
@@ -69,7 +69,7 @@ def _fill(tasks: list[dict[str, Any]], field: str, kind: str | tuple[str, ...]) 
 
 
 def _value(kind: str | tuple[str, ...], k: int, tasks: list[dict[str, Any]]) -> Any:
-    """Few tasks name others or a station, as many such rules would leave no valid plan."""
+    """A value for task `k`. Few tasks get a constraint, because many would leave no valid plan."""
     names_another = k % 3 == 2
     match kind:
         case "number" | "amount":

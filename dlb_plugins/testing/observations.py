@@ -1,14 +1,13 @@
-"""How well a plugin searches: figures for the check's report, which never make it fail."""
+"""Measure how well a plugin searches. These figures are reported, and never make a check fail."""
 
 import contextlib
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dlb_plugins._util.arrays import Ints
-from dlb_plugins.errors import InputError, Notice, explain
+from dlb_plugins.errors import InputError, explain, without_notices
 from dlb_plugins.io.reading import read
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.registry.building import create
@@ -24,7 +23,7 @@ INSTANCES = ("hazard-5", "parallel-fr", "robotic-3", "u-appliances")
 PARENTS, EVALUATIONS = 400, 2000
 """More make the figures steadier, and the report slower."""
 LENGTH_TOLERANCE, LEAST_CHANGED, MOST_REPEATED = 0.15, 0.75, 0.25
-"""Past these a figure gets advice. Tighter ones would flag chance."""
+"""A figure beyond these limits gets advice. Tighter limits would flag random variation."""
 
 Figures = dict[str, float]
 
@@ -40,12 +39,11 @@ def observe(smoke_test: SmokeTest) -> Iterator[Observation]:
     plugin = smoke_test.plugin
     if smoke_test.untried:
         yield Observation(
-            f"its fields were left empty, as it took none of our values: {smoke_test.untried}",
+            f"its fields were left empty, as it accepted no test values: {smoke_test.untried}",
             "declare each field's kind with dlb.Field, or give a model or a feature an `example`",
         )
     if plugin.kind in _OBSERVERS and not smoke_test.failures:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Notice)
+        with without_notices():
             try:
                 observations = list(_OBSERVERS[plugin.kind](plugin.load()))
             except Exception as error:
@@ -107,7 +105,7 @@ def _observe_model(loaded: Any) -> Iterator[Observation]:
         yield Observation("duplicates are found by plan, and not by genome")
     else:
         advice = "let lay_out state in the plan every choice that it makes, and no other"
-        yield Observation("plan_digests does not tell its plans apart rightly", advice)
+        yield Observation("plan_digests does not distinguish its plans correctly", advice)
 
 
 def _of_length(ratios: Figures) -> Iterator[Observation]:
@@ -115,8 +113,8 @@ def _of_length(ratios: Figures) -> Iterator[Observation]:
         "children perform {} as many tasks as their parents",
         ratios,
         lambda ratio: abs(ratio - 1) <= LENGTH_TOLERANCE,
-        "plans drift in length whatever their worth. Repair drops a task whose predecessor is "
-        "lost, so pass on the tasks that it needs with it",
+        "plans get longer or shorter regardless of quality. Repair drops a task whose predecessor "
+        "is lost, so pass on each task together with its predecessors",
     )
 
 

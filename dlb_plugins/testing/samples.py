@@ -2,14 +2,13 @@
 
 import itertools
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from dlb_plugins._util.arrays import Ints
-from dlb_plugins.errors import Notice
+from dlb_plugins.errors import without_notices
 from dlb_plugins.instance.instance import Instance
 from dlb_plugins.model.line.feature import Feature
 from dlb_plugins.model.problem import LineProblem
@@ -20,15 +19,15 @@ from dlb_plugins.search.solving import build_problem
 from dlb_plugins.testing.field_values import with_field_values
 
 ROOMY, TIGHT = 8, 2
-"""Limits on stations: one that most plans keep, and one that many or all break."""
+"""Limits on stations: one that most plans meet, and one that many or all exceed."""
 TINY_TASKS, MOST_ENUMERATED = 4, 10_000
-"""For brute force. More tasks or genomes find a rarer plan, and take much longer."""
+"""The limits of brute force. Higher ones could find rarer faults, but take much longer."""
 
 
 def sample_document(stations: int, is_tiny: bool = False) -> dict[str, Any]:
-    """Synthetic, with every kind of product structure, and what any built-in model needs.
+    """A synthetic instance with every kind of product structure, on which all built-in models run.
 
-    A tiny one has so few tasks that all its plans can be tried.
+    A tiny one has so few tasks that all its plans can be enumerated.
     """
     splits = [("abc", "a", "bc"), ("abc", "ab", "c"), ("ab", "a", "b"), ("bc", "b", "c")]
     torch: list[dict[str, Any]] = [{"splits": whole, "into": into} for whole, *into in splits]
@@ -42,14 +41,9 @@ def sample_document(stations: int, is_tiny: bool = False) -> dict[str, Any]:
     ]
     for tasks in (torch, pump):
         for k, task in enumerate(tasks, start=1):
-            task |= {
-                "id": str(k),
-                "time": 3 + 5 * k % 7,
-                "sd": 0.5,
-                "value": 3 * k,
-                "cost_rate": 0.4 * k,
-            }
-            task |= {"energy_rate": 1 + k % 3, "failure": 0.1, "skill": ("pry", "cut")[k % 2]}
+            task |= {"id": str(k), "time": 3 + 5 * k % 7, "sd": 0.5, "value": 3 * k}
+            task |= {"cost_rate": 0.4 * k, "energy_rate": 1 + k % 3, "failure": 0.1}
+            task["skill"] = ("pry", "cut")[k % 2]
     workers = [
         {"name": f"w{k}", "skills": ["pry", "cut"][k % 3 // 2 :], "cost": 2 + k} for k in range(4)
     ]
@@ -75,9 +69,10 @@ def sample_problem(
     features: Sequence[Feature] = (),
     is_tiny: bool = False,
 ) -> LineProblem:
-    """On a feature's or the model's `example`, if any, with values for the declared fields.
+    """A problem on the `example` of a feature or of the model, or else on the sample instance.
 
-    `guess` is the kind of value for a field that does not state its own. With none, it gets none.
+    Declared fields get synthetic values. A field without a kind gets values of the kind `guess`, or
+    stays empty if that is `None`.
     """
     examples = (getattr(each, "example", None) for each in (*features, model))
     example = next(filter(None, examples), None)
@@ -86,22 +81,15 @@ def sample_problem(
     instance = Instance.from_dict(document, "the example" if example else "the sample")
     if example and stations == TIGHT and not instance.line.stations:
         instance = instance.with_line(stations=TIGHT)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)
-        return build_problem(
-            instance,
-            model,
-            objectives,
-            constraints=constraints,
-            start=start,
-            features=features or None,
-        )
+    asked: dict[str, Any] = {"constraints": constraints, "start": start}
+    with without_notices():
+        return build_problem(instance, model, objectives, features=features or None, **asked)
 
 
 def sample_for(
     measure: Objective | Constraint, model: Any, guess: str | None = None, is_tiny: bool = False
 ) -> LineProblem:
-    """With an objective or a constraint in force, and a line to start from, which it may read."""
+    """A sample problem with this objective or constraint, and with a start line."""
     asked: dict[str, Any] = {
         "objectives" if isinstance(measure, Objective) else "constraints": [measure]
     }
@@ -111,7 +99,7 @@ def sample_for(
 
 
 def declaring_parts(model: Any, others: Sequence[Any] = ()) -> list[Any]:
-    """Those that may declare fields, of a model, the parts that it is made of, and others."""
+    """The parts that may declare fields: `others`, the model, and the model's own parts."""
     names = ("known_objectives", "own_constraints", "own_features")
     own = (getattr(model, name, ()) for name in names)
     parts = [model, *(part for each in own if isinstance(each, Sequence) for part in each)]
@@ -119,7 +107,7 @@ def declaring_parts(model: Any, others: Sequence[Any] = ()) -> list[Any]:
 
 
 def working_models() -> Iterator[tuple[str, Any]]:
-    """A model that fails here is its own author's concern, and not an operator's."""
+    """The installed models that run on the sample. A broken model must not fail other plugins."""
     for plugin in plugins("problems"):
         try:
             problem = sample_problem(plugin.load())
@@ -138,7 +126,7 @@ def some_genomes(problem: LineProblem, count: int, rng: np.random.Generator) -> 
 
 
 def every_genome(problem: LineProblem) -> Ints:
-    """Repaired. Where they are too many, as many random ones as there is time for."""
+    """All genomes, repaired. If there are too many, `MOST_ENUMERATED` random ones."""
     n_tasks = problem.layout.n_tasks
     sizes = problem.layout.sizes[n_tasks:].tolist()
     if math.factorial(n_tasks) * math.prod(sizes) > MOST_ENUMERATED:

@@ -1,11 +1,10 @@
-"""Puts one plugin through every situation that its contract covers."""
+"""Run one plugin in every situation that its contract covers."""
 
 import contextlib
 import functools
 import inspect
 import pickle
 import random
-import warnings
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -13,7 +12,7 @@ import cloudpickle
 import numpy as np
 
 from dlb_plugins._util.global_generators import seeded_globals
-from dlb_plugins.errors import InputError, Notice, explain
+from dlb_plugins.errors import InputError, explain, without_notices
 from dlb_plugins.model.line.combining import select_features
 from dlb_plugins.model.line.feature import argument_names
 from dlb_plugins.model.problem import LineProblem
@@ -48,7 +47,7 @@ ADVICE = {
     "worker": "It must survive pickling, and keep no lock, open file or generator",
 }
 SITUATIONS = ("one objective", "tiny populations", "constraints")
-"""A breach that shows only in one of these is reported under its name."""
+"""A breach that appears only in one of these situations is reported under that name."""
 
 
 class Failure(NamedTuple):
@@ -61,7 +60,7 @@ class Failure(NamedTuple):
     check
         The check's name, such as `"randomness"`.
     advice
-        What went wrong, and how to mend it.
+        What went wrong, and how to fix it.
     """
 
     plugin: Plugin
@@ -136,7 +135,7 @@ class SmokeTest:
         sample = functools.partial(sample_problem, model, features=[self._loaded])
         with self._checking("running", name), self._may_decline():
             sample = self._with_field_values(sample, MANY // 6)
-            # A problem asks for each duration once, so chance shows only between two problems.
+            # A problem caches its durations, so randomness shows only between two problems.
             problem = sample()
             genomes = some_genomes(problem, MANY, np.random.default_rng(0))
             require(
@@ -164,7 +163,7 @@ class SmokeTest:
         for single in singles if self.plugin.kind == "problems" else singles[:1]:
             with self._checking("one objective", name):
                 self._try(sample(ROOMY, single), MANY // 2)
-        for objectives in (None, singles[0]):  # the second, for what takes only one objective
+        for objectives in (None, singles[0]):  # the second for single-objective plugins
             with self._checking("constraints", name):
                 self._try(sample(TIGHT, objectives), MANY // 2)
             with self._checking("randomness", name):
@@ -175,7 +174,7 @@ class SmokeTest:
                 self._try(problem, size)
 
     def _with_field_values(self, sample: Sampler, size: int = MANY) -> Sampler:
-        """Find values that the plugin understands for the fields that it declares by name alone."""
+        """Find a kind of value that the plugin accepts for its fields that have no kind."""
         if not has_untyped_fields(declaring_parts(self._loaded)):
             return sample
         errors: list[Exception] = []
@@ -199,7 +198,7 @@ class SmokeTest:
         return create(self.plugin.kind, self._loaded, **sized)
 
     def _try(self, problem: LineProblem, size: int) -> Any:
-        """`None` if the plugin refuses by name."""
+        """The plugin's output, or `None` if it declines the problem with an `InputError`."""
         with self._may_decline():
             return trial(self.plugin.kind, self._subject(problem, size), problem, size)
 
@@ -236,8 +235,7 @@ class SmokeTest:
     def _checking(self, check: str, model: str = "") -> Iterator[None]:
         where = f"on {model}, " if model else ""
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", Notice)
+            with without_notices():
                 yield
         except BreachError as breach:
             broken, advice = breach.args

@@ -1,15 +1,14 @@
-"""Running every plugin once in each situation that may need code of its own, to compile it."""
+"""Compile every plugin in advance, by running it in each situation that needs different code."""
 
 import contextlib
 import itertools
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from dlb_plugins._util.compiling import compiling_ahead
-from dlb_plugins.errors import DLBError, InputError, Notice, explain, notice
+from dlb_plugins.errors import DLBError, InputError, explain, notice, without_notices
 from dlb_plugins.instance.instance import Instance
 from dlb_plugins.model.line.combining import select_features
 from dlb_plugins.model.line.declarations import installed_features
@@ -30,14 +29,14 @@ from dlb_plugins.testing.samples import sample_for, sample_problem, some_genomes
 SIZE, EVALUATIONS, SECONDS = 20, 700, 1.0
 """Enough for an algorithm to get past its first population. More only takes longer."""
 ARCHIVE_SIZE = 8
-"""So small that fronts are thinned."""
+"""Small enough that the code for thinning a front runs."""
 
 
 def warm_up(on_progress: Callable[[float, str], None]) -> None:
     """A plugin that fails gets a notice, and the rest go on."""
     chosen = [each for kind in (*OPERATOR_KINDS, "algorithms") for each in plugins(kind)]
     with compiling_ahead():
-        with _quietly():
+        with without_notices():
             models = [model for _, model in working_models()]
             _measure_on(models)
             problems = [*map(sample_problem, models), *_plain_problems(None)]
@@ -45,7 +44,7 @@ def warm_up(on_progress: Callable[[float, str], None]) -> None:
         others += _feature_problems()
         for done, plugin in enumerate(chosen):
             on_progress(done / len(chosen), plugin.name)
-            # Most algorithms leave it to their operators to tell one problem from another.
+            # In most algorithms, only the operators have code that depends on the problem.
             is_thorough = plugin.kind != "algorithms" or plugin.name == DEFAULT_ALGORITHM
             try:
                 for problem in problems + others if is_thorough else problems:
@@ -64,7 +63,7 @@ def _measure_on(models: list[Any]) -> None:
 
 @objective
 def _reads_all(lines: LineBatch) -> Any:
-    """Stands for the objectives that users will write."""
+    """Reads everything that a user's objective may read, so that it is compiled."""
     for name in dir(lines):
         getattr(lines, name)
     return lines.per_station(lines.time).sum(axis=1) + lines.total("time")
@@ -90,7 +89,7 @@ def _feature_problems() -> Iterator[LineProblem]:
     model = find_plugin("problems", f"straight@{BUILT_IN}").load()
     for name, loaded in [*installed_features().items(), ("a station load", _any_load)]:
         try:
-            with _quietly():
+            with without_notices():
                 features = select_features([loaded])
                 problems = [*_plain_problems(model, features)]
                 with contextlib.suppress(InputError):
@@ -107,12 +106,12 @@ def _feature_problems() -> Iterator[LineProblem]:
 
 @station_load
 def _any_load(time: Any) -> Any:
-    """Stands for the load functions that users will write."""
+    """A minimal load function, so that the code that calls users' load functions is compiled."""
     return time.sum()
 
 
 def _plain_problems(model: Any, features: Sequence[Feature] = ()) -> Iterator[LineProblem]:
-    """A product with precedence and fixed times alone, on which searches can prove."""
+    """Problems with only precedence and fixed times, on which the exact searches run."""
     tasks = [
         {"id": str(k), "time": 11 + 17 * k % 23, "after": [str(k // 3)] * (k > 2)}
         | {"hazardous": k % 7 == 0, "demand": k % 4, "value": k % 5, "skill": "any"}
@@ -136,22 +135,12 @@ def _plain_problems(model: Any, features: Sequence[Feature] = ()) -> Iterator[Li
 
 
 def _run(plugin: Plugin, problem: LineProblem) -> None:
-    with _quietly(), contextlib.suppress(InputError):  # it declines this problem
+    with without_notices(), contextlib.suppress(InputError):  # it declines this problem
         made = create(plugin.kind, plugin.load())
         if plugin.kind == "algorithms":
             # On a busy machine, a time limit could end a run before it has called all its code.
             counts = "evaluations" in getattr(made, "default_budget", DEFAULT_BUDGET)
-            budget: dict[str, Any] = {
-                "evaluations": EVALUATIONS,
-                "seconds": None if counts else SECONDS,
-            }
-            solve(problem, algorithm=made, archive_size=ARCHIVE_SIZE, **budget)
+            limits: dict[str, Any] = {"evaluations": EVALUATIONS, "archive_size": ARCHIVE_SIZE}
+            solve(problem, algorithm=made, seconds=None if counts else SECONDS, **limits)
         else:
             TRIALS[plugin.kind](made, problem, SIZE, np.random.default_rng(0))
-
-
-@contextlib.contextmanager
-def _quietly() -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)
-        yield

@@ -24,13 +24,13 @@ def check_in_worker(smoke_tests: list[SmokeTest]) -> None:
                 smoke_test.fail(
                     "worker",
                     "it gives another result in a worker process. Rely on no global state, and "
-                    "no order of a set",
+                    "on no set's order",
                 )
         waiting = waiting[len(answers) :]
 
 
 def _in_a_new_process(trials: list[bytes]) -> list[tuple[Any, str | None]]:
-    """An answer for each trial, up to one that ends the process."""
+    """Each trial's output or error. If a trial ends the process, the list stops there."""
     with tempfile.TemporaryDirectory() as folder:
         paths = {
             "PYTHONPATH": os.pathsep.join(path or "." for path in sys.path),
@@ -41,11 +41,9 @@ def _in_a_new_process(trials: list[bytes]) -> list[tuple[Any, str | None]]:
             command, input=pickle.dumps(trials), env=os.environ | paths, capture_output=True
         ).returncode
         answers = [pickle.loads(path.read_bytes()) for path in sorted(Path(folder).iterdir())]
-    return (
-        answers
-        if len(answers) == len(trials)
-        else [*answers, (None, f"it ended the process with status {status}")]
-    )
+    if len(answers) < len(trials):
+        answers.append((None, f"it ended the process with status {status}"))
+    return answers
 
 
 def _answer_all(folder: Path) -> None:

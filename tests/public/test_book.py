@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 import shutil
 
@@ -33,6 +34,15 @@ def test_solve_says_how_its_plan_stands(toys, dlb_command, value, said):
         "solve", "public:toys/T_7", "--algorithm", "random-search", "--evaluations", 300
     )
     assert f"The plan {said}" in ran.out
+
+
+@pytest.mark.parametrize(("value", "said"), [(2, "equals"), (1, "falls short"), (3, "new record")])
+def test_the_json_of_solve_has_the_verdict(toys, dlb_command, value, said):
+    toys.record(["stations"], [[value]], proven=False)
+    flags = ("--algorithm", "random-search", "--evaluations", 300, "--json")
+    document = json.loads(dlb_command("solve", "public:toys/T_7", *flags).out)
+    assert (document["book"]["verdict"], document["book"]["values"]) == (said, [[value]])
+    assert dlb.Result.from_dict(document).plans
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The value in one cell. What could mean two things raises `ValueError`, and is never guessed."""
+"""Read the value in one cell. An ambiguous cell raises `ValueError`."""
 
 import datetime
 import re
@@ -8,18 +8,20 @@ from typing import Any
 from dlb_plugins.errors import InputError, quoted
 from dlb_plugins.io.documents import parse_json
 from dlb_plugins.io.names import fold
-from dlb_plugins.io.tables.sheet import DECIMAL_COMMA, DECIMAL_POINT
 from dlb_plugins.io.tables.vocabulary import words
 from dlb_plugins.io.workbooks import ClockTime
 
 NOTHING = {"-", "--", "\u2013", "\u2014", "none", "n/a", "na", "null", "nil", "\u2205"}
 NULL = object()
-"""A plugin's field that is stated as null, as against an empty cell."""
+"""The value of a cell that says `null` in a plugin's field. An empty cell is `None`."""
 TOTAL = re.compile(
     r"(?i)sub[- ]?total\b.*|(grand )?(totals?|sum|summe|gesamt|\u03a3)( time)?( ?\(.*\))? ?:?"
 )
 MOMENTS = datetime.date | datetime.time | datetime.timedelta | ClockTime
+_PLAIN_SIGNS = str.maketrans("\u2212\uff0e", "-.")
 _UNIT = re.compile(r"\s*[^\W\d_]+\.?$")
+# Numbers in which the comma or point cannot be a thousands separator.
+_DECIMAL = r"[-+]?(?:(?:0?{0}\d+|\d+{0}(?:\d\d?|\d{{4,}})|\d{{4,}}{0}\d+|[\d{1}]+{1}\d{{3}}{0}\d+))"
 
 
 def is_nothing(cell: Any) -> bool:
@@ -27,7 +29,7 @@ def is_nothing(cell: Any) -> bool:
 
 
 def literal(cell: Any, openers: str) -> Any:
-    """The JSON in a cell, which says exactly what the friendly forms cannot; else `None`."""
+    """The cell's JSON value, if it starts with one of `openers` and is valid. Otherwise `None`."""
     if isinstance(cell, str) and cell[0] in openers:
         try:
             return parse_json(cell, "cell")
@@ -55,7 +57,7 @@ def flag(cell: Any) -> bool:
 
 
 def one_of(cell: Any, choices: Sequence[str]) -> str:
-    """In any letter case, and shortened as far as it stays clear: `L` for `left`."""
+    """The choice that a cell names, in any letter case or by a unique prefix: `L` for `left`."""
     word = text(cell)
     fitting = [each for each in choices if fold(each) == fold(word)] or [
         each for each in choices if fold(each).startswith(fold(word))
@@ -66,29 +68,26 @@ def one_of(cell: Any, choices: Sequence[str]) -> str:
 
 
 class NumberReader:
-    """Reads the numbers of one sheet, whose other cells may show what `1,234` means."""
+    """Reads the numbers of one sheet. Its other cells may show whether `1,234` is a decimal."""
 
     def __init__(self, cells: Iterable[Any], separator: str | None) -> None:
         texts = {_UNIT.sub("", cell) for cell in cells if isinstance(cell, str) and len(cell) < 50}
-        self._comma = any(map(DECIMAL_COMMA.fullmatch, texts))
-        self._point = any(map(DECIMAL_POINT.fullmatch, texts))
+        self._comma = any(map(re.compile(_DECIMAL.format(",", r"\.")).fullmatch, texts))
+        self._point = any(map(re.compile(_DECIMAL.format(r"\.", ",")).fullmatch, texts))
         self._may_group_by_point = self._comma or separator == ";"
 
     def __call__(self, cell: Any) -> float:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return cell
-        written = (
-            text(cell).replace("\u2212", "-").replace("\uff0e", ".").strip("$\u20ac\u00a3 \u00a0")
-        )
+        written = text(cell).translate(_PLAIN_SIGNS).strip("$\u20ac\u00a3 \u00a0")
         scale, written = (100, written[:-1].strip()) if written.endswith("%") else (1, written)
         if re.fullmatch(r"[-+]?\d{1,3}([ '\u2019\u00a0\u202f]\d{3})+([.,]\d+)?", written):
             written = re.sub(r"[^-\d.,]", "", written)
+        plain = "" if "_" in written else self._plain(written)  # `float` would accept 1_000
         try:
-            return float(self._plain(written) if "_" not in written else "") / scale
-        except _UnclearError:
-            raise
+            return float(plain) / scale
         except ValueError:
-            raise ValueError(f"must be a number, not {quoted(cell)}") from None
+            raise _NotANumberError(f"must be a number, not {quoted(cell)}") from None
 
     def _plain(self, written: str) -> str:
         grouped = re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", written)
@@ -102,27 +101,23 @@ class NumberReader:
             elif mark == "." and not self._may_group_by_point:
                 return written
             else:
-                raise _UnclearError(
-                    f"{quoted(written)} may be {written.replace(mark, '')} or "
-                    f"{written.replace(',', '.')}. "
-                    f"Write {written.replace(mark, '')} or {written}0"
-                )
+                whole, decimal = written.replace(mark, ""), written.replace(",", ".")
+                cause = f"may be {whole} or {decimal}. Write {whole} or {written}0"
+                raise ValueError(f"{quoted(written)} {cause}")
         return written.replace(mark, "").replace(",", ".")
 
 
-class _UnclearError(ValueError):
+class _NotANumberError(ValueError):
     pass
 
 
 def anything(cell: Any, numbers: NumberReader) -> Any:
-    """The value of a plugin's field, whose type we do not know."""
+    """The value of a plugin's field of unknown kind: JSON, a flag, a number or text."""
     if isinstance(cell, bool) or (exact := literal(cell, '"[{')) is None:
         if str(cell).lower() in ("true", "yes", "false", "no"):
             return flag(cell)
         try:
             return numbers(cell)
-        except _UnclearError:
-            raise
-        except ValueError:
+        except _NotANumberError:
             return text(cell)
     return exact

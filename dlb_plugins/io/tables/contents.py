@@ -1,4 +1,4 @@
-"""What each sheet of a file holds."""
+"""Decide what each sheet of a file holds."""
 
 import re
 from collections import defaultdict
@@ -7,7 +7,7 @@ from dlb_plugins.errors import InputError, NoInstanceError, listed, notice, quot
 from dlb_plugins.instance.fields import SETUP_FIELDS
 from dlb_plugins.instance.records import Setup
 from dlb_plugins.io.names import is_among, squeeze, typed
-from dlb_plugins.io.tables.headers import HEADER_WITHIN, RELATIONS, Rank, is_about_time, sheet_role
+from dlb_plugins.io.tables.headers import RELATIONS, Rank, is_about_time, sheet_role
 from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.noted_settings import Note, take_notes
 from dlb_plugins.io.tables.pairs import Pairs
@@ -50,7 +50,7 @@ class Contents:
         self._origin = origin
         sheets = [s for s in sheets if s.rows and not is_among(s.title, s.headings.ignore)]
         visible = [_with_one_header(sheet) for sheet in sheets if not sheet.is_hidden]
-        # Beside a table with plain headings, one with others is more likely a log or a summary.
+        # If one table has plain headings, a table with unusual ones is probably a log or summary.
         is_plain = any(find_header(each, TASK_FIELDS, NEEDED, Rank.PLAIN) for each in visible)
         for sheet in visible:
             is_strict = sheet_role(sheet.title) or is_plain
@@ -89,7 +89,8 @@ class Contents:
 
     def _add_other(self, sheet: Sheet) -> None:
         kind = role.kind if (role := sheet_role(sheet.title)) else None
-        if kind in _TABLES and (table := Table.find(self._origin, sheet, *_TABLES[kind])):
+        if kind in _TABLES and (header := find_header(sheet, *_TABLES[kind])):
+            table = Table(self._origin, sheet, header, _TABLES[kind][0])
             declared = {squeeze(field): field for field in SETUP_FIELDS if kind == "setups"}
             claim_declared_columns(table, declared)
             settle_unknown_columns(table, declared, Ids())
@@ -109,7 +110,7 @@ class Contents:
             self.unknown += [rest] if rest.rows else []
 
     def _add_hidden(self, sheet: Sheet, visible: list[Sheet]) -> None:
-        """It is taken for an old copy, unless it alone states the line or some relations."""
+        """Ignore a hidden sheet as an old copy, unless no visible sheet has the same role."""
         stated = {role[:2] for each in visible if (role := sheet_role(each.title))}
         columns = (column for table in self.tables["tasks"] for column in table.columns)
         if self.pairs or any(column.field in RELATIONS for column in columns):
@@ -132,15 +133,11 @@ class Contents:
         tables = self.tables["tasks"]
         names = [table.heading(column.number) for table in tables for column in table.columns]
         names += [task for t in tables for task in (*t.values("id"), *t.values("name"))]
-        names += [
-            cell for sheet in sheets for row in sheet.rows[:HEADER_WITHIN] for cell in row.filled
-        ]
+        names += [cell for sheet in sheets for row in sheet.top_rows for cell in row.filled]
         for wanted in sheets[0].headings.chosen:
             if not any(is_among(name, [wanted]) for name in names):
-                there = listed(map(quoted, tables[0].header.filled))
-                self.mistakes.append(
-                    f"--column: no column is headed {quoted(wanted)}, only {there}"
-                )
+                known = listed(map(quoted, tables[0].header.filled))
+                self.mistakes.append(f"--column: no column is headed {wanted!r}, only {known}")
 
 
 def _with_one_header(sheet: Sheet) -> Sheet:
@@ -152,7 +149,7 @@ def _why_no_task_table(visible: list[Sheet], sheets: list[Sheet]) -> str:
         if sheet.is_hidden and find_header(sheet, TASK_FIELDS, NEEDED):
             return f"its only task table is on the hidden sheet {quoted(sheet.title)}. Unhide it"
     either_way = [*visible, *filter(None, map(turned, visible))]
-    rows = [(sheet, row) for sheet in either_way for row in sheet.rows[:HEADER_WITHIN]]
+    rows = [(sheet, row) for sheet in either_way for row in sheet.top_rows]
     if not rows:
         return "is empty"
     sheet, row = max(rows, key=lambda each: _likeness_to_header(*each))
@@ -166,8 +163,8 @@ def _why_no_task_table(visible: list[Sheet], sheets: list[Sheet]) -> str:
 
 
 def _missing_columns(sheet: Sheet, header: Row) -> str:
-    """A heading is offered only if the cells below it fit."""
-    below = [row for row in sheet.rows[:HEADER_WITHIN] if row.number > header.number]
+    """Name the missing columns. A heading is suggested only if the cells below it fit."""
+    below = [row for row in sheet.top_rows if row.number > header.number]
     known = {TASK_FIELDS.get(sheet.headings(cell).field or "") for cell in header.cells}
     free = {
         name: [row.at(k) for row in below]
@@ -187,7 +184,7 @@ def _missing_columns(sheet: Sheet, header: Row) -> str:
     )
     return (
         f"the column {' and the column '.join(offers)} {'are' if len(offers) > 1 else 'is'} "
-        f"missing from the header {quoted(header.filled)}. To name another heading: {flags}"
+        f"missing from the header {listed(map(quoted, header.filled))}. To name it: {flags}"
     )
 
 

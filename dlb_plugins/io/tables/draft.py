@@ -1,4 +1,4 @@
-"""An instance's document while it is pieced together from sheets."""
+"""An instance's document while it is being collected from the sheets."""
 
 from collections import defaultdict
 from typing import Any, NamedTuple
@@ -9,10 +9,11 @@ from dlb_plugins.instance.mistakes import Place
 from dlb_plugins.io.tables.ids import Ids
 
 Record = dict[str, Any]
+NO_SUCH_TASK = "names no task, or one of several. With several products, write product:id"
 
 
 class Entry(NamedTuple):
-    """A task's record, with its product's."""
+    """A task's record, and the record of its product."""
 
     product: Record
     task: Record
@@ -23,7 +24,7 @@ class Entry(NamedTuple):
 
 
 class Draft:
-    """It remembers where each record stood, and the mistakes found so far."""
+    """The document so far, the place of each record in the file, and the mistakes found."""
 
     def __init__(self, origin: str, name: str) -> None:
         self.origin = origin
@@ -34,11 +35,8 @@ class Draft:
         self.time_unit: str | None = None
         self.taken: dict[str, dict[str, None]] = defaultdict(dict)
         """The headings of the columns that gave the times and the precedence."""
+        self.products: list[Record] = self.document["products"]
         self._numbers: dict[str, int] = {}
-
-    @property
-    def products(self) -> list[Record]:
-        return list(self.document["products"])
 
     def append(self, collection: str, record: Record, place: str) -> None:
         records = self.document.setdefault(collection, [])
@@ -48,13 +46,13 @@ class Draft:
     def add_task(self, product: str, task: Record, place: str) -> None:
         if product not in self._numbers:
             self._numbers[product] = len(self._numbers)
-            self.document["products"].append({"name": product, "tasks": []})
-        tasks = self.document["products"][self._numbers[product]]["tasks"]
+            self.products.append({"name": product, "tasks": []})
+        tasks = self.products[self._numbers[product]]["tasks"]
         self.places["products", self._numbers[product], "tasks", len(tasks)] = place
         tasks.append(task)
 
     def product(self, name: str | None, place: str) -> Record:
-        """The product that another sheet names. With only one, it need not."""
+        """The product that another sheet names. The name is optional if there is only one."""
         if name is None and len(self._numbers) == 1:
             (name,) = self._numbers
         elif name not in self._numbers:
@@ -63,8 +61,7 @@ class Draft:
             hint = suggest(name, self._numbers)
             self.mistakes.append(f"{place}: must name one of the products. {hint}")
             return {"name": name, "tasks": []}
-        found: Record = self.document["products"][self._numbers[name]]
-        return found
+        return self.products[self._numbers[name]]
 
     def instance(self) -> Instance:
         mistakes = list(dict.fromkeys(self.mistakes))
@@ -75,12 +72,10 @@ class Draft:
 
 
 class TaskFinder:
-    """Finds a task by `product:id`, or by its id where that is enough."""
+    """Finds a task by `product:id`, or by its id alone if that is unique."""
 
     def __init__(self, products: list[Record]) -> None:
-        entries = [
-            Entry(p, task) for p in products for task in p["tasks"] if task["id"] is not None
-        ]
+        entries = [Entry(p, t) for p in products for t in p["tasks"] if t["id"] is not None]
         self._entries: dict[str, Entry | None] = {}
         for entry in entries:
             self._entries[entry.task["id"]] = None if entry.task["id"] in self._entries else entry
@@ -95,6 +90,6 @@ class TaskFinder:
             return None
 
     def full_label(self, text: str) -> str:
-        """The text as it is, if it names no task."""
+        """The task's `product:id`, or the text unchanged if it names no task."""
         entry = self._entries.get(self._labels.named(text))
         return entry.label if entry else text

@@ -1,73 +1,71 @@
-"""From an instance to the sheets of a workbook that reads back as the same instance."""
+"""Turn an instance into the sheets of a workbook that reads back as the same instance."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from dlb_plugins.instance.fields import MODELS, SETUP_FIELDS
-from dlb_plugins.instance.instance import Instance, split_specs
+from dlb_plugins.instance.instance import Instance, assumed_robots, split_specs
 from dlb_plugins.instance.records import Line, Product, Record, Setup, Task, Worker
 from dlb_plugins.io.tables import cells
 from dlb_plugins.io.tables.cells import NumberReader
 from dlb_plugins.io.tables.declared import BUILT_IN, declared_fields
-from dlb_plugins.io.tables.headers import EXTRA
+from dlb_plugins.io.tables.headers import EXTRA, parse_header
 from dlb_plugins.io.tables.ids import Ids, whole_ids
 from dlb_plugins.io.tables.records import NUMERIC, read_value
 from dlb_plugins.io.tables.settings import SPEC_LISTS
 
 _NUMBERS = NumberReader((), None)
 _NO_IDS = Ids()
+Row = dict[str, Any]
 
 
 def sheets_of(instance: Instance) -> dict[str, list[list[Any]]]:
     document = instance.to_dict()
-    parts = Ids(
-        p for each in instance.products for p in (*each.parts, *(t.splits for t in each.tasks)) if p
-    )
-    skills = Ids(task.skill for each in instance.products for task in each.tasks if task.skill)
+    all_tasks = [task for product in instance.products for task in product.tasks]
+    split = (task.splits for task in all_tasks if task.splits)
+    parts = Ids([*(part for product in instance.products for part in product.parts), *split])
+    skills = Ids(task.skill for task in all_tasks if task.skill)
     models = instance.line.extra.get(MODELS)
     robots = {*instance.robots, *(each.name for each in instance.workers)}
     robots |= set(models) if isinstance(models, Mapping) else set()
+    robots = {k for k in robots if _is_plain(k) and parse_header(f"energy_rate @{k}").key == k}
     of_setups = {str(field): field for field in SETUP_FIELDS}
-    typed = _typed("task_fields", {k for p in instance.products for t in p.tasks for k in t.extra})
+    typed = _typed("task_fields", {field for task in all_tasks for field in task.extra})
     tasks, values, extras = [], [], []
     for product in document["products"]:
         ids, name = Ids(task["id"] for task in product["tasks"]), {"product": product["name"]}
         tasks += [_cells(name | task, Task, robots, ids, parts, typed) for task in product["tasks"]]
-        values += [
-            _cells(name | {"id": k, "value": v}, Task) for k, v in product.get("parts", {}).items()
-        ]
+        for part, value in product.get("parts", {}).items():
+            values.append(_cells(name | {"id": part, "value": value}, Task))
         if own := {key: item for key, item in product.items() if key not in Product.known_fields}:
             extras.append(_cells({"name": product["name"]} | own, Product))
 
-    top = {
-        key: item
-        for key, item in document.items()
-        if key not in Instance.known_fields or isinstance(item, str)
-    }
+    nested = ("line", "products", "robots", "workers", "setups")  # these have sheets of their own
+    top = {key: item for key, item in document.items() if key not in nested}
+    listed = [_cells({"name": name}, Worker) for name in instance.robots]
+    if (assumed := assumed_robots(instance)) and robots.issuperset(assumed):
+        # They may be workers, so only the headings name them, as in the table that was read.
+        tasks[0], listed = dict.fromkeys(f"time @{name}" for name in assumed) | tasks[0], []
+    of_line = _typed("line_fields", instance.line.extra)
+    workers = [_cells(each, Worker, names=skills) for each in document.get("workers", ())]
+    setups = [_cells(each, Setup, robots, typed=of_setups) for each in document.get("setups", ())]
     sheets = {
-        "tasks": _table(tasks, ["product", *Task.known_fields, *typed]),
-        "line": _settings(
-            document.get("line", {}), Line.known_fields, _typed("line_fields", instance.line.extra)
-        ),
+        "tasks": _table(tasks, ["product", *Task.known_fields, *typed], instance.time_unit),
+        "line": _settings(document.get("line", {}), Line.known_fields, of_line),
         "instance": _settings(top, [*Instance.known_fields, "version"], {}),
         "parts": _table(values, ["product", "id", "value"]),
-        "robots": _table([_cells({"name": name}, Worker) for name in instance.robots], ["name"]),
-        "workers": _table(
-            [_cells(w, Worker, names=skills) for w in document.get("workers", ())],
-            Worker.known_fields,
-        ),
-        "setups": _table(
-            [_cells(s, Setup, robots, typed=of_setups) for s in document.get("setups", ())],
-            [*Setup.known_fields, *of_setups],
-        ),
+        "robots": _table(listed, ["name"]),
+        "workers": _table(workers, Worker.known_fields),
+        "setups": _table(setups, [*Setup.known_fields, *of_setups]),
         "products": _table(extras, ["name"]),
     }
     return {title: rows for title, rows in sheets.items() if len(rows) > 1}
 
 
 def _typed(attribute: str, used: Collection[str]) -> dict[str, str]:
-    """Our own fields in `extra` that no plugin has taken. They need no prefix, and no JSON."""
+    """The built-in `extra` fields in use that no plugin redefines. They need no `extra:` prefix."""
     ours = [field for field in BUILT_IN[attribute] if field in used]
     declared = declared_fields(attribute).values() if ours else ()
     return {str(field): field for field in ours if any(each is field for each in declared)}
@@ -80,11 +78,12 @@ def _extra(name: str, value: Any, typed: Mapping[str, str], tasks: Ids | None) -
     return EXTRA + name, _cell(EXTRA, value)
 
 
-def _table(records: list[dict[str, Any]], fields: Iterable[str]) -> list[list[Any]]:
+def _table(records: list[Row], fields: Iterable[str], unit: str | None = None) -> list[list[Any]]:
     order = [*fields, EXTRA]
     headers = list(dict.fromkeys(header for record in records for header in record))
     headers.sort(key=lambda h: order.index(EXTRA if h.startswith(EXTRA) else h.split()[0]))
-    return [headers, *([record.get(header) for header in headers] for record in records)]
+    shown = [re.sub(r"^time\b", f"time ({unit})", each) if unit else each for each in headers]
+    return [shown, *([record.get(header) for header in headers] for record in records)]
 
 
 def _settings(
@@ -104,7 +103,7 @@ def _settings(
 
 
 def _spec_list(field: str, value: Any) -> str | None:
-    """The objectives or features as text, if that reads back as they are."""
+    """The objectives or features as one text, or `None` if that would not read back the same."""
     if not isinstance(value, list):
         return None
     text = (", " if field == "objectives" else "; ").join(map(str, value))
@@ -114,51 +113,32 @@ def _spec_list(field: str, value: Any) -> str | None:
 def _cells(
     record: Mapping[str, Any],
     kind: type[Record],
-    robots: Iterable[str] = (),
+    robots: Collection[str] = (),
     tasks: Ids | None = None,
     names: Ids | None = None,
     typed: Mapping[str, str] | None = None,
-) -> dict[str, Any]:
-    return dict(_columns(record, kind, set(robots), tasks, names, typed or {}))
-
-
-def _columns(
-    record: Mapping[str, Any],
-    kind: type[Record],
-    robots: set[str],
-    tasks: Ids | None,
-    names: Ids | None,
-    typed: Mapping[str, str],
-) -> Iterator[tuple[str, Any]]:
+) -> Row:
+    """A record's cells, by heading. A value that varies gets a column per station or robot."""
+    row: Row = {}
     for field, value in record.items():
         if field not in kind.known_fields and field != "product":
-            yield _extra(field, value, typed, tasks)
+            row |= [_extra(field, value, typed or {}, tasks)]
         elif field in NUMERIC and isinstance(value, list) and len(value) <= 1000:
-            yield from (
-                (f"{field} #{k}", _cell(field, each)) for k, each in enumerate(value, start=1)
-            )
-        elif (
-            field in NUMERIC
-            and isinstance(value, dict)
-            and all(k in robots and _is_plain(k) for k in value)
-        ):
-            yield from ((f"{field} @{robot}", _cell(field, each)) for robot, each in value.items())
+            row |= {f"{field} #{k}": _cell(field, each) for k, each in enumerate(value, start=1)}
+        elif field in NUMERIC and isinstance(value, dict) and all(k in robots for k in value):
+            row |= {f"{field} @{robot}": _cell(field, each) for robot, each in value.items()}
         else:
-            yield field, _cell(field, value, tasks, names)
+            row[field] = _cell(field, value, tasks, names)
+    return row
 
 
 def _is_plain(text: str) -> bool:
-    return (
-        text.isprintable()
-        and text == text.strip()
-        and text[:1] not in '"'
-        and "_x" not in text
-        and len(text) < 400
-    )
+    """Whether a cell gives this text back unchanged. Empty text is not plain."""
+    return text.isprintable() and text == text.strip() and text[:1] not in '"' and "_x" not in text
 
 
 def _cell(field: str, value: Any, tasks: Ids | None = None, names: Ids | None = None) -> Any:
-    """The friendly form if it reads back as the value, and JSON if not."""
+    """The value in its readable form if that reads back the same, and otherwise as JSON."""
     friendly = _friendly(field, value)
     if _reads_back(field, friendly, value, tasks, names):
         return friendly
@@ -168,9 +148,7 @@ def _cell(field: str, value: Any, tasks: Ids | None = None, names: Ids | None = 
 def _reads_back(
     field: str, cell: Any, value: Any, tasks: Ids | None, names: Ids | None = None
 ) -> bool:
-    if isinstance(cell, str) and not (
-        cell and _is_plain(cell[:399]) and cell.isprintable() and cell == cell.strip()
-    ):
+    if isinstance(cell, str) and not _is_plain(cell):
         return False
     if field == "id" and (whole_ids([cell]) != [cell] or cells.TOTAL.fullmatch(cell)):
         return False

@@ -1,4 +1,4 @@
-"""From the sheets of a file to an instance. `docs/files.md` describes them."""
+"""Build an instance from the sheets of a file. `docs/files.md` describes the sheets."""
 
 from collections.abc import Collection, Iterable, Iterator
 
@@ -25,7 +25,7 @@ from dlb_plugins.io.tables.unknown import unknown_sheet_mistakes
 def assemble(
     origin: str, name: str, sheets: list[Sheet], overridden: Collection[str] = ()
 ) -> Instance:
-    """Notes of the line's `overridden` settings are left unread."""
+    """Build the instance. Settings that the caller has `overridden` are not read from notes."""
     draft = Draft(origin, name)
     contents = Contents(draft.origin, sheets)
     draft.mistakes += contents.mistakes
@@ -46,8 +46,7 @@ def assemble(
     tables = (table for kind in contents.tables.values() for table in kind)
     draft.mistakes += [each for table in tables for each in table.mistakes]
     settle_units(draft)
-    is_assumed = not contents.tables["robots"] and "version" not in draft.document
-    return with_provenance(draft.instance(), robots_are_assumed=is_assumed)
+    return with_provenance(draft.instance(), robots_are_assumed=not contents.tables["robots"])
 
 
 def _read_products(draft: Draft, tables: dict[str, list[Table]], name: str) -> None:
@@ -89,7 +88,7 @@ def _records(
 
 
 def _robots(draft: Draft, tables: dict[str, list[Table]]) -> list[str]:
-    if tables["robots"] or "version" in draft.document:
+    if tables["robots"]:
         return [record["name"] for record, _ in _records(tables["robots"]) if "name" in record]
     keys = (c.key for table in tables["tasks"] for c in table.columns if c.field == "time")
     others = Ids(_workers_and_models(draft, tables))
@@ -97,14 +96,14 @@ def _robots(draft: Draft, tables: dict[str, list[Table]]) -> list[str]:
 
 
 def _workers_and_models(draft: Draft, tables: dict[str, list[Table]]) -> list[str]:
-    """Like robots, they may have times of their own: `time @ann`."""
+    """The names of workers and models. Like robots, they may have columns such as `time @ann`."""
     models = draft.document["line"].get(MODELS)
     workers = (str(name) for table in tables["workers"] for name in table.values("name"))
     return [*workers, *(models if isinstance(models, dict) else ())]
 
 
 def _products_of(draft: Draft, sheet: Sheet) -> list[Record]:
-    """The product in brackets in a sheet's name. With only one, that may as well be a unit."""
+    """The products that a sheet is about. With several, its name may give one in brackets."""
     remark = (sheet_role(sheet.title) or Role("")).remark
     if remark is not None and len(draft.products) > 1:
         return [draft.product(remark, f"the sheet {quoted(sheet.title)}")]

@@ -1,4 +1,4 @@
-"""What the names of columns and sheets mean, as people write them."""
+"""The meanings of column headings and sheet names."""
 
 import enum
 import functools
@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from dlb_plugins.errors import InputError, quoted, suggest
+from dlb_plugins.errors import InputError, suggest
 from dlb_plugins.instance.units import SECONDS
 from dlb_plugins.io.names import fold, is_among, split_brackets, squeeze
 from dlb_plugins.io.tables.declared import declared_fields
@@ -18,7 +18,7 @@ LONGEST_HEADING = 500
 EXTRA = "extra:"
 IGNORED = "(ignored)"
 TASK, COUNTER = "task", "counter"
-"""Headings that mean the id only if no column says so more plainly."""
+"""Headings such as `Task` and `No.`. They mean the id only if no column is headed `id`."""
 
 _DIRECTION = re.compile(r"(?<![a-z])(?:([-+\u2212])\s?([xyz])|([xyz])([-+\u2212]))(?![a-z])")
 _LAST_WORD = re.compile(r"(?i)(.+?)(?:[\s_](?:in|en|em))?(?:[\s_/,]+([^\s_/,]+)|(%))")
@@ -27,7 +27,7 @@ _MAY_HAVE_FILLER = ("time", "sd", *RELATIONS)
 
 
 class Rank(enum.IntEnum):
-    """Of two columns for one field, that of the lower rank is read."""
+    """How certain a heading's meaning is. Of two columns for one field, the lower rank wins."""
 
     CHOSEN = 0
     PLAIN = 1
@@ -36,7 +36,7 @@ class Rank(enum.IntEnum):
 
 
 class Header(NamedTuple):
-    """`key` is a robot's name, a station's index or a direction: `time @arm`, `time #2`."""
+    """A heading's meaning. `key` is a name, a station or a direction: `time @arm`, `time #2`."""
 
     field: str | None
     key: str | int | None = None
@@ -45,23 +45,23 @@ class Header(NamedTuple):
 
 
 class Headings:
-    """The meanings of headings, with what the user has said of this file's."""
+    """Gives the meaning of a heading, under the user's `--column` and `--ignore`."""
 
     def __init__(self, columns: Mapping[str, str] | None = None, ignore: Collection[str] = ()):
         self.ignore = ignore
         self.chosen = {str(name): _chosen(field) for field, name in (columns or {}).items()}
 
     def __call__(self, cell: Any) -> Header:
-        if cell is None:
-            return Header(None)
         header = parse_header(cell)
+        if cell is None:
+            return header
         for name, chosen in self.chosen.items():
             if is_among(cell, [name]):
                 return chosen._replace(unit=chosen.unit or header.unit)
         return Header(IGNORED) if is_among(cell, self.ignore) else header
 
     def count(self, cells: Iterable[Any]) -> int:
-        """How many different things these cells would head."""
+        """How many different fields these cells would name as headings."""
         return len({self(cell).field for cell in cells} - {None})
 
 
@@ -71,20 +71,15 @@ def _chosen(field: str) -> Header:
         declared = declared_fields("task_fields")
         if squeeze(field) not in declared:
             known = {*meanings("headings", PLAIN).values(), *declared.values()} - {COUNTER}
-            raise InputError(
-                f"--column: there is no field {quoted(field)}. {suggest(field, known)}"
-            )
+            raise InputError(f"--column: there is no field {field!r}. {suggest(field, known)}")
         header = Header(declared[squeeze(field)])
     return header._replace(field="id" if header.field == TASK else header.field, rank=Rank.CHOSEN)
 
 
-def parse_header(cell: Any) -> Header:
-    is_heading = isinstance(cell, str) and len(cell) <= LONGEST_HEADING
-    return _parsed(cell) if is_heading else Header(None)
-
-
 @functools.lru_cache(maxsize=4096)
-def _parsed(cell: str) -> Header:
+def parse_header(cell: Any) -> Header:
+    if not isinstance(cell, str) or len(cell) > LONGEST_HEADING:
+        return Header(None)
     if cell.lower().startswith(EXTRA):
         return Header(EXTRA, cell[len(EXTRA) :].strip())
     text, key = _split_key(cell)
@@ -110,15 +105,17 @@ def is_about_time(heading: Any) -> bool:
 
 def _split_key(cell: str) -> tuple[str, str | int | None]:
     text, at, robot = cell.partition("@")
-    if at:
-        return text, robot.strip()
+    if at:  # in `time @ann (s)`, the brackets hold the unit
+        found = re.fullmatch(r"(.+?)([(\[][a-z]+[)\]])", robot.strip())
+        has_unit = found and found[2][1:-1] != "m" and unit_of(found[2])
+        return (text + found[2], found[1].strip()) if found and has_unit else (text, robot.strip())
     if station := re.fullmatch(r"(.+)#\s*(\d{1,6})", text):
         return station[1], int(station[2])
     return split_direction(text) if squeeze(text).startswith("blockedby") else (text, None)
 
 
 def split_unit(text: str) -> tuple[str, str]:
-    """`Time (sec)` and `time in s` are both `time` and `s`. An unknown unit is just squeezed."""
+    """The name and unit in a heading: `Time (sec)` and `time in s` both give `time` and `s`."""
     name, bracketed = split_brackets(text)
     last = _LAST_WORD.fullmatch(name)
     if last and (unit := unit_of(last[2] or last[3])):

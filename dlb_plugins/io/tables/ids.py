@@ -1,4 +1,4 @@
-"""References to tasks in a cell. What could mean two things raises `ValueError`."""
+"""Read the task ids in a cell. An ambiguous cell raises `ValueError`."""
 
 import datetime
 import itertools
@@ -26,7 +26,7 @@ _DASH = re.compile(r" ?[-\u2010-\u2014\u2212] ?")
 
 
 def whole_ids(cells: list[Any]) -> list[Any]:
-    """Undo a spreadsheet's `2.0`, unless other ids of the column, such as `2.1`, are like that."""
+    """Turn a spreadsheet's `2.0` back into `2`, unless the column has ids such as `2.1`."""
     matches = [_WHOLE.fullmatch(cell) if isinstance(cell, str) else None for cell in cells]
     for cell, match in zip(cells, matches, strict=True):
         if not match and re.fullmatch(r"\d+[.,]\d+", str(cell)) and not isinstance(cell, float):
@@ -35,7 +35,7 @@ def whole_ids(cells: list[Any]) -> list[Any]:
 
 
 class Ids:
-    """Reads references to known ids. An unknown one is passed on, for validation to name."""
+    """Reads references to known ids. An unknown id is kept, so that validation reports it."""
 
     def __init__(self, known: Iterable[str] = ()) -> None:
         self._known = {each: place for place, each in enumerate(known)}
@@ -51,7 +51,7 @@ class Ids:
         return len(self._known)
 
     def named(self, word: str) -> str:
-        """The known id that a word means, whatever its letter case or a spreadsheet's `.0`."""
+        """The known id that a word means, ignoring letter case and a spreadsheet's `.0`."""
         if word in self._known:
             return word
         whole = _WHOLE.fullmatch(word)
@@ -62,7 +62,7 @@ class Ids:
         return self.named(text(cell)) if exact is None else str(exact)
 
     def many(self, cell: Any, *, are_alternatives: bool = False) -> list[Any]:
-        """A list: `2 3`, `2, 3`, `2-3`, `B & C`, `B and C`, `BC`, and so on."""
+        """The ids in a list such as `2 3`, `2, 3`, `2-3`, `B & C`, `B and C` or `BC`."""
         if isinstance(exact := literal(cell, "["), list):
             return exact
         if isinstance(cell, MOMENTS):
@@ -70,7 +70,12 @@ class Ids:
         written = text(cell)
         if self._means_nothing(written):
             return []
-        self._check_not_made_a_number(cell, written)
+        is_fraction = isinstance(cell, float) and not cell.is_integer()
+        if is_fraction and (written not in self or self._knows(written.split("."))):
+            raise ValueError(
+                f"holds the number {written}, which may be one id or a list that a spreadsheet "
+                "made a number. Format the column as text, and put spaces between ids"
+            )
         parts = self._plain_list(written)
         if self._known and written not in self:
             is_doubtful = not self._knows(parts) or any(map(self._is_conjunction, parts[1:-1]))
@@ -85,20 +90,10 @@ class Ids:
 
     def _means_nothing(self, written: str) -> bool:
         if written.lower() in NOTHING and written in self:
-            raise ValueError(
-                f"{quoted(written)} may mean nothing, or that id. "
-                f'Leave it empty, or write ["{written}"]'
-            )
+            remedy = f'Leave it empty, or write ["{written}"]'
+            raise ValueError(f"{quoted(written)} may mean nothing, or that id. {remedy}")
         is_blank = self._known and (written == "0" or fold(written) in words("nothing"))
         return written.lower() in NOTHING or bool(is_blank and written not in self)
-
-    def _check_not_made_a_number(self, cell: Any, written: str) -> None:
-        if isinstance(cell, float) and not cell.is_integer():
-            if written not in self or self._knows(written.split(".")):
-                raise ValueError(
-                    f"holds the number {written}, which may be one id or a list that a spreadsheet "
-                    "made a number. Format the column as text, and put spaces between ids"
-                )
 
     def _one_or_several(self, written: str, parts: list[str]) -> list[str]:
         single = next((each for each in (written, written.replace(",", ".")) if each in self), None)
@@ -120,15 +115,13 @@ class Ids:
         parts: list[str] = []
         for piece in re.split(r"[;\n]", written if written in self else written.strip("[]{}()")):
             spaced = piece.split()
-            are_decimals = (
-                len(spaced) > 1 and all(map(_WHOLE.fullmatch, spaced)) and "0" not in self
-            )
+            are_decimals = spaced[1:] and all(map(_WHOLE.fullmatch, spaced)) and "0" not in self
             for item in [piece] if are_decimals or is_id(piece) else piece.split(","):
                 parts += [item.strip()] if is_id(item) else item.split()
         return parts
 
     def _worded_list(self, written: str, are_alternatives: bool) -> list[str] | None:
-        """Split at any mark or conjunction. `None` unless that gives only known ids."""
+        """Split at punctuation and conjunctions. `None` unless every part is a known id."""
         parts: list[str] = []
         for piece in _MARKS.split(written.strip("[]{}().")):
             for phrase in self._between_conjunctions(piece, are_alternatives):
@@ -150,9 +143,7 @@ class Ids:
                 phrases.append(phrase)
             elif (fold(phrase) in words("or")) != are_alternatives:
                 column = "predecessors" if are_alternatives else "OR predecessors"
-                raise ValueError(
-                    f"holds {quoted(piece.strip())}, which belongs in a column {column!r}"
-                )
+                raise ValueError(f"holds {quoted(piece)}, which belongs in a column {column!r}")
         return phrases
 
     def _is_conjunction(self, word: str) -> bool:
@@ -160,7 +151,7 @@ class Ids:
         return is_one and word not in self._known and not (len(word) == 1 and word.isupper())
 
     def _unjoined(self, word: str) -> list[str]:
-        """The ids in `2-3`, and in `BC` where each id is one letter."""
+        """Split `2-3`, and also `BC` if every id is one letter."""
         if word in self:
             return [word]
         if self._are_letters and word.isalpha():
@@ -181,7 +172,7 @@ class Ids:
         return next_number in self._known or self._known[last] - self._known[first] > 1
 
     def blockers(self, cell: Any) -> Any:
-        """`+x: 2 3 | -y: -`."""
+        """The blocking parts in each direction, from a cell such as `+x: 2 3 | -y: -`."""
         if (exact := literal(cell, "{")) is not None:
             return exact
         blockers = {}
@@ -195,7 +186,7 @@ class Ids:
         return blockers
 
     def amounts(self, cell: Any) -> Any:
-        """`5:2 6:1`."""
+        """The amount for each id, from a cell such as `5:2 6:1`."""
         if (exact := literal(cell, "{")) is not None:
             return exact
         written = re.sub(
@@ -203,9 +194,7 @@ class Ids:
         )
         pairs = [item.rpartition(":") for item in re.split(r"[,;\s]+", written) if item]
         if not all(task and re.fullmatch(r"\d+(\.\d+)?", x, re.ASCII) for task, _, x in pairs):
-            raise ValueError(
-                f"must be like '5:2 6:1', each a task and an amount, not {quoted(cell)}"
-            )
+            raise ValueError(f"must be like '5:2 6:1', names with amounts, not {quoted(cell)}")
         return {self.named(task): float(amount) for task, _, amount in pairs}
 
 
@@ -220,13 +209,13 @@ def ids_in(cell: Any, ids: Ids) -> list[str]:
 
 
 def _folded(word: str) -> str:
-    """The same for any letter case, and for full-width digits and letters."""
+    """A form that ignores letter case, and full-width digits and letters."""
     return unicodedata.normalize("NFKC", word).casefold()
 
 
 def _made_a_date(cell: Any) -> ValueError:
     shown = cell.date() if isinstance(cell, datetime.datetime) else cell
     return ValueError(
-        f"holds the date {quoted(str(shown))}: a spreadsheet has probably made it of a list. "
+        f"holds the date {quoted(str(shown))}: a spreadsheet has probably converted a list. "
         "Format the column as text, and type the list again"
     )

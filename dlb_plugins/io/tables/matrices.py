@@ -1,4 +1,4 @@
-"""The matrices that papers print: precedence, interference, AND/OR incidence and setup times."""
+"""Read the matrices that papers print: precedence, interference, AND/OR incidence and setups."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -6,8 +6,8 @@ from typing import Any
 from dlb_plugins.errors import quoted
 from dlb_plugins.instance.units import SECONDS
 from dlb_plugins.io.tables import cells
-from dlb_plugins.io.tables.draft import Entry, TaskFinder
-from dlb_plugins.io.tables.headers import HEADER_WITHIN, parse_header
+from dlb_plugins.io.tables.draft import NO_SUCH_TASK, Entry, TaskFinder
+from dlb_plugins.io.tables.headers import parse_header
 from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.sheet import Row, Sheet
 from dlb_plugins.io.tables.units import Timed
@@ -19,7 +19,7 @@ _WRONG_PRECEDENCE = (
 
 
 class Matrix:
-    """Labels along the top and down the left. A cell that is empty or 0 says nothing."""
+    """A sheet with labels along the top and down the left. Empty cells and zeros are skipped."""
 
     def __init__(
         self, sheet: Sheet, header: Row, columns: Mapping[int, Any], rows: list[Row], labels: int
@@ -27,17 +27,13 @@ class Matrix:
         self.sheet, self.header, self.rows = sheet, header, rows
         self.columns, self.labels = columns, labels
         self.mistakes: list[str] = []
-        self._numbers = cells.NumberReader(
-            (row.at(k) for row in rows for k in columns), sheet.separator
-        )
+        entries = (row.at(k) for row in rows for k in columns)
+        self._numbers = cells.NumberReader(entries, sheet.separator)
 
     @classmethod
     def find(cls, sheet: Sheet) -> "Matrix | None":
-        used = (
-            k for row in sheet.rows[-1:] for k, cell in enumerate(row.cells) if cell is not None
-        )
-        labels = min(used, default=0)
-        for at, row in enumerate(sheet.rows[:HEADER_WITHIN]):
+        labels = next(k for k, cell in enumerate(sheet.rows[-1].cells) if cell is not None)
+        for at, row in enumerate(sheet.top_rows):
             tops = {k: cell for k, cell in enumerate(row.cells) if k > labels and cell is not None}
             if tops:
                 return cls(sheet, row, tops, sheet.rows[at + 1 :], labels)
@@ -60,8 +56,7 @@ class Matrix:
     def _task(self, find: TaskFinder, row: Row, column: int) -> Entry | None:
         entry = find(row.at(column))
         if entry is None:
-            cause = "names no task, or one of several. With several products, write product:id"
-            self.complain(row, column, f"{quoted(row.at(column) or '')} {cause}")
+            self.complain(row, column, f"{quoted(row.at(column) or '')} {NO_SUCH_TASK}")
         return entry
 
     def _between_tasks(self, find: TaskFinder) -> Iterator[tuple[Entry, Entry, Any, Row, int]]:
@@ -92,7 +87,7 @@ class Matrix:
                 target.task["blocked_by"][direction].append(source.task["id"])
 
     def setups(self, find: TaskFinder, unit: str | None) -> Iterator[tuple[dict[str, Any], str]]:
-        """The time from the row's task to the column's, and where it stands."""
+        """Each setup from the row's task to the column's task, with its place in the file."""
         for source, target, value, row, k in self._between_tasks(find):
             place = self.sheet.place(row, k)
             if unit in SECONDS and value != "or":
@@ -100,17 +95,16 @@ class Matrix:
             yield {"from": source.label, "to": target.label, "time": value}, place
 
     def add_incidence(self, find: TaskFinder) -> None:
-        """-1: the task splits the subassembly. 1: it yields it. Tasks lie along either side."""
-        values = next(
-            (k for k, cell in self.columns.items() if parse_header(cell).field == "value"), None
-        )
+        """-1: the task splits the subassembly. 1: it yields it. Tasks are rows or columns."""
+        fields = {parse_header(cell).field: k for k, cell in self.columns.items()}
+        values = fields.get("value")
         self.columns = {k: cell for k, cell in self.columns.items() if k != values}
         entries = list(self._entries())
-        splitting = sorted(k for _, k, value in entries if value == -1)
-        tasks_on_top = splitting == sorted(self.columns) and all(map(find, self.columns.values()))
-        tasks_on_top |= sorted(row.number for row, _, value in entries if value == -1) != [
-            r.number for r in self.rows
-        ]
+        # Each task splits exactly one subassembly, which shows the side that lists the tasks.
+        splits = [(row.number, k) for row, k, value in entries if value == -1]
+        one_per_row = sorted(number for number, _ in splits) == [row.number for row in self.rows]
+        one_per_column = sorted(k for _, k in splits) == sorted(self.columns)
+        tasks_on_top = not one_per_row or (one_per_column and all(map(find, self.columns.values())))
         for row, k, value in entries:
             entry = self._task(find, *((self.header, k) if tasks_on_top else (row, self.labels)))
             part = Ids().one(str(row.at(self.labels) if tasks_on_top else self.columns[k]))
@@ -119,9 +113,7 @@ class Matrix:
             if value == 1:
                 entry.task.setdefault("into", []).append(part)
             elif value != -1 or entry.task.setdefault("splits", part) != part:
-                self.complain(
-                    row, k, "the entry must be 0, 1 or -1, and a task splits just one subassembly"
-                )
+                self.complain(row, k, "the entry must be 0, 1 or -1, with one -1 for each task")
             if values is not None and tasks_on_top:
                 try:
                     worth = 0 if cells.is_nothing(row.at(values)) else self._numbers(row.at(values))

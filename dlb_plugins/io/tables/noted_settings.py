@@ -1,4 +1,4 @@
-"""A cycle time or a number of stations that is noted above, beside or below a table."""
+"""Find a cycle time or a number of stations that is noted above, beside or below a table."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from dlb_plugins.io.tables.vocabulary import any_of, meanings, mentions, words
 from dlb_plugins.io.workbooks import UNCOMPUTED
 
 LONGEST_NOTE = 300
-MOST_NOTES = 100  # each is looked into, and a table has no use for more
+MOST_NOTES = 100  # examining a note takes time, and no real table has more
 _LABELS = any_of(words("settings.cycle_time") | words("settings.stations"))
 _MENTION = re.compile(_LABELS)
 _QUALIFIERS = any_of(words("qualifiers"))
@@ -33,7 +33,7 @@ _VALUE_ENDS = re.compile(r"\s*(?:[;()*]\D.*|[,.]\s.*|[.)*]+|(?:/|per\s)\s*[^\W\d
 
 
 class Note(NamedTuple):
-    """A setting as it is written, and the cells that it takes up: (row's number, column)."""
+    """A setting as it is written. `cells` has the row number and column of each of its cells."""
 
     field: str
     label: str
@@ -45,7 +45,7 @@ class Note(NamedTuple):
 
 
 def take_notes(sheet: Sheet, header: Row | None) -> tuple[Sheet, list[Note]]:
-    """The sheet without its notes of settings, and those."""
+    """The sheet without the cells that note a setting, and the notes."""
     finder = _Finder(sheet, header)
     notes = [] if sheet.is_as_written else list(finder.notes())
     if not notes:
@@ -57,7 +57,7 @@ def take_notes(sheet: Sheet, header: Row | None) -> tuple[Sheet, list[Note]]:
 
 
 def apply_notes(draft: Draft, notes: list[Note]) -> None:
-    """A `line` sheet comes first. Notes that disagree are refused."""
+    """Add the noted settings to the line. A `line` sheet wins; notes that disagree are refused."""
     line = draft.document.setdefault("line", {})
     first: dict[str, tuple[Note, Any]] = {}
     for note in notes:
@@ -79,7 +79,7 @@ def apply_notes(draft: Draft, notes: list[Note]) -> None:
 
 
 def point_to_takt(table: Table) -> None:
-    """Demand and available time give a takt, but breaks and shifts make it no safe guess."""
+    """If demand is noted, suggest `--cycle-time`. Breaks and shifts make a computed takt unsafe."""
     above = (row for row in table.sheet.rows if row.number < table.header.number)
     if row := next((row for row in above if mentions(row.filled, "demand")), None):
         notice(
@@ -127,17 +127,17 @@ class _Finder:
     def without(self, row: Row, taken: set[tuple[int, int]]) -> Row:
         cells = [None if (row.number, k) in taken else cell for k, cell in enumerate(row.cells)]
         if row.number > self._header.number and any((row.number, k) in taken for k in self._ids):
-            return Row(row.number, [])  # what is left of it explains the setting
+            return Row(row.number, [])  # the rest of the row only explains the setting
         width = len(self._header.cells)
         return Row(row.number, cells if any(cells[width:]) else cells[:width])
 
     def _spelt_out(self, row: Row, cell: str) -> str:
-        """`C` and `Tc` are the cycle time only above a table. Elsewhere they may be tasks."""
+        """The cell's folded text. `C` and `Tc` mean the cycle time only above a table."""
         is_above = self._header.cells and row.number < self._header.number
         return _SYMBOL.sub("ct", fold(cell)) if is_above and cell == row.filled[0] else fold(cell)
 
     def _is_label(self, row: Row, k: int, found: re.Match[str]) -> bool:
-        """Not the heading of the times, a part of a task's row, or a result such as a minimum."""
+        """Whether the match labels a setting, and is not a heading, a task or a computed result."""
         before = re.findall(r"[^\W_]+", re.split(r"[-–—,;:(]", found.string[: found.start()])[-1])
         is_bare = words("qualifiers").issuperset(before)
         is_short = len(found["label"].encode()) <= len("ct")
@@ -183,7 +183,7 @@ class _Finder:
         return row.at(filled[0]), [(row.number, filled[0])]
 
     def _below(self, at: int, k: int) -> tuple[Any, list[tuple[int, int]]] | None:
-        """The next cell down, or a whole column that repeats the value for each task."""
+        """The value below a label: in the next cell, or repeated in the row of each task."""
         label, *rows = self._sheet.rows[at:]
         values = [(row.number, row.at(k)) for row in rows if _is_value(row.at(k))]
         is_in_table = k in self._fields and label.number > self._header.number

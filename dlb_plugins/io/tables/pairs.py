@@ -1,13 +1,14 @@
 """Precedence as a list of pairs, each a predecessor and its successor."""
 
+import itertools
 import re
 from typing import NamedTuple
 
 from dlb_plugins.errors import quoted
 from dlb_plugins.io.names import fold, ignore_flag, squeeze
 from dlb_plugins.io.tables import cells
-from dlb_plugins.io.tables.draft import Draft, Entry, Record, TaskFinder
-from dlb_plugins.io.tables.headers import COUNTER, HEADER_WITHIN, IGNORED, TASK, sheet_role
+from dlb_plugins.io.tables.draft import NO_SUCH_TASK, Draft, Entry, Record, TaskFinder
+from dlb_plugins.io.tables.headers import COUNTER, IGNORED, TASK, sheet_role
 from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.sheet import Row, Sheet
 from dlb_plugins.io.tables.vocabulary import is_listed, words
@@ -17,7 +18,7 @@ _TYPE_HEADINGS = ("type", "kind", "relation", "andor", "relationtype")
 
 
 class Sides(NamedTuple):
-    """The columns of the two tasks, and the field of the later one that names the earlier."""
+    """The columns of the earlier and the later task, and the field that the pairs fill."""
 
     earlier: int
     later: int
@@ -25,7 +26,7 @@ class Sides(NamedTuple):
 
 
 def sides_of(sheet: Sheet, row: Row) -> Sides | None:
-    """If a row heads pairs. `From` and `To` do so only on a sheet named for nothing else."""
+    """The columns of pairs, if the row heads them. `From` and `To` need a neutral sheet name."""
     role = sheet_role(sheet.title)
     is_free = role.kind == "precedence" if role else _UNNAMED.fullmatch(fold(sheet.title))
     earlier, later = (
@@ -56,25 +57,18 @@ class Pairs:
         meant = {sheet.headings(name).field: k for k, name in others.items()}
         self._product, self._alternatives = meant.get("product"), meant.get("after_any")
         self._type = next((k for k in others if squeeze(others[k]) in _TYPE_HEADINGS), None)
-        known = ("product", "after_any", "id", "name", COUNTER, IGNORED)
-        self._unknown = [
-            k
-            for k, name in others.items()
-            if k != self._type
-            and sheet.headings(name).field not in known
-            and not is_listed(name, "harmless")
-        ]
+        self._others = {k: name for k, name in others.items() if k != self._type}
 
     @classmethod
     def find(cls, sheet: Sheet) -> "Pairs | None":
-        for row in sheet.rows[:HEADER_WITHIN]:
+        for row in sheet.top_rows:
             if sides := sides_of(sheet, row):
                 return cls(sheet, row, sides)
         return None
 
     @classmethod
     def without_header(cls, sheet: Sheet, find: TaskFinder) -> "Pairs | None":
-        """Two columns of tasks. A matrix has no task in its corner."""
+        """Pairs in two columns with no header. A matrix differs: its corner holds no task."""
         used = [k for k, cell in enumerate(sheet.rows[0].cells) if cell is not None]
         is_narrow = all(len(row.filled) == 2 and row.at(used[0]) is not None for row in sheet.rows)
         if is_narrow and all(map(find, sheet.rows[0].filled)):
@@ -82,12 +76,12 @@ class Pairs:
         return None
 
     def add_precedence(self, draft: Draft, products: list[Record]) -> None:
-        for k in self._unknown:
-            name = self._header.at(k)
-            draft.mistakes.append(
-                f"{self.sheet.place(self._header, k)}: the column {quoted(name)} is unknown in a "
-                f"list of pairs. To leave it out: {ignore_flag(name)}"
-            )
+        known = ("product", "after_any", "id", "name", COUNTER, IGNORED)
+        for k, name in self._others.items():
+            if self.sheet.headings(name).field not in known and not is_listed(name, "harmless"):
+                cause = f"is unknown in a list of pairs. To leave it out: {ignore_flag(name)}"
+                place = self.sheet.place(self._header, k)
+                draft.mistakes.append(f"{place}: the column {quoted(name)} {cause}")
         find, product = TaskFinder(products), None
         ids = Ids(find.ids)
         for row in self._rows:
@@ -107,8 +101,7 @@ class Pairs:
             names = ids.many(cell, are_alternatives=is_any)
             entries = [find(f"{prefix}{name}") for name in names]
             if None in entries:
-                cause = "names no task, or one of several. With several products, write product:id"
-                raise ValueError(f"{quoted(names[entries.index(None)])} {cause}")
+                raise ValueError(f"{quoted(names[entries.index(None)])} {NO_SUCH_TASK}")
             return list(filter(None, entries))
 
         later = tasks(self._sides.later)
@@ -117,11 +110,10 @@ class Pairs:
             earlier = tasks(column)
             if len(earlier) > 1 and len(later) > 1:
                 raise ValueError("lists several tasks on both sides. Give each its own row")
-            for first in earlier:
-                for second in later:
-                    if first.product is not second.product:
-                        raise ValueError("relates tasks of different products")
-                    second.task.setdefault(field, []).append(first.task["id"])
+            for first, second in itertools.product(earlier, later):
+                if first.product is not second.product:
+                    raise ValueError("relates tasks of different products")
+                second.task.setdefault(field, []).append(first.task["id"])
 
     def _field(self, row: Row) -> str:
         cell = None if self._type is None else row.at(self._type)

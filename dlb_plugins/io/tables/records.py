@@ -1,7 +1,7 @@
-"""From the rows of a table to the records of an instance's document."""
+"""Turn the rows of a table into the records of an instance's document."""
 
-import functools
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable
 from typing import Any
 
 from dlb_plugins.errors import quoted
@@ -12,12 +12,12 @@ from dlb_plugins.io.tables.cells import NumberReader
 from dlb_plugins.io.tables.headers import EXTRA, RELATIONS
 from dlb_plugins.io.tables.ids import Ids
 from dlb_plugins.io.tables.sheet import Row
-from dlb_plugins.io.tables.spreads import deviation_in
 from dlb_plugins.io.tables.table import Column, Table
+from dlb_plugins.io.tables.time_columns import deviation_in
 from dlb_plugins.io.tables.units import PERCENT, Timed, read_time
 from dlb_plugins.io.workbooks import Percentage
 
-STATIONS_IN_A_LIST = 1000  # a higher index is still read, but not in a form such as `2-3`
+_STATIONS = Ids(map(str, range(1, 1001)))  # a higher index is read too, except in a form like `2-3`
 TIMES = ("time", "sd", "cycle_time")
 NUMERIC = (
     *("time", "sd", "demand", "value", "cost", "penalty", "cost_rate", "energy_rate", "failure"),
@@ -35,32 +35,30 @@ def numbers_of(table: Table) -> NumberReader:
 def read_value(
     field: str, cell: Any, numbers: NumberReader, tasks: Ids = _NO_IDS, names: Ids = _NO_IDS
 ) -> Any:
-    """A cell as a field's value, or `None`. `names` are the subassemblies or skills in use."""
-    if cell is None:
-        return None
-    if fields.kind_of(field):
-        return _declared_value(field, cell, numbers, tasks)
-    if field in RELATIONS:
-        return tasks.many(cell, are_alternatives=field == "after_any")
-    if field in ("id", "product", "from", "to"):
-        return cells.text(cell)
-    if field == EXTRA and cell == "null":
+    """A cell's value for a field, or `None`. `names` are the subassemblies or skills in use."""
+    kind = fields.kind_of(field) or ("number" if field in NUMERIC else field)
+    if kind == EXTRA and cell == "null":
         return cells.NULL
-    if cells.is_nothing(cell):
+    holds_ids = kind in ("id", "product", "from", "to", "tasks", *RELATIONS)  # `none` may be one
+    is_choice = isinstance(kind, tuple) and cell in kind
+    if cell is None or (cells.is_nothing(cell) and not holds_ids and not is_choice):
         return None
-    if field in NUMERIC:
-        return _quantity(cell, numbers)
     readers: dict[str, Callable[[Any], Any]] = {
-        "into": names.many,
-        "skills": names.many,
+        **dict.fromkeys(("number", "amount"), lambda each: _quantity(each, numbers)),
+        **dict.fromkeys(("flag", "hazardous"), cells.flag),
+        **dict.fromkeys(("tasks", "after", "before"), tasks.many),
+        **dict.fromkeys(("amount_by_task", "held_by"), tasks.amounts),
+        **dict.fromkeys(("into", "skills"), names.many),
+        "after_any": lambda each: tasks.many(each, are_alternatives=True),
         "splits": names.one,
         "blocked_by": tasks.blockers,
-        "held_by": tasks.amounts,
-        "hazardous": cells.flag,
+        "stations": _stations,
+        "amount_by_name": lambda each: _NO_IDS.amounts(_without_percent(each)),
+        EXTRA: lambda each: cells.anything(each, numbers),
     }
-    if field == EXTRA:
-        return cells.anything(cell, numbers)
-    return readers[field](cell) if field in readers else cells.text(cell)
+    read: Callable[[Any], Any] = readers.get(str(kind), cells.text)
+    value = cells.one_of(cell, kind) if isinstance(kind, tuple) else read(cell)
+    return None if fields.checked(field, value) is None else value
 
 
 def _quantity(cell: Any, read: Callable[[Any], Any]) -> Any:
@@ -68,41 +66,17 @@ def _quantity(cell: Any, read: Callable[[Any], Any]) -> Any:
     return read(cell) if exact is None else exact
 
 
-def _declared_value(field: str, cell: Any, numbers: NumberReader, tasks: Ids) -> Any:
-    """A `Field`, read by its kind."""
-    kind = fields.kind_of(field) or ()
-    if (
-        cells.is_nothing(cell)
-        and kind != "tasks"
-        and not (isinstance(kind, tuple) and cell in kind)
-    ):
-        return None
-    if isinstance(kind, tuple):
-        return cells.one_of(cell, kind)
-    readers: dict[str, Callable[[Any], Any]] = {
-        "flag": cells.flag,
-        "text": cells.text,
-        "tasks": tasks.many,
-        "stations": _stations,
-        "amount_by_task": tasks.amounts,
-        "amount_by_name": _NO_IDS.amounts,
-    }
-    value = readers[kind](cell) if kind in readers else _quantity(cell, numbers)
-    return None if fields.checked(field, value) is None else value
-
-
 def _stations(cell: Any) -> list[Any]:
-    indices = _station_ids().many(cell) if str(cell) != "0" else [0]
+    indices = _STATIONS.many(cell) if str(cell) != "0" else [0]
     return [int(each) if isinstance(each, str) and each.isdecimal() else each for each in indices]
 
 
-@functools.cache
-def _station_ids() -> Ids:
-    return Ids(str(index) for index in range(1, STATIONS_IN_A_LIST + 1))
+def _without_percent(cell: Any) -> str:
+    return re.sub(r"(?<![\d.,])(\d+(\.\d+)?) ?%", lambda x: f"{float(x[1]) / 100:f}", str(cell))
 
 
 def time_in(cell: Any, numbers: NumberReader, unit: str, place: Callable[[], str]) -> Any:
-    """A time, with its unit and place if it or its heading has a `unit`."""
+    """The time in a cell: a `Timed` if the cell or its heading has a unit, or else a number."""
     if cells.is_nothing(cell):
         return None
     time = _quantity(cell, lambda each: read_time(each, numbers, unit))
@@ -143,7 +117,7 @@ def read_record(
     tasks: Ids = _NO_IDS,
     names: Ids = _NO_IDS,
 ) -> dict[str, Any]:
-    """A cell that cannot be read is a mistake of the table's, and a stand-in takes its place."""
+    """The record in one row. An unreadable cell is reported, and gets a placeholder value."""
     record: dict[str, Any] = {}
     keyed: dict[str, dict[Any, Any]] = {}
     for column in table.columns:
@@ -151,7 +125,10 @@ def read_record(
         try:
             value = _cell_value(table, row, column, numbers, tasks, names)
         except ValueError as error:
-            table.complain(row, column.number, f"{_label(table, row, column)} {error}")
+            task = table.cell(row, "id")
+            whose = "" if task is None else f"task {str(task)[:40]!r}: "
+            name = column.key if column.field == EXTRA else column.field
+            table.complain(row, column.number, f"{whose}{name} {error}")
             value = 0 if column.field in NUMERIC else None
         if column.field in RELATIONS and column.key is None:  # may fill several columns
             record.setdefault(column.field, []).extend(value or ())
@@ -160,39 +137,14 @@ def read_record(
                 record[str(column.key or column.field)] = None if value is cells.NULL else value
         elif by_direction:
             record.setdefault("blocked_by", {})[column.key] = value or []
-        else:
-            key = (
-                robots.one(column.key) if isinstance(column.key, str) and column.key else column.key
-            )
-            keyed.setdefault(column.field, {})[key] = value
+        elif value is not None:
+            key = column.key and isinstance(column.key, str) and robots.one(column.key)
+            keyed.setdefault(column.field, {})[key or column.key] = value
     for field, values in keyed.items():
-        if any(value is not None for value in values.values()):
-            if problem := _unusable(field, values, record):
-                table.complain(row, None, f"{field} {problem}")
-            record[field] = _collected(values)
+        stations = sorted(key for key in values if isinstance(key, int))
+        if field in record or 0 < len(stations) < len(values):
+            table.complain(row, None, f"{field} is given in more than one way")
+        elif stations != list(range(1, len(stations) + 1)):
+            table.complain(row, None, f"{field} must be given for each station, from #1 on")
+        record[field] = [values[k] for k in stations] if len(stations) == len(values) else values
     return record
-
-
-def _label(table: Table, row: Row, column: Column) -> str:
-    own = table.column("id")
-    task = (
-        f"task {str(row.at(own))[:40]!r}: " if own is not None and row.at(own) is not None else ""
-    )
-    return f"{task}{column.key if column.field == EXTRA else column.field}"
-
-
-def _unusable(field: str, values: Mapping[Any, Any], record: Mapping[str, Any]) -> str | None:
-    given = [key for key, value in values.items() if value is not None]
-    indices = sorted(key for key in given if isinstance(key, int))
-    if field in record or 0 < len(indices) < len(given):
-        return "is given in more than one way"
-    if indices != list(range(1, len(indices) + 1)):
-        return "must be given for each station, from #1 on"
-    return None
-
-
-def _collected(values: Mapping[Any, Any]) -> Any:
-    given = {key: value for key, value in values.items() if value is not None}
-    if all(isinstance(key, int) for key in given):
-        return [given[key] for key in sorted(given)]
-    return given

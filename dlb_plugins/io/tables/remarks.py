@@ -1,6 +1,6 @@
-"""The rows of a task table that are no tasks: notes, totals and other summaries.
+"""Find the rows of a task table that are not tasks: notes, totals and other summaries.
 
-Only its label can make a row a summary. A time that looks like a summary's raises a question.
+Only a label can make a row a summary. If only its time suggests one, the user is asked.
 """
 
 import functools
@@ -19,15 +19,15 @@ from dlb_plugins.io.tables.table import Table
 from dlb_plugins.io.tables.time_columns import amounts_in
 from dlb_plugins.io.tables.vocabulary import mentions, pattern
 
-MOST_SUMMARY_ROWS = 12  # under a table. Each is compared with all tasks, so more cost time
-FEWEST_TASKS_IN_A_SUM = 4  # of fewer, one is too often as long as the others together
-LARGEST_GROUP = 100  # of tasks under their total. Larger ones cost time to add up
+MOST_SUMMARY_ROWS = 12  # below a table; each is compared with all tasks, which takes time
+FEWEST_TASKS_IN_A_SUM = 4  # with fewer, a real task often equals the sum of the others
+LARGEST_GROUP = 100  # the most tasks below a subtotal; adding up more takes time
 _PROSE = re.compile(r"#|[^:]*:|\S+\s+\S+\s+\S")
 _WORD = re.compile(r"[^\W\d_]{3}|[^\0-\x7f]")
 
 
 def drop_remarks(table: Table) -> None:
-    """What may be a task stays, to be judged."""
+    """Remove notes and summaries from a table. A row that may be a task is kept and reported."""
     if not table.sheet.is_as_written:
         _drop(table, list(_notes(table)), "a note")
         _drop(table, list(_summaries(table)), "a summary of other rows")
@@ -63,7 +63,7 @@ def _check_end(table: Table) -> None:
 
 
 def _summaries(table: Table) -> Iterator[Row]:
-    """Rows that are labelled as summaries. One that may as well be a task is a mistake."""
+    """The rows that are labelled as summaries. An ambiguous row is reported as a mistake."""
     if not (labels := _loose_rows(table)):
         return
     times, said = amounts_in(table, table.column("time")), table.sheet.headings
@@ -110,7 +110,7 @@ def _summaries(table: Table) -> Iterator[Row]:
 
 
 def _loose_rows(table: Table) -> dict[int, str]:
-    """The labels of the rows that are tied to no task, and whose id is not like a task's."""
+    """The labels of rows that have no precedence relation and whose id is a word, by row number."""
     fields = (*RELATIONS, "splits", "blocked_by")
     columns = [each.number for each in table.columns if each.field in fields]
     ids, labels = Ids(str(each) for each in table.values("id") if each is not None), {}
@@ -143,7 +143,7 @@ def _shape(task: object) -> str:
 
 
 def _is_named(label: str) -> bool:
-    """Whether it is a statistic's name, with at most such words as `task time`."""
+    """Whether a label names a statistic, such as `Mean` or `Max task time`."""
     rest, n_names = pattern("summary", "total").subn("", fold(split_brackets(label)[0]))
     return bool(n_names) and (not _WORD.search(rest) or parse_header(rest).field in ("time", TASK))
 

@@ -1,4 +1,4 @@
-"""A sheet with a setting and its value on each row."""
+"""Read a `line` or `instance` sheet, which has a setting and its value on each row."""
 
 from typing import Any
 
@@ -23,10 +23,8 @@ _KNOWN = {squeeze(field): field for field in (*_TOP_LEVEL, *Line.known_fields)}
 
 
 def read_settings(draft: Draft, sheet: Sheet, role: str) -> None:
-    """Either sheet takes our own settings. A plugin's field belongs to its sheet's level."""
-    numbers = cells.NumberReader(
-        (cell for row in sheet.rows for cell in row.cells), sheet.separator
-    )
+    """Built-in settings may be on either sheet. A plugin's field goes where `role` says."""
+    numbers = cells.NumberReader((x for row in sheet.rows for x in row.cells), sheet.separator)
     for row in sheet.rows:
         label, *values = row.filled
         name, place = squeeze(str(label).partition("(")[0]), sheet.place(row)
@@ -49,7 +47,7 @@ def read_settings(draft: Draft, sheet: Sheet, role: str) -> None:
 
 
 def _field_and_kind(label: Any, name: str) -> tuple[str | None, str]:
-    """The kind is what `read_value` goes by."""
+    """The field that a label names, and the field as which `read_value` reads its cell."""
     if (header := parse_header(label)).field == EXTRA:
         return str(header.key), EXTRA
     if name in _KNOWN and name not in SPEC_LISTS:

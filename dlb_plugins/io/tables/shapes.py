@@ -1,4 +1,4 @@
-"""Sheets that hold their table sideways, head it with two rows, or hold a second one."""
+"""Reshape sheets whose table is transposed, has two header rows, or has a list of pairs."""
 
 import re
 from dataclasses import replace
@@ -12,7 +12,7 @@ from dlb_plugins.io.tables.vocabulary import mentions
 
 
 def turned(sheet: Sheet) -> Sheet | None:
-    """With its columns as rows, if it has few enough rows for each to be a field."""
+    """The transposed sheet, or `None` if it has too many rows for each to be a field."""
     if len(sheet.rows) > HEADER_WITHIN:
         return None
     width = max((len(row.cells) for row in sheet.rows), default=0)
@@ -22,7 +22,7 @@ def turned(sheet: Sheet) -> Sheet | None:
 
 
 def with_one_header(sheet: Sheet, header: Row | None) -> Sheet:
-    """Join to a header the row of units or sub-headings below it, which has no id and no digit."""
+    """Merge a header with the row below it, if that has units or sub-headings and no digits."""
     at = sheet.rows.index(header) if header else len(sheet.rows)
     if header is None or sheet.is_as_written or at + 1 == len(sheet.rows):
         return sheet
@@ -66,7 +66,7 @@ def _split_below(sheet: Sheet, header: Row) -> tuple[list[Row], list[Row]] | Non
 
 
 def _split_beside(sheet: Sheet, header: Row) -> tuple[list[Row], list[Row]] | None:
-    """Past an empty column. In a task's own columns, some task has one side and not the other."""
+    """Split off pairs to the right of an empty column. Every row of them must have both tasks."""
     first = next(k for k, cell in enumerate(header.cells) if cell is not None)
     gap = next((k for k in range(first, len(header.cells)) if header.at(k) is None), None)
     if gap is None:

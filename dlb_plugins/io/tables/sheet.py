@@ -1,7 +1,6 @@
 """A grid of cells, from a workbook or from delimited text."""
 
 import functools
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,21 +10,14 @@ from dlb_plugins.instance.instance import MOST_TASKS
 from dlb_plugins.io.tables.headers import HEADER_WITHIN, Headings, sheet_role
 
 _INVISIBLE = " \t\n\r\u00a0\u202f\u200b\ufeff"
-# Numbers whose mark cannot be one for thousands.
-_DECIMAL = r"[-+]?(?:(?:0?{0}\d+|\d+{0}(?:\d\d?|\d{{4,}})|\d{{4,}}{0}\d+|[\d{1}]+{1}\d{{3}}{0}\d+))"
-DECIMAL_COMMA = re.compile(_DECIMAL.format(",", r"\."))
-DECIMAL_POINT = re.compile(_DECIMAL.format(r"\.", ","))
 
 
 class Row(NamedTuple):
     number: int
-    cells: Sequence[Any]
+    cells: list[Any]
 
     def at(self, column: int) -> Any:
         return self.cells[column] if column < len(self.cells) else None
-
-    def with_cell(self, column: int, cell: Any) -> "Row":
-        return Row(self.number, [*self.cells[:column], cell, *self.cells[column + 1 :]])
 
     @property
     def filled(self) -> list[Any]:
@@ -34,20 +26,25 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """Its rows that are not empty. Text is stripped, and an empty cell is `None`."""
+    """The non-empty rows of a sheet. Text is stripped, and an empty cell is `None`."""
 
     title: str
     rows: list[Row]
     headings: Headings = field(default_factory=Headings)
     separator: str | None = None
-    """Of delimited text."""
+    """The separator, if the sheet comes from delimited text."""
     unfinished: bool = False
     """Whether the text ends without a line end."""
     is_hidden: bool = False
     is_as_written: bool = False
-    """Whether we wrote it and no one has changed it, so that each row is a record."""
+    """Whether `dlb` wrote it and nobody has edited it. Every row is then a record."""
     turned_from: Sequence[int] = ()
-    """If its columns are rows in the file, the numbers of those."""
+    """If the sheet was transposed: for each of its columns, the row's number in the file."""
+
+    @property
+    def top_rows(self) -> list[Row]:
+        """The rows among which a header is looked for."""
+        return self.rows[:HEADER_WITHIN]
 
     def place(self, row: Row, column: int | None = None) -> str:
         """For example, `sheet 'tasks', row 5, cell C5`."""
@@ -58,14 +55,6 @@ class Sheet:
             return f"{sheet}column {letter}{cell}"
         cell = "" if column is None else f", cell {letters(column)}{row.number}"
         return f"{sheet}row {row.number}{cell}"
-
-    def column_name(self, header: Row, column: int) -> str:
-        """Its heading, or without one, a name by which a user can point at it."""
-        if header.at(column) is not None:
-            return str(header.at(column))
-        return (
-            f"row {self.turned_from[column]}" if self.turned_from else f"column {letters(column)}"
-        )
 
 
 def filled_rows(rows: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:

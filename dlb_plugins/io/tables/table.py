@@ -6,17 +6,8 @@ from typing import Any, NamedTuple
 
 from dlb_plugins.errors import quoted
 from dlb_plugins.io.names import ignore_flag
-from dlb_plugins.io.tables.headers import (
-    COUNTER,
-    EXTRA,
-    HEADER_WITHIN,
-    IGNORED,
-    RELATIONS,
-    TASK,
-    Header,
-    Rank,
-)
-from dlb_plugins.io.tables.sheet import Row, Sheet
+from dlb_plugins.io.tables.headers import COUNTER, EXTRA, IGNORED, RELATIONS, TASK, Header, Rank
+from dlb_plugins.io.tables.sheet import Row, Sheet, letters
 from dlb_plugins.io.tables.vocabulary import is_listed
 
 
@@ -26,15 +17,15 @@ class Column(NamedTuple):
     key: str | int | None
     unit: str = ""
     spread: str = ""
-    """The form in which it gives `sd`, if that is another."""
+    """`variance` or `variation`, if the column gives `sd` in that form."""
 
 
 def find_header(
     sheet: Sheet, fields: Mapping[str, str], needed: Collection[str], worst: Rank = Rank.LAST_RESORT
 ) -> Row | None:
-    """The first row with plain headings for the needed fields, or else the likeliest other."""
+    """The first row with plain headings for all needed fields, or else the best other row."""
     others = []
-    for row in sheet.rows[:HEADER_WITHIN]:
+    for row in sheet.top_rows:
         headers = [each for each in map(sheet.headings, row.cells) if each.field in fields]
         for rank in (Rank.PLAIN, worst):
             if {fields[str(each.field)] for each in headers if each.rank <= rank} >= set(needed):
@@ -45,7 +36,7 @@ def find_header(
 
 
 class Table:
-    """`fields` maps each heading's meaning to the field that it fills."""
+    """The columns and rows below a header. `fields` maps a heading's meaning to a field."""
 
     def __init__(self, origin: str, sheet: Sheet, header: Row, fields: Mapping[str, str]) -> None:
         self.origin, self.sheet, self.header = origin, sheet, header
@@ -58,13 +49,6 @@ class Table:
         ]
         self._read_header(fields)
         self._check_widths()
-
-    @classmethod
-    def find(
-        cls, origin: str, sheet: Sheet, fields: Mapping[str, str], needed: Collection[str]
-    ) -> "Table | None":
-        header = find_header(sheet, fields, needed)
-        return None if header is None else cls(origin, sheet, header, fields)
 
     def column(self, field: str) -> int | None:
         return next((each.number for each in self.columns if each.field == field), None)
@@ -81,7 +65,10 @@ class Table:
         return [None if column is None else row.at(column) for row in self.rows]
 
     def heading(self, column: int) -> str:
-        return self.sheet.column_name(self.header, column)
+        """The column's heading or, if it has none, a name such as `column C`."""
+        rows = self.sheet.turned_from
+        unnamed = f"row {rows[column]}" if rows else f"column {letters(column)}"
+        return unnamed if self.header.at(column) is None else str(self.header.at(column))
 
     def complain(self, row: Row, column: int | None, cause: str) -> None:
         self.mistakes.append(f"{self.sheet.place(row, column)}: {cause}")
@@ -92,7 +79,7 @@ class Table:
         headers = {k: self.sheet.headings(self.heading(k)) for k in used}
         for k, header in headers.items():
             if header.field == "value" and k and is_listed(self.header.at(k - 1), "parameter"):
-                headers[k] = Header(None)  # of a list of settings beside the table
+                headers[k] = Header(None)  # it belongs to a list of settings beside the table
         return {k: header for k, header in headers.items() if header.field != IGNORED}
 
     def _read_header(self, fields: Mapping[str, str]) -> None:
@@ -102,13 +89,10 @@ class Table:
         for k, header in sorted(meant.items(), key=lambda each: each[1].rank):
             field = EXTRA if header.field == EXTRA else fields.get(header.field or "")
             best = taken.get((field or "", header.key), header.rank)
-            is_added = field in RELATIONS and best is Rank.CHOSEN  # a second list of them
+            is_added = field in RELATIONS and best is Rank.CHOSEN  # a second list of relations
             is_rival = field == "time" and (field, None) in taken and header.rank > Rank.CHOSEN
-            if (
-                field is None
-                or (best < header.rank and not is_added)
-                or (is_rival and not header.key)
-            ):
+            is_outranked = best < header.rank and not is_added
+            if field is None or is_outranked or (is_rival and not header.key):
                 self.unknown[k] = headers[k]
             elif (field, header.key) in taken and field not in RELATIONS:
                 name = self.heading(k)
@@ -120,7 +104,7 @@ class Table:
         self.columns.sort()
 
     def _settle_id(self, headers: dict[int, Header]) -> dict[int, Header]:
-        """Of `ID`, `Task` and `No.`, one holds the ids. `Task` may then hold the names."""
+        """Decide which of `ID`, `Task` and `No.` holds the ids. `Task` may then hold the names."""
         candidates = {k: h for k, h in headers.items() if h.field in ("id", TASK, COUNTER)}
         if len(candidates) < 2:
             return headers

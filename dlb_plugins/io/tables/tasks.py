@@ -1,4 +1,4 @@
-"""A table of tasks."""
+"""Read a table of tasks."""
 
 import re
 from collections import defaultdict
@@ -13,13 +13,11 @@ from dlb_plugins.io.tables.declared import declared_fields
 from dlb_plugins.io.tables.draft import Draft, Record, TaskFinder
 from dlb_plugins.io.tables.headers import COUNTER, TASK
 from dlb_plugins.io.tables.ids import Ids, whole_ids
-from dlb_plugins.io.tables.left_out import LeftOut
 from dlb_plugins.io.tables.matrices import Matrix
 from dlb_plugins.io.tables.records import numbers_of, read_record
 from dlb_plugins.io.tables.sheet import Row
-from dlb_plugins.io.tables.spreads import claim_spread_column
 from dlb_plugins.io.tables.table import Table
-from dlb_plugins.io.tables.time_columns import question_time
+from dlb_plugins.io.tables.time_columns import claim_spread_column, question_time
 
 TASK_FIELDS = {field: field for field in (*Task.known_fields, "product", "before")}
 TASK_FIELDS |= {TASK: "id", COUNTER: "id", "part": "name"}
@@ -28,7 +26,7 @@ _SHOWN = {"time": "time", "after": "predecessors", "before": "successors", "afte
 
 
 def read_tasks(draft: Draft, table: Table, product: str, robots: Ids, parts: Iterable[str]) -> None:
-    """Rows that name no product are of `product`. `parts` are subassemblies of another sheet."""
+    """Add a table's tasks to the draft. Rows that name no product belong to `product`."""
     ids = _texts(whole_ids(table.values("id")))
     groups: dict[str, list[tuple[Row, str | None]]] = defaultdict(list)
     for row, task, stated in zip(table.rows, ids, _names(table, "product"), strict=True):
@@ -38,7 +36,7 @@ def read_tasks(draft: Draft, table: Table, product: str, robots: Ids, parts: Ite
     matrix = _settle_columns(table, Ids(filter(None, ids)))
     for k in sorted(unclaimed - {each.number for each in table.columns if not each.spread}):
         by_task = {(name, task or ""): row.at(k) for name in groups for row, task in groups[name]}
-        draft.left_out.append(LeftOut(table.heading(k), table.sheet.separator, by_task))
+        draft.left_out.append(unknown.LeftOut(table.heading(k), table.sheet.separator, by_task))
     for column in table.columns:
         if column.field in _SHOWN:
             draft.taken[_SHOWN[column.field]][quoted(table.heading(column.number))] = None
@@ -62,11 +60,11 @@ def read_tasks(draft: Draft, table: Table, product: str, robots: Ids, parts: Ite
 
 
 def _settle_columns(table: Table, ids: Ids) -> Matrix | None:
-    """Columns that are headed by ids are a precedence matrix. The others may be plugins' fields."""
+    """Decide what each unclaimed column is. Columns headed by task ids are a precedence matrix."""
     tops = {k: table.header.at(k) for k in table.unknown if table.header.at(k) is not None}
     tops = {k: cell for k, cell in sorted(tops.items()) if str(cell) in ids}
     matrix = None
-    # Numbered observations also have a time where a task's row meets the column of its id.
+    # Columns of observed times may be headed 1, 2, 3 too. They have a time on the diagonal.
     rows = {str(table.cell(row, "id")): row for row in table.rows}
     diagonal = (rows[str(top)].at(k) for k, top in tops.items() if str(top) in rows)
     if len(tops) > 1 and not any(re.match(r"[2-9]|\d[\d.,:]+[1-9]|1\d", str(x)) for x in diagonal):
@@ -86,14 +84,9 @@ def _names(table: Table, field: str) -> list[str | None]:
 
 
 def _texts(column: list[Any]) -> list[str | None]:
-    """A cell that cannot be read is reported later, with its record."""
-    texts: list[str | None] = []
-    for cell in column:
-        try:
-            texts.append(None if cell is None else cells.text(cell))
-        except ValueError:
-            texts.append(str(cell))
-    return texts
+    """Each cell as text. A date is kept here, and is reported when its record is read."""
+    readable = (str(cell) if isinstance(cell, cells.MOMENTS) else cell for cell in column)
+    return [None if cell is None else cells.text(cell) for cell in readable]
 
 
 def _turn_successors(table: Table, records: list[tuple[Row, Record]]) -> None:

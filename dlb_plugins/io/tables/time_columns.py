@@ -1,20 +1,21 @@
-"""Further columns that bear on a task's time: its unit, a factor, or another time."""
+"""Other columns that affect a task's time: its unit, a factor, a second time or its variance."""
 
 import contextlib
 import itertools
 import math
 import re
 
-from dlb_plugins.errors import quoted
+from dlb_plugins.errors import notice, quoted
 from dlb_plugins.instance.units import english_unit
 from dlb_plugins.io.names import ignore_flag, typed
 from dlb_plugins.io.tables.cells import NumberReader, is_nothing
 from dlb_plugins.io.tables.headers import Rank, is_about_time, parse_header, split_unit
-from dlb_plugins.io.tables.table import Table
-from dlb_plugins.io.tables.units import in_seconds, read_time, unit_of
+from dlb_plugins.io.tables.table import Column, Table
+from dlb_plugins.io.tables.units import PERCENT, Timed, in_seconds, read_time, unit_of
 from dlb_plugins.io.tables.vocabulary import is_listed, mentions
 
-SAME_WITHIN = 0.02  # of two times in different units, one is rounded
+VARIANCE, VARIATION = "variance", "variation"
+SAME_WITHIN = 0.02  # relative tolerance, because a time in a second unit is usually rounded
 
 
 def amounts_in(table: Table, k: int | None) -> list[float]:
@@ -24,8 +25,7 @@ def amounts_in(table: Table, k: int | None) -> list[float]:
     unit = table.sheet.headings(table.header.at(k or 0)).unit
     for at, cell in enumerate(column):
         with contextlib.suppress(ValueError):
-            time = read_time(cell, numbers, unit)
-            amounts[at] = in_seconds(time)
+            amounts[at] = in_seconds(read_time(cell, numbers, unit))
     return amounts
 
 
@@ -38,13 +38,13 @@ def take_unit_column(table: Table) -> None:
         are_units = stated and all(len(each.split()) == 1 and unit_of(each) for each in stated)
         if are_units and (k == time + 1 or is_headed_so) and table.column("time") is not None:
             del table.unknown[k]
-            for at, row in enumerate(table.rows):
+            for row in table.rows:
                 if row.at(k) is not None and re.fullmatch(r"[\d.,:]+", str(row.at(time))):
-                    table.rows[at] = row.with_cell(time, f"{row.at(time)} {row.at(k)}")
+                    row.cells[time] = f"{row.at(time)} {row.at(k)}"
 
 
 def question_time(table: Table) -> None:
-    """Ask about each unclaimed column that would give other times than those taken."""
+    """Report each unclaimed column that could change the task times, with the flags to decide."""
     taken = next((c.number for c in table.columns if c.field == "time" and c.key is None), None)
     if taken is None or not table.unknown:
         return
@@ -78,7 +78,7 @@ def _multiplies(cell: object) -> bool:
 
 
 def _is_rival(name: str, own: str) -> bool:
-    """A standard time already holds the observed and the normal time."""
+    """Whether `name` may head another task time. A standard time includes the observed time."""
     is_total = mentions(name, "total") and (is_about_time(name) or is_listed(name, "total"))
     is_time = parse_header(name).field == "time" and parse_header(name).rank < Rank.LAST_RESORT
     if is_time or is_total or mentions(own, "standard", "total"):
@@ -90,9 +90,37 @@ def _is_rival(name: str, own: str) -> bool:
 
 
 def _differ(values: list[float], times: list[float]) -> bool:
-    """Whether they are neither the times nor their running total."""
+    """Whether the values are neither the times nor their running total."""
     return all(
         any(abs(a - b) > SAME_WITHIN * b for a, b in zip(values, other, strict=True))
         or (any(map(math.isnan, other)) and any(each > 0 for each in values))
         for other in (times, list(itertools.accumulate(times)))
     )
+
+
+def claim_spread_column(table: Table) -> None:
+    """Read a variance or a coefficient of variation as `sd`, unless another column gives `sd`."""
+    for k in sorted(table.unknown):
+        heading = table.heading(k)
+        name, unit = split_unit(heading)
+        form = next((f for f in (VARIANCE, VARIATION) if is_listed(name, f"spreads.{f}")), None)
+        if form and table.column("sd") is None:
+            root = unit.removesuffix("2")  # of s²
+            table.columns.append(Column(k, "sd", None, unit_of(root) or root, form))
+            del table.unknown[k]
+            place = table.sheet.place(table.header, k)
+            notice(f"{table.origin}: {place}: {quoted(heading)} is turned into standard deviations")
+
+
+def deviation_in(cell: object, numbers: NumberReader, column: Column) -> float | Timed:
+    """The standard deviation for a cell that holds a variance or a coefficient of variation."""
+    stated = read_time(cell, numbers, column.unit)
+    amount, unit = stated[:2] if isinstance(stated, Timed) else (stated, "")
+    if column.spread == VARIANCE:
+        if amount < 0 or unit == PERCENT:
+            raise ValueError(f"cannot come from the variance {quoted(cell)}")
+        root = math.sqrt(amount)
+        return stated._replace(amount=root) if isinstance(stated, Timed) else root
+    if unit != PERCENT and (unit or amount > 1):
+        raise ValueError(f"must be a share of the time, such as 0.1 or 10%, not {quoted(cell)}")
+    return Timed(amount if unit else 100 * amount, PERCENT, column.unit, str(cell))

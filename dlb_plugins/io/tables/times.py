@@ -1,7 +1,7 @@
-"""Puts all the times of a file into one unit."""
+"""Convert all the times of a file to one unit."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from dlb_plugins.errors import notice, quoted
@@ -14,25 +14,21 @@ _OTHER_TIMES = ("sd", HINDERED_BY, *TIME_FIELDS)
 
 
 def settle_units(draft: Draft) -> None:
-    """Task times keep their unit if they have just one. Else all become seconds."""
+    """If all task times have the same unit, convert to that unit, and otherwise to seconds."""
     tasks = [task for product in draft.products for task in product["tasks"]]
     times = [each for task in tasks for each in _leaves(task.get("time"))]
-    if (
-        len(times) > 1
-        and "version" not in draft.document
-        and all(in_seconds(t) == 0 for t in times)
-        and not draft.mistakes
-    ):
-        draft.mistakes.append(
-            "every time is 0. If they are formulas, let a spreadsheet compute them"
-        )
+    are_all_zero = len(times) > 1 and all(in_seconds(each) == 0 for each in times)
+    if are_all_zero and "version" not in draft.document and not draft.mistakes:
+        draft.mistakes.append("every time is 0. If they are formulas, recalculate the workbook")
     converter = _Converter(draft, times)
     for record in [*tasks, *draft.document.get("setups", ())]:
         converter.convert(record)
     line = draft.document.get("line", {})
     if isinstance(line.get("cycle_time"), Timed):
         line["cycle_time"] = converter.cycle_time(line["cycle_time"])
-    converter.report()
+    draft.time_unit = converter.unit if converter.unit in SECONDS else None
+    if converter.example and not draft.mistakes:
+        notice(f"{draft.origin}: times were converted: {converter.example}")
 
 
 class _Converter:
@@ -42,8 +38,8 @@ class _Converter:
         self._bare = [each for each in times if isinstance(each, int | float) and each]
         units = {each.unit for each in self._stated}
         self._is_converted = len(units) > 1 or CLOCK in units
-        self._unit = "s" if self._is_converted else next(iter(units), None)
-        self._example: str | None = None
+        self.unit = "s" if self._is_converted else next(iter(units), None)
+        self.example: str | None = None
         self._clock_scale = self._scale_of_clocks()
         # Among `90 s` and `2 min`, or beside `2 min` alone, a bare 30 could be either.
         odd = (t for t in self._stated if t.unit not in ("s", CLOCK, PERCENT))
@@ -58,26 +54,21 @@ class _Converter:
 
     def cycle_time(self, stated: Timed) -> float:
         longest = max(self._bare, default=0)
-        if stated.unit in ("s", CLOCK):  # all the work fits one station, as would each in minutes
-            is_doubtful = max(sum(self._bare), 60 * longest) <= stated.amount and any(
-                each % 1 for each in self._bare
-            )
+        if stated.unit in ("s", CLOCK):
+            # Fractional times may be minutes, if as seconds they would all fit one station.
+            has_fractions = any(each % 1 for each in self._bare)
+            is_doubtful = has_fractions and max(sum(self._bare), 60 * longest) <= stated.amount
         else:
             is_doubtful = stated.amount < longest
-        if self._unit is None and is_doubtful:
+        if self.unit is None and is_doubtful:
             cause = "has a unit, and the task times state none. Give theirs in the heading, as in"
             self._complain(stated, f"{cause} 'time (s)' or 'time (min)'")
         cycle_time = self._number(stated, "cycle_time", None)
-        self._unit = self._unit or ("s" if stated.unit == CLOCK else stated.unit)
+        self.unit = self.unit or ("s" if stated.unit == CLOCK else stated.unit)
         return cycle_time
 
-    def report(self) -> None:
-        self._draft.time_unit = self._unit if self._unit in SECONDS else None
-        if self._example and not self._draft.mistakes:
-            notice(f"{self._draft.origin}: times were converted: {self._example}")
-
     def _scale_of_clocks(self) -> float:
-        """A spreadsheet makes 1:15:00 of a typed 1:15, and then no time has any seconds."""
+        """The factor for clock times. A spreadsheet stores a typed 1:15 as 1:15:00, in hours."""
         clocks = [each for each in self._stated if each.unit == CLOCK]
         longest = max(clocks, default=None)
         if longest is None or longest.amount < SECONDS["h"]:
@@ -109,34 +100,32 @@ class _Converter:
         if unit == PERCENT and field == "sd" and isinstance(time, int | float):
             amount *= time / 100
         elif unit == PERCENT:
-            self._complain(stated, "is in per cent, of no time that we know")
-        elif unit == CLOCK and self._unit in (None, *SECONDS):
+            self._complain(stated, "is in per cent, which only a deviation may be")
+        elif unit == CLOCK and self.unit in (None, *SECONDS):
             is_shifted = stated.written.count(":") == 2 and stated.written.endswith(":00")
-            amount *= (self._clock_scale if is_shifted else 1) / SECONDS[self._unit or "s"]
-        elif self._unit in (None, unit):
+            amount *= (self._clock_scale if is_shifted else 1) / SECONDS[self.unit or "s"]
+        elif self.unit in (None, unit):
             return amount
-        elif unit in SECONDS and self._unit in SECONDS:
-            amount *= SECONDS[unit] / SECONDS[self._unit]
+        elif unit in SECONDS and self.unit in SECONDS:
+            amount *= SECONDS[unit] / SECONDS[self.unit]
         else:
-            self._complain(
-                stated, f"and the task times are in different units: {unit}, {self._unit}"
-            )
+            units = f"{unit}, {self.unit}"
+            self._complain(stated, f"and the task times are in different units: {units}")
         amount = float(f"{amount:.{DIGITS}g}")
-        if self._example is None and amount:
+        if self.example is None and amount:
             was = f"{stated.written} {unit}" if unit == stated.heading else stated.written
-            now = f"{amount:g} {self._unit or ('s' if unit == CLOCK else '')}".strip()
-            self._example = f"{quoted(was)} ({stated.place}) is {now}"
+            now = f"{amount:g} {self.unit or ('s' if unit == CLOCK else '')}".strip()
+            self.example = f"{quoted(was)} ({stated.place}) is {now}"
         return amount
 
     def _complain(self, stated: Timed, cause: str) -> None:
         self._draft.mistakes.append(f"{stated.place}: {quoted(stated.written)} {cause}")
 
 
-def _leaves(value: Any) -> Iterator[Any]:
-    if isinstance(value, dict | list):
-        yield from value.values() if isinstance(value, dict) else value
-    else:
-        yield value
+def _leaves(value: Any) -> Iterable[Any]:
+    if isinstance(value, dict):
+        return value.values()
+    return value if isinstance(value, list) else [value]
 
 
 def _mapped(values: dict[Any, Any] | list[Any], change: Callable[[Any, Any], Any]) -> Any:

@@ -1,4 +1,4 @@
-"""Times that come with a unit, or as a clock shows them."""
+"""Read times that have a unit, or are written like a clock time."""
 
 import re
 from collections.abc import Callable
@@ -16,7 +16,7 @@ LONGEST_TIME = 60
 
 
 class Timed(NamedTuple):
-    """A time whose unit is stated, until all of a file's times are put into one."""
+    """A time with its unit, before all the times of a file are converted to one unit."""
 
     amount: float
     unit: str
@@ -31,7 +31,7 @@ def unit_of(text: str) -> str | None:
     text = fold(text)
     if clock := re.search(r"\b(h+|m+|min)\s*:\s*(m+|min|s+|sec)\b", text):
         return HOURS_MINUTES if clock[1][0] == "h" else MINUTES_SECONDS
-    if re.search(r"\d", text):  # a scale, as in `1/100 min`
+    if re.search(r"\d", text):  # a scaled unit, as in `1/100 min`
         return None
     found = (_unit(word) for word in re.findall(r"[^\W_]+", text))
     return PERCENT if "%" in text else next(filter(None, found), None)
@@ -42,12 +42,12 @@ def _unit(word: str) -> str | None:
 
 
 def in_seconds(time: float | Timed) -> float:
-    """A time with no unit stays as it is."""
+    """The time in seconds. A time with no unit is returned unchanged."""
     return time.amount * SECONDS.get(time.unit, 1) if isinstance(time, Timed) else time
 
 
 def read_time(cell: Any, numbers: Callable[[Any], float], heading: str = "") -> float | Timed:
-    """A bare number, if neither the cell nor its `heading` has a unit."""
+    """A `Timed`, or a plain number if neither the cell nor its `heading` has a unit."""
     written = str(cell)
     if isinstance(cell, Percentage) or written.endswith("%"):
         return Timed(100 * numbers(cell), PERCENT, heading, f"{100 * numbers(cell):g}%")

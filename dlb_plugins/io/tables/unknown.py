@@ -1,31 +1,24 @@
-"""Columns and sheets that no field has claimed. One that may be a constraint is never dropped."""
+"""Columns and sheets that no field has claimed. A possible constraint is never dropped silently."""
 
 import difflib
+import itertools
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from dlb_plugins.errors import notice, quoted
-from dlb_plugins.io.names import fold, ignore_flag, squeeze, typed
+from dlb_plugins.instance.fields import kind_of
+from dlb_plugins.instance.provenance import TaskKey
+from dlb_plugins.io.names import fold, ignore_flag, is_among, squeeze, typed
 from dlb_plugins.io.tables import cells
-from dlb_plugins.io.tables.headers import (
-    COUNTER,
-    EXTRA,
-    HEADER_WITHIN,
-    RELATIONS,
-    TASK,
-    Header,
-    Rank,
-    is_about_time,
-    split_unit,
-)
+from dlb_plugins.io.tables.headers import EXTRA, RELATIONS, Rank, is_about_time, split_unit
 from dlb_plugins.io.tables.ids import Ids, ids_in
+from dlb_plugins.io.tables.records import read_value
 from dlb_plugins.io.tables.sheet import Row, Sheet
 from dlb_plugins.io.tables.table import Column, Table
 from dlb_plugins.io.tables.vocabulary import PLAIN, is_listed, meanings, mentions, pattern, words
 
-LEAST_LIKENESS = 0.85  # lower takes more unrelated headings for misspellings
+LEAST_LIKENESS = 0.85  # a lower value treats more unrelated headings as misspellings
 LEAST_SHARE_OF_IDS = 0.7  # below 1, so that a typing error does not hide a list of ids
 _FLANKS = {"l", "r", "e", "left", "right", "either"}
 _DIRECTIONS, _BOTH_WAYS = ("after", "before"), ("after", "successors")
@@ -33,7 +26,7 @@ _MEANINGS = {"after": "predecessors", "at_stations": "the stations that are allo
 
 
 def claim_declared_columns(table: Table, declared: Mapping[str, str]) -> None:
-    """`declared` are the plugins' fields, by their squeezed names."""
+    """Give plugins their columns. `declared` maps each squeezed name to a plugin's field."""
     for k, header in sorted(table.unknown.items()):
         heading = table.heading(k)
         names = (heading, split_unit(heading)[0], header.field or "")
@@ -45,27 +38,23 @@ def claim_declared_columns(table: Table, declared: Mapping[str, str]) -> None:
 
 
 def settle_unknown_columns(table: Table, declared: Mapping[str, str], ids: Ids) -> None:
-    """Refuse a likely misspelling or constraint, and ignore the rest aloud."""
-    filled: dict[int, list[tuple[Row, Any]]] = defaultdict(list)
-    for row in table.rows if table.unknown else ():
-        for k, cell in enumerate(row.cells):
-            if k in table.unknown and not _says_nothing(cell):
-                filled[k].append((row, cell))
+    """Refuse a likely misspelling or constraint. Ignore any other column, with a notice."""
     for k, header in sorted(table.unknown.items()):
+        filled = [(row, row.at(k)) for row in table.rows if not _says_nothing(row.at(k))]
         name, has_heading = table.heading(k), table.header.at(k) is not None
         subject = f"the column {quoted(name)}" if has_heading else f"{name}, with no heading,"
-        meant = _misspelt(name, header, declared) if has_heading else None
-        fields = [meant] if meant else _suspected(table, k, filled[k], ids) if filled[k] else None
+        meant = _misspelt(name, declared) if has_heading and not header.field else None
+        fields = [meant] if meant else _suspected(table, k, filled, ids) if filled else None
         if fields is not None:
             doubt = f". Did you mean {meant!r}?" if meant else ", and may be a constraint."
             table.complain(table.header, k, f"{subject} is unknown{doubt} {_flags(name, fields)}")
-        elif has_heading or (filled[k] and not table.mistakes):
+        elif has_heading or (filled and not table.mistakes):
             notice(f"{table.origin}: {table.sheet.place(table.header, k)}: {subject} is ignored")
     table.unknown = {}
 
 
 def settle_directions(table: Table, ids: Ids) -> None:
-    """`Before` may head the tasks that come before a task, or those that it comes before."""
+    """Decide from the rows whether a heading such as `Before` means predecessors or successors."""
     for at, column in enumerate(table.columns):
         name = table.heading(column.number)
         is_said = name == "after" or table.sheet.headings(name).rank is Rank.CHOSEN
@@ -99,17 +88,17 @@ def _says_nothing(cell: Any) -> bool:
     return cells.is_nothing(cell) or cell in (0, "0") or fold(str(cell)) in words("nothing")
 
 
-def _misspelt(heading: str, header: Header, declared: Mapping[str, str]) -> str | None:
+def _misspelt(heading: str, declared: Mapping[str, str]) -> str | None:
     known = {**meanings("headings", PLAIN), **declared}
     name = squeeze(split_unit(heading)[0])
     near = difflib.get_close_matches(name, known, n=1, cutoff=LEAST_LIKENESS)
-    if header.field or name in known or is_listed(name, "harmless") or not near:
+    if name in known or is_listed(name, "harmless") or not near:
         return None
-    return None if known[near[0]] in (TASK, COUNTER, "part", "name") else str(known[near[0]])
+    return None if known[near[0]] in ("task", "counter", "part", "name") else str(known[near[0]])
 
 
 def _suspected(table: Table, k: int, filled: list[tuple[Row, Any]], ids: Ids) -> list[str] | None:
-    """The fields that a column's cells would fit, or `None` if it is like no constraint."""
+    """The fields that a column's cells would fit, or `None` if it is unlike any constraint."""
     name, values = table.heading(k), {fold(str(cell)) for _, cell in filled}
     are_sides = len(values) > 1 and values <= words("flanks") | words("both_flanks")
     if sum((are_sides, bool(values & words("flanks")), mentions(name, "side"))) > 1:
@@ -126,7 +115,7 @@ def _suspected(table: Table, k: int, filled: list[tuple[Row, Any]], ids: Ids) ->
 
 
 def _holds_ids(table: Table, k: int, filled: list[tuple[Row, Any]], ids: Ids) -> bool:
-    """Small numbers are ids too, so a column of single ones must also behave like a relation."""
+    """Whether a column lists tasks. Single numbers may be counts, so they need more evidence."""
     lists = [(row, cell, named) for row, cell in filled if (named := ids_in(cell, ids))]
     if len(lists) < LEAST_SHARE_OF_IDS * len(filled):
         return False
@@ -149,12 +138,12 @@ def _is_number(cell: Any) -> bool:
 
 
 def unknown_sheet_mistakes(origin: str, sheets: Iterable[Sheet], ids: Ids) -> list[str]:
-    """Refuse a sheet that relates tasks to each other, and ignore the rest aloud."""
+    """Refuse a sheet that relates tasks to each other. Ignore any other sheet, with a notice."""
     mistakes = []
     for sheet in sheets:
         name = sheet.title or str(sheet.rows[0].filled[0])
         has_times = any(sheet.headings(cell).field == "time" for cell in sheet.rows[0].cells)
-        is_relation = not has_times and _relates_tasks(sheet.rows[:HEADER_WITHIN], ids)
+        is_relation = not has_times and _relates_tasks(sheet.top_rows, ids)
         if is_relation or _hints_at_constraint(sheet.title):
             mistakes.append(
                 f"the sheet {quoted(name)} is unknown, and may be a constraint. If it lists "
@@ -178,3 +167,29 @@ def _relates_tasks(rows: list[Row], ids: Ids) -> bool:
     if len({each[0] for each in body if len(each) > 1}) == len(body) == len(ids):
         return False  # some count for every task
     return sum(len(each) > 1 for each in body) >= max(LEAST_SHARE_OF_IDS * (len(rows) - 1), 1)
+
+
+class LeftOut(NamedTuple):
+    """An unclaimed column's cells, by task. Station sheets print them; a script may read them."""
+
+    heading: str
+    separator: str | None
+    cells: dict[TaskKey, Any]
+
+    def texts(self) -> dict[TaskKey, str]:
+        return {task: str(cell) for task, cell in self.cells.items() if cell is not None}
+
+    def values(self, field: str) -> dict[TaskKey, Any]:
+        if not is_among(self.heading, [field]):
+            return {}
+        by_product = itertools.groupby(self.cells, key=lambda each: each[0])
+        ids = {product: Ids(task for _, task in tasks) for product, tasks in by_product}
+        numbers, values = cells.NumberReader(self.cells.values(), self.separator), {}
+        for (product, task), cell in self.cells.items():
+            try:
+                value = read_value(field if kind_of(field) else EXTRA, cell, numbers, ids[product])
+            except ValueError as error:
+                raise ValueError(f"task {quoted(task)}: {error}") from None
+            if value is not None:
+                values[product, task] = value
+        return values

@@ -1,4 +1,4 @@
-"""The lists of `words.toml`, in all its languages."""
+"""Look up the word lists of `words.toml`, in all its languages."""
 
 import functools
 import re
@@ -17,7 +17,7 @@ LANGUAGES: Mapping[str, Mapping[str, Any]] = tomllib.loads(
 
 @functools.cache
 def words(key: str) -> frozenset[str]:
-    """A list, such as `summary` or `settings.stations`, folded."""
+    """The words of a list, such as `summary` or `settings.stations`, in lower case."""
     group, _, member = key.partition(".")
     lists = (language.get(group, {}) for language in LANGUAGES.values())
     return frozenset(
@@ -38,14 +38,14 @@ def meanings(group: str, language: str | None = None) -> Mapping[str, str]:
 
 
 def any_of(phrases: Iterable[str]) -> str:
-    """A pattern for any of some folded phrases, the longest first, however words are joined."""
+    """A pattern for any of the phrases, longest first, with any separator between words."""
     ordered = sorted(phrases, key=lambda phrase: (-len(phrase), phrase))
     return "|".join(r"[\s_.-]*".join(map(re.escape, each.split())) for each in ordered)
 
 
 @functools.cache
 def pattern(*keys: str) -> re.Pattern[str]:
-    """Finds the words of some lists in a folded text. Chinese has no spaces between words."""
+    """A pattern for the words of some lists. Only Latin letters are checked at word boundaries."""
     listed = any_of(word for key in keys for word in words(key))
     return re.compile(rf"(?<![a-z])(?:{listed})(?![a-z])")
 
@@ -56,11 +56,11 @@ def mentions(name: object, *keys: str) -> bool:
 
 def is_listed(name: object, key: str) -> bool:
     """Whether a heading is in a list."""
-    return squeeze(str(name)) in _squeezed(key)
+    return squeeze(str(name)) in map(squeeze, words(key))
 
 
 def code_page_of_headings(beginning: bytes) -> str | None:
-    """The code page of the language in which a table's headings make sense."""
+    """The Windows code page in which the most headings are known words of its language."""
     english = meanings("headings", PLAIN).keys() | meanings("headings", "english").keys()
     evidence = {}
     for name, language in LANGUAGES.items():
@@ -71,11 +71,6 @@ def code_page_of_headings(beginning: bytes) -> str | None:
             evidence[name] = sum(1 if cell.isascii() else 2 for cell in found), page
     strength, page = max(evidence.values(), key=lambda each: each[0])
     return str(page) if strength >= 2 else None  # one ASCII word may be chance
-
-
-@functools.cache
-def _squeezed(key: str) -> frozenset[str]:
-    return frozenset(map(squeeze, words(key)))
 
 
 def _items(listed: str | None) -> list[str]:

@@ -58,7 +58,7 @@ def try_selection(selection: Any, problem: LineProblem, size: int, rng: Rng) -> 
 def try_survival(survival: Any, problem: LineProblem, size: int, rng: Rng) -> Any:
     population, places = _population(problem, size, rng), max(size // 3, 1)
     violation = scores_of(population)[1]
-    for member, amount in zip(population, violation, strict=True):  # so that cheating would pay
+    for member, amount in zip(population, violation, strict=True):  # invalid members look best
         member.F = member.F - 1e6 * (amount > 0)
     survivors = _leaving_unchanged(
         population, lambda: survival.do(problem, population, n_survive=places, random_state=rng)

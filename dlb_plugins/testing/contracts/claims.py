@@ -1,4 +1,4 @@
-"""What an objective's author gives as true, and what solvers build their proofs on."""
+"""Test the properties that an objective declares, on which solvers base their proofs."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from dlb_plugins.model.scoring.term import Term, terms_of
 from dlb_plugins.testing.contracts.breach import require
 
 LOAD_STEPS, PLANS_FOR_CONVEXITY = 112, 20
-"""More find a narrower dent, or one at a rarer station, and take longer."""
+"""The resolution of the convexity test. Higher values find smaller faults, but take longer."""
 
 
 def makes_claims(objective: Objective) -> bool:
@@ -21,7 +21,7 @@ def makes_claims(objective: Objective) -> bool:
 
 
 def check_claims(objective: Objective, problem: LineProblem, genomes: Ints) -> None:
-    """Hold `ideal`, `largest_load` and `convex` against the valid plans among some genomes."""
+    """Test `ideal`, `largest_load` and `convex` on the valid plans among some genomes."""
     if not makes_claims(objective):
         return
     valid = genomes[problem.score_genomes(genomes)[1] <= 0]
@@ -64,7 +64,7 @@ def _check_largest_load(values: Floats, lines: LineBatch) -> None:
 
 
 def _check_convex(term: Term, lines: LineBatch) -> None:
-    """At each open station, over the loads between none and a full cycle."""
+    """Test convexity at each open station, for loads between 0 and the cycle time."""
     shares = np.arange(1, LOAD_STEPS)[:, None] / LOAD_STEPS
     loads = shares * lines.cycle_time[np.nonzero(lines.open)[0]]
     values = term.sign * np.broadcast_to(values_at_loads(lines, term, loads), loads.shape)

@@ -60,7 +60,7 @@ def _values(measure: Objective | Constraint, lines: LineBatch) -> Any:
 
 
 def _watching_fields(measure: Objective | Constraint, lines: LineBatch) -> LineBatch:
-    """A field that nobody declares is refused in a file, so it would always read as its default."""
+    """A batch that fails if an undeclared field is read, because no file could supply it."""
     declared, prepared = declared_fields([measure, lines.problem]), lines._table
     known = {
         task_table: ("task_fields", {*Task.known_fields, *Setup.known_fields, *declared["Task"]}),

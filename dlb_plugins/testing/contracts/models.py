@@ -26,7 +26,7 @@ def try_problem(_: Any, problem: LineProblem, size: int, rng: Rng) -> Any:
     require(
         np.isfinite(values).all(),
         "range",
-        "an objective is not a finite number. Mind a single station, and no idle time",
+        "an objective is not a finite number. Check the cases of one station and of no idle time",
     )
     again = problem.measure_genomes(given)[0]
     require(
@@ -42,11 +42,9 @@ def try_problem(_: Any, problem: LineProblem, size: int, rng: Rng) -> Any:
             "constraints",
             "a Violation's amount must be above 0",
         )
-        agree = np.allclose(row, list(plan.objectives.values()), rtol=1e-9) and bool(broken) == (
-            amount > 0
-        )
+        same_values = np.allclose(row, list(plan.objectives.values()), rtol=1e-9)
         require(
-            agree,
+            same_values and bool(broken) == (amount > 0),
             "scorers",
             "measure_genomes disagrees with measure and own_violations, or with the plan once it "
             "is stored",

@@ -9,10 +9,7 @@ from pymoo.core.mutation import Mutation
 
 from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.search.operators import LineMutation
-from dlb_plugins.search.populations import (
-    genomes_of,
-    population_of,
-)
+from dlb_plugins.search.populations import genomes_of, population_of
 from dlb_plugins.testing.contracts.breach import MANY, BreachError, Rng, require
 from dlb_plugins.testing.samples import some_genomes
 
@@ -29,9 +26,8 @@ def try_crossover(crossover: Any, problem: LineProblem, size: int, rng: Rng) -> 
         given = parents.copy()
         if type(crossover)._do is Crossover._do:  # it overrides `do`
             matings = population_of(given.reshape(-1, problem.n_var)).reshape(len(given), -1).T
-            made = genomes_of(crossover.do(problem, matings, random_state=rng)).reshape(
-                -1, size, problem.n_var
-            )
+            children = crossover.do(problem, matings, random_state=rng)
+            made = genomes_of(children).reshape(-1, size, problem.n_var)
             given = genomes_of(matings.T)
         else:
             made = crossover._do(problem, given, random_state=rng)
@@ -40,9 +36,8 @@ def try_crossover(crossover: Any, problem: LineProblem, size: int, rng: Rng) -> 
         )
         return _as_genomes(made, (crossover.n_offsprings, size, problem.n_var), problem)
 
-    parents = some_genomes(problem, crossover.n_parents * size, rng).reshape(
-        -1, size, problem.n_var
-    )
+    genomes = some_genomes(problem, crossover.n_parents * size, rng)
+    parents = genomes.reshape(-1, size, problem.n_var)
     if size >= MANY:
         _check_segments(
             problem, lambda: children_of(parents)[0], parents[0], "dlb_operators.mix_uniformly"

@@ -62,7 +62,7 @@ def test_a_plan_that_new_settings_make_invalid_is_not_picked(pick):
         (["--limit", "stations<=five"], "must be one number"),
         (["--by", "hazrad"], "Did you mean 'hazard'"),
         (["--plan", 999], "has no valid plan 999"),
-        (["--plan", 1, "--by", "hazard"], "goes with none of"),
+        (["--plan", 1, "--by", "hazard"], "cannot be combined with"),
         (["--cycle-time", "fast"], "neither a number nor none"),
         (["--column", "time"], "must be a field and a heading"),
     ],

@@ -161,3 +161,17 @@ def test_an_undeclared_choice_of_a_station_is_read_back(tmp_path):
     (tmp_path / "line.xlsx").write_bytes(line_workbook(result, result.model, result.plans[0]))
     (plan,) = read_plans(data_of(result.model), tmp_path / "line.xlsx")
     assert plan.stations[0].choices == {"shift": "late"}
+
+
+def test_the_workbook_states_each_setting_once(dlb_command, television, tmp_path):
+    flags = ("--cycle-time", 40, "--feature", "duplicate-stations", "--algorithm", "random-search")
+    dlb_command("solve", television, *flags, "--evaluations", 200, "--out", tmp_path)
+    names = [name for name, _ in openpyxl.load_workbook(tmp_path / "line.xlsx")["settings"].values]
+    assert names.count("features") == 1
+
+
+def test_the_terminal_rounds_loads_as_the_page_does(dlb_command, tmp_path):
+    (tmp_path / "p.csv").write_text("task,time\n1,48.6554\n")
+    (tmp_path / "line.csv").write_text("task,station\n1,1\n")
+    ran = dlb_command("evaluate", tmp_path / "p.csv", tmp_path / "line.csv", "--cycle-time", 50)
+    assert ["1", "48.66", "1.345"] in [line.split()[:3] for line in ran.out.splitlines()]

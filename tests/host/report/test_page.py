@@ -181,3 +181,11 @@ def test_a_large_page_says_how_to_get_a_line_that_it_lacks(
     page.click("#plans tbody tr:first-child")
     assert "--plan 1" in page.inner_text("#line")
     assert page.is_disabled("#print")
+
+
+def test_the_names_of_lanes_are_not_cut_off(visit, dlb_command, tmp_path):
+    (tmp_path / "p.csv").write_text("task,time,cobot_time\n1,9,9\n2,9,9\n3,9,\n")
+    flags = ("--cycle-time", 10, "--feature", "cobots", "--algorithm", "random-search")
+    dlb_command("solve", tmp_path / "p.csv", *flags, "--evaluations", 50, "--out", tmp_path)
+    names = visit(tmp_path).locator("svg[role=img] > text", has_text="human")
+    assert min(names.evaluate_all("texts => texts.map(text => text.getBBox().x)")) >= 0

@@ -1,9 +1,11 @@
+import dataclasses
 import math
 import random
 
 import pytest
 
 import dlb_plugins as dlb
+from dlb_problems.models.two_sided import TwoSidedLine
 
 
 def front(*rows, names=("stations", "balance", "profit")):
@@ -59,6 +61,20 @@ def test_compromise_and_weights_do_not_depend_on_units(seed):
 def test_rounding_neither_breaks_a_limit_nor_a_tie():
     result = front((1, 0.3, 1), (1, 0.1 + 0.2, 2))
     assert result.pick("balance<=0.3", by="balance,profit") == result.plans[1]
+
+
+@pytest.mark.parametrize("model", ["two-sided", "two-sided@dlb-plugins", "my-mated-line"])
+def test_a_stored_result_counts_stations_as_its_model_does(model):
+    dlb.register("problems", "my-mated-line", type("Mine", (TwoSidedLine,), {}))
+    result = dataclasses.replace(front((3,), names=("balance",)), problem=model)
+    assert result.pick("mated_stations<=1") == result.plans[0]
+    with pytest.raises(dlb.InputError, match="no objective 'stations'"):
+        result.pick("stations<=1")
+
+
+def test_a_models_name_does_not_make_its_stations_mated():
+    result = dataclasses.replace(front((3,), names=("balance",)), problem="two-sided-in-name-only")
+    assert result.pick("stations<=1") == result.plans[0]
 
 
 def test_stations_are_counted_where_they_are_no_objective():

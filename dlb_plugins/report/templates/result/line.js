@@ -1,6 +1,6 @@
 // The picture of a line, and its legend.
 const INK = "#1c2430", MUTED = "#8a93a0", GREY = "#5b6572";
-const WIDTH = 1080, BAR = 34, GAP = 8, TOP = 26, FONT = 13, LETTER = 0.62;
+const WIDTH = 1080, BAR = 34, GAP = 8, TOP = 26, FONT = 13, LETTER = 0.62, BOLD_LETTER = 0.74;
 const FEWEST_LETTERS_OF_A_NAME = 7; // a name that is cut shorter says nothing
 const FILLS = { hazard: data.hazard.fill, idle: "#fff" };
 const KINDS = Object.fromEntries(Object.entries(data.blockNames).map(([kind, name]) => [kind, [FILLS[kind] ?? `url(#${kind})`, name]]));
@@ -60,7 +60,7 @@ function addConveyor(svg, left, right, bottom) {
 
 function drawLine(holder, { width, pace, bars, bottleneck }) {
   const gap = data.uShaped ? 30 : 8;
-  const names = Math.min(bars.reduce((most, bar) => Math.max(most, 7.2 * bar.name.length), 52), 320);
+  const names = Math.min(bars.reduce((most, bar) => Math.max(most, BOLD_LETTER * FONT * bar.name.length), 52), 320);
   const left = names + gap, varies = bars[0].onTime !== null, right = WIDTH - (varies ? 120 : 60) - gap;
   const svg = addShape(holder, "svg", { role: "img", "aria-label": `The line, at ${pace}`, "font-size": FONT });
   addShape(svg, "text", { x: names, y: 15, "text-anchor": "end", fill: GREY }, "station");

@@ -24,7 +24,7 @@ function laneParts(bar, line, placed) {
   const who = [bar.lane, ...bar.choices].filter(Boolean).join(" · ");
   const heading = who ? [element("h4", {}, who)] : [];
   if (!bar.blocks.length) return [...heading, element("p", { class: "muted" }, "no tasks")];
-  const unit = data.unit ? ` ${data.unit}` : "";
+  const unit = data.unit ? `\u00a0${data.unit}` : "";
   const facts = [
     bar.copies > 1 && `each copy has ${bar.copies} cycles for a product; in one cycle`,
     `load ${bar.load}${unit}, idle ${bar.idle}${unit}`,
