@@ -6,12 +6,15 @@ new version of numba can make us slower but does not break us.
 
 import contextlib
 import functools
+import gc
 import time
 from collections.abc import Callable
 from typing import Any
 
 PRIVATE_OPTIONS = ("_nrt", "forceinline", "no_cfunc_wrapper", "no_cpython_wrapper")
 """They only save time, in compiling or in running."""
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
+"""While numba compiles. More spend less time on collecting garbage, and take more memory."""
 
 _import_seconds = 0.0
 _lock_timer: Any = None
@@ -63,6 +66,8 @@ def make_dispatcher(
 ) -> Any:
     """`numba.njit`. `on_compile` is called before it compiles, with whether the cache is lost."""
     njit, is_cache_lost = load_numba().njit, False
+    if options.get("no_cpython_wrapper") and options.get("forceinline"):
+        options = options | _compiled_in_callers()
     try:
         dispatcher = njit(cache=may_cache, **options)(function)
     except RuntimeError:  # no folder for the cache can be written
@@ -75,17 +80,61 @@ def make_dispatcher(
 
 
 @functools.cache
+def _compiled_in_callers() -> dict[str, Any]:
+    """The options with which an inlined function gets no machine code of its own, if they work.
+
+    numba would optimise it and make machine code of it, and do so again in each caller up to the
+    kernel. Where helpers call helpers, that takes half of the time.
+    """
+    njit = load_numba().njit
+    try:
+        options = {"pipeline_class": _pipeline_without_machine_code()}
+        helper = njit(forceinline=True, no_cpython_wrapper=True, **options)(lambda x: x + 1)
+        return options if njit(lambda x: helper(x))(1) == 2 else {}
+    except Exception:
+        return {}
+
+
+def _pipeline_without_machine_code() -> type:
+    from numba.core import codegen, compiler
+
+    bases: Any = codegen.JITCodeLibrary, compiler.Compiler
+
+    class Library(bases[0]):  # type: ignore[misc, valid-type]
+        def _optimize_final_module(self) -> None:
+            self._shared_module = self._final_module.clone()  # what callers link in
+            for function in self._shared_module.functions:
+                if not function.is_declaration and function.linkage.name == "external":
+                    function.linkage = "linkonce_odr"
+            for function in self._final_module.functions:
+                if not function.is_declaration:
+                    function.linkage = "available_externally"  # for which LLVM makes no code
+
+    class Pipeline(bases[1]):  # type: ignore[misc, valid-type]
+        def compile_extra(self, func: Any) -> Any:
+            self.state.library = Library(self.state.targetctx.codegen(), func.__qualname__)
+            self.state.library.enable_object_caching()
+            return super().compile_extra(func)
+
+    return Pipeline
+
+
+@functools.cache
 def _listen_to_compilation() -> None:
     from numba.core import event
 
     events: Any = event
+    thresholds = []
 
     class Listener(events.Listener):
         def on_start(self, event: Any) -> None:
-            getattr(event.data["dispatcher"], "dlb_on_compile", lambda: None)()
+            thresholds.append(gc.get_threshold())
+            if on_compile := getattr(event.data["dispatcher"], "dlb_on_compile", None):
+                gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+                on_compile()
 
         def on_end(self, event: Any) -> None:
-            pass
+            gc.set_threshold(*thresholds.pop())
 
     events.register("numba:compile", Listener())
 

@@ -25,7 +25,7 @@ from dlb_plugins.model import overrides, preparation
 from dlb_plugins.model.checks.rules import InvalidPlanError, Violation, malformations
 from dlb_plugins.model.decoding import encoding
 from dlb_plugins.model.decoding.decoder import Decoder
-from dlb_plugins.model.decoding.digests import batch_digests, plan_digests
+from dlb_plugins.model.decoding.digests import batch_digests
 from dlb_plugins.model.line import bounds
 from dlb_plugins.model.line.combining import Features, answers, spec_of_feature
 from dlb_plugins.model.line.data import (
@@ -376,9 +376,7 @@ class LineProblem(Problem):
         numpy.ndarray
             Equal for equal plans, and all but surely different for others.
         """
-        if _scorer(self).decodes_whole_arrays:
-            return batch_digests(_scorer(self).batch(repaired))
-        return plan_digests(map(self.lay_out, self.check_genomes(repaired)))
+        return _scorer(self).digests(repaired)
 
     def measure_lines(self, lines: LineBatch) -> tuple[Floats, Floats]:
         """Measure decoded plans, for example those of a simulation.

@@ -1,10 +1,12 @@
 """The tasks of many plans, one after another in flat arrays: what the compiled decoder writes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dlb_plugins._util.arrays import Floats, Ints
+from dlb_plugins._util.arrays import Floats, Indices, Ints
+from dlb_plugins._util.compiling import kernel, subkernel
 
 
 class Steps(NamedTuple):
@@ -69,3 +71,33 @@ def new_steps(first: Ints, n_options: int) -> Steps:
     return Steps(
         first, whole[0], whole[1], whole[2], whole[3], real[0], real[1], real[2], whole[4:]
     )
+
+
+def steps_of_rows(steps: Steps, rows: Indices) -> Steps:
+    """Only some of the plans. The first ones need no copy."""
+    if (rows == np.arange(len(rows))).all():
+        first, end = steps.first[: len(rows) + 1], steps.first[len(rows)]
+        return Steps(first, *(np.ascontiguousarray(each[..., :end]) for each in steps[1:]))
+    first = np.zeros(len(rows) + 1, np.int32)
+    first[1:] = np.add.accumulate(steps.first[rows + 1] - steps.first[rows])
+    taken = new_steps(first, len(steps.chosen))
+    _copy_rows(steps, rows, taken)
+    return taken
+
+
+@kernel
+def _copy_rows(steps: Steps, rows: Indices, out: Steps) -> None:
+    for k, row in enumerate(rows):
+        source, target, end = steps.first[row], out.first[k], out.first[k + 1]
+        for field in range(4):
+            _copy(steps[1:5][field][source:], out[1:5][field][target:end])
+        for field in range(3):
+            _copy(steps[5:8][field][source:], out[5:8][field][target:end])
+        for option in range(len(steps.chosen)):
+            _copy(steps.chosen[option, source:], out.chosen[option, target:end])
+
+
+@subkernel
+def _copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for k in range(len(target)):
+        target[k] = source[k]

@@ -13,7 +13,7 @@ from dlb_plugins.errors import InputError, suggest
 from dlb_plugins.genome.layout import SIDE
 from dlb_plugins.instance.fields import kind_of
 from dlb_plugins.model.decoding.plans import plans_of
-from dlb_plugins.model.decoding.steps import StationDetails, Steps, new_details
+from dlb_plugins.model.decoding.steps import StationDetails, Steps, new_details, steps_of_rows
 from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.line.field_tables import BY_STATION, line_table, table_of, task_table
 from dlb_plugins.model.line.headcount import Headcount, headcount
@@ -371,6 +371,17 @@ class LineBatch:
         by_task: NDArray[Any] = np.zeros((len(self), self._n_tasks), dtype)
         _scatter(self.steps.first, self.steps.task, values, by_task)
         return _frozen(by_task)
+
+
+def rows_of(lines: LineBatch, rows: Indices) -> LineBatch:
+    """A batch of some of another's plans."""
+    steps, details = steps_of_rows(lines.steps, rows), lines._details
+    if details is not None:
+        start = steps_of_rows(lines.steps._replace(time=_frozen(details.start)), rows).time
+        details = StationDetails(
+            details.held[rows], details.lanes[rows], start, details.faults[rows]
+        )
+    return LineBatch(lines.problem, steps, lines.loads[rows], lines.open[rows], details)
 
 
 def _frozen(array: Array) -> Array:

@@ -5,17 +5,18 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from dlb_plugins._util.arrays import Floats, Ints
+from dlb_plugins._util.arrays import Floats, Indices, Ints
 from dlb_plugins._util.compiling import uncompiled
 from dlb_plugins.errors import PluginError
 from dlb_plugins.model import overrides
 from dlb_plugins.model.checks.rules import Violation, common_violations
 from dlb_plugins.model.decoding.decoder import MOST_TASKS_UNCOMPILED
+from dlb_plugins.model.decoding.digests import batch_digests, plan_digests
 from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.tables import times_of
-from dlb_plugins.model.scoring.batch import LineBatch
+from dlb_plugins.model.scoring.batch import LineBatch, rows_of
 from dlb_plugins.model.scoring.evaluation import amounts_of, breaches, common_amounts, values_of
 from dlb_plugins.model.scoring.from_schedules import batch_of
 from dlb_plugins.model.scoring.objectives import Constraint
@@ -29,6 +30,7 @@ class Scorer:
     def __init__(self, line: LineData) -> None:
         self._line, self._problem = line, line.problem
         self._has_quick_rules = overrides.has_quick_rules(line.problem)
+        self._digested: tuple[Ints, LineBatch] | None = None
 
     @property
     def decodes_whole_arrays(self) -> bool:
@@ -42,10 +44,25 @@ class Scorer:
             return self._problem.lay_out_genomes(genomes)
         return batch_of(self._line, self._schedules(genomes))
 
+    def digests(self, genomes: Ints) -> NDArray[np.uint64]:
+        """The plans are kept until the next are scored, since a search then mostly scores these."""
+        if not self.decodes_whole_arrays:
+            return plan_digests(map(self._problem.lay_out, self._problem.check_genomes(genomes)))
+        lines = self._problem.lay_out_genomes(genomes)
+        if not self._line.prepared_for_problem(overrides.overridden, ("lay_out_genomes",)):
+            self._digested = np.array(genomes), lines
+        return batch_digests(lines)
+
+    def _decoded_once(self, genomes: Ints) -> LineBatch:
+        digested, self._digested = self._digested, None
+        if digested and (rows := _rows_among(np.asarray(genomes), digested[0])) is not None:
+            return rows_of(digested[1], rows)
+        return self._problem.lay_out_genomes(genomes)
+
     def measure_population(self, genomes: Ints) -> tuple[Floats, Floats, LineBatch]:
         """The objectives' values, the violations, and the plans."""
         if self.decodes_whole_arrays:
-            lines = self._problem.lay_out_genomes(genomes)
+            lines = self._decoded_once(genomes)
             return *self._problem.measure_lines(lines), lines
         schedules = self._schedules(genomes)
         lines = batch_of(self._line, schedules)
@@ -134,6 +151,19 @@ class Scorer:
 
     def _one_plan(self) -> contextlib.AbstractContextManager[None]:
         return uncompiled(len(self._line.tasks) <= MOST_TASKS_UNCOMPILED)
+
+
+def _rows_among(genomes: Ints, known: Ints) -> Indices | None:
+    """Where `known` has each genome, if that is in the same row or among a few further ones."""
+    spares = known[len(genomes) :]
+    if genomes.shape != known[: len(genomes)].shape or len(spares) > len(genomes):
+        return None
+    rows = np.arange(len(genomes))
+    for row in np.flatnonzero((genomes != known[: len(genomes)]).any(axis=1)):
+        if not len(found := np.flatnonzero((spares == genomes[row]).all(axis=1))):
+            return None
+        rows[row] = len(genomes) + found[0]
+    return rows
 
 
 def _decodes_whole_arrays(line: LineData) -> bool:

@@ -88,8 +88,7 @@ def _by_plan(lines: "LineBatch", stated: Sequence[Term]) -> Floats:
     line, sums, first = data_of(lines.problem), np.zeros(len(lines)), lines.steps.first
     for term in stated:
         if term.over == "stations":
-            rows = np.nonzero(lines.open)[0]
-            sums += np.bincount(rows, _station_values(lines, term), len(lines))
+            sums += values_at_loads(lines, term, lines.loads).sum(axis=1)
         elif term.over == "skipped":
             sums += (line.prepared(skipped_values, term) * ~lines.performed).sum(axis=1)
         elif first[-1]:
@@ -101,7 +100,7 @@ def _by_station(lines: "LineBatch", stated: Sequence[Term]) -> Floats:
     sums: Floats = np.zeros(lines.open.shape)
     for term in stated:
         if term.over == "stations":
-            sums[lines.open] += _station_values(lines, term)
+            sums += values_at_loads(lines, term, lines.loads)
         else:
             cells = _rows(lines) * sums.shape[1] + lines.steps.station - 1
             sums += np.bincount(cells, _task_values(lines, term), sums.size).reshape(sums.shape)
@@ -133,23 +132,17 @@ def _task_values(lines: "LineBatch", term: Term) -> Floats:
     return values if values.ndim else np.full(len(steps.task), values)
 
 
-def _station_values(lines: "LineBatch", term: Term) -> Floats:
-    return values_at_loads(lines, term, lines.loads[lines.open])
-
-
 def values_at_loads(lines: "LineBatch", term: Term, loads: Floats) -> Floats:
-    """The last axis of `loads` runs over the open stations of all plans."""
-    rows, columns = np.divmod(np.flatnonzero(lines.open), lines.open.shape[1])
+    """By plan and station, which are the last two axes of `loads`."""
     line = data_of(lines.problem)
     cases = StationCases(
-        columns + 1,
+        np.arange(1, lines.open.shape[1] + 1),
         loads,
-        line.cycle_time or lines.cycle_time[rows],
-        headcount=lambda name: overrides.headcount_of(lines, name)[lines.open],
-        chosen=lambda name: lines.station_option(name)[lines.open],
+        line.cycle_time or lines.cycle_time[:, None],
+        headcount=lambda name: overrides.headcount_of(lines, name),
+        chosen=lines.station_option,
     )
-    values = terms.station_values(line, term, cases)
-    return values if values.ndim else np.full(len(rows), values)
+    return terms.station_values(line, term, cases, lines.open)
 
 
 def _rows(lines: "LineBatch") -> Indices:

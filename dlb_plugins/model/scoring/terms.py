@@ -61,21 +61,24 @@ def task_values(line: LineData, term: Term, cases: TaskCases) -> Floats:
     return _values(line, term, [_task_argument(line, term, name, cases) for name in term.arguments])
 
 
-def station_values(line: LineData, term: Term, cases: StationCases) -> Floats:
-    return _values(line, term, station_arguments(line, term, cases))
+def station_values(
+    line: LineData, term: Term, cases: StationCases, is_open: Array = True
+) -> Floats:
+    """Likewise. It is 0 for a station that is not open, for which the term is not called."""
+    return _values(line, term, station_arguments(line, term, cases), is_open)
 
 
 def station_arguments(line: LineData, term: Term, cases: StationCases) -> list[Array]:
     return [_station_argument(line, name, cases) for name in term.arguments]
 
 
-def _values(line: LineData, term: Term, arguments: list[Array]) -> Floats:
-    shape = np.broadcast(0, *arguments).shape
-    values = np.empty((1 + len(arguments), math.prod(shape)))
-    for row, argument in zip(values[1:], arguments, strict=True):
-        row.reshape(shape)[...] = argument
-    line.prepared(_callback, term)(values, values.shape[1])
-    return np.asarray(values[0] if term.sign > 0 else -values[0]).reshape(shape)
+def _values(line: LineData, term: Term, arguments: list[Array], is_wanted: Array = True) -> Floats:
+    """The first row of the callback's array says which cases are wanted, and gets their values."""
+    values = np.empty((1 + len(arguments), *np.broadcast(is_wanted, *arguments).shape))
+    for row, argument in enumerate((is_wanted, *arguments)):
+        values[row] = argument
+    line.prepared(_callback, term)(values.reshape(len(values), -1), values.size // len(values))
+    return np.asarray(values[0] if term.sign > 0 else -values[0])
 
 
 def call_of(line: LineData, term: Term, function: str, places: list[str]) -> str:
@@ -94,7 +97,8 @@ def _callback(line: LineData, term: Term) -> Callback:
 _LOOP = """
 def call(values, count, token):
     for k in range(count):
-        values[0, k] = {call}
+        if values[0, k]:
+            values[0, k] = {call}
     return 0.0
 """
 

@@ -65,8 +65,8 @@ def _check_largest_load(values: Floats, lines: LineBatch) -> None:
 
 def _check_convex(term: Term, lines: LineBatch) -> None:
     """Test convexity at each open station, for loads between 0 and the cycle time."""
-    shares = np.arange(1, LOAD_STEPS)[:, None] / LOAD_STEPS
-    loads = shares * lines.cycle_time[np.nonzero(lines.open)[0]]
+    shares = np.arange(1, LOAD_STEPS)[:, None, None] / LOAD_STEPS
+    loads = shares * lines.cycle_time[:, None] * lines.open
     values = term.sign * np.broadcast_to(values_at_loads(lines, term, loads), loads.shape)
     is_dent = np.diff(values, n=2, axis=0) < -TOLERANCE * np.abs(values).max(axis=0)
     require(
