@@ -88,8 +88,8 @@ def cut_by_true_loads(
         if index < queue.station[k] if cut.is_given else is_closed:
             continue
         site = Site(index, previous, previous_column)
-        # What lies between two breaks is first tried as a whole, so that every plan has a genome.
-        is_whole = cut.is_given or (g.loads_may_fall and (k == 0 or queue.opens[k]))
+        # What lies from a break to the next is first tried as a whole, so that every plan has a genome.
+        is_whole = cut.is_given or (g.loads_may_fall and queue.opens[k])
         trust = math.inf if is_whole else likely_room
         while True:
             filled = _fill(tables, g, queue, cut, side, site, k, limit, trust)
@@ -105,7 +105,7 @@ def cut_by_true_loads(
         if filled.n_tasks == 0:
             continue
         cut.loads[index - 1] = filled.load
-        if g.rules.has_function and limit == tables.limit < math.inf and filled.load > 0:
+        if not g.rules.n_lanes and limit == tables.limit < math.inf and filled.load > 0:
             likely_room = TRUSTED_SHARE * limit * _own_times(g, filled.n_tasks) / filled.load
         if writes:
             _write_station(g, cut, site, filled, lanes, out, columns)

@@ -61,7 +61,7 @@ def cut_by_true_loads(
         if score[count, 0] <= n:
             for task in range(n):
                 genome[genes.breaks + task] = 0
-            while start[count] > 0:
+            while count > 0:  # the first task too, so that its station is tried as a whole
                 count = start[count]
                 genome[genes.breaks + order.tasks[count]] = 1
 

@@ -20,13 +20,14 @@ WORK_OF_A_CALL = 3000
 NODES_FOR_A_LINE = (300, 1000)  # more find fuller loads, and leave less time for width
 CHILDREN_OF_A_LINE = (10, 50)  # more crowd the beam with lines that are alike
 NODES_FOR_A_PROOF = 8  # times as many, while a pass has missed nothing
-# Where crews differ, each pass draws these. The weight of a task's least time: more leaves
+# Powers of ten, from which each pass draws. More places awkward tasks sooner, and wastes more time.
+FOR_LENGTH, FOR_URGENCY, BOLD_FOR_LENGTH = (-3, -0.5), (-3.5, -0.7), (1.2, 2)
+BOLD_SHARE, MOST_IDLE_SPENT = 0.6, 0.06
+# Where crews differ, each pass draws these too. The weight of a task's least time: more leaves
 # the hard tasks to the last crews, and less spends the best crews too early.
 TRUST = (0.4, 0.8)
-OFFSETS = (
-    -1.5,
-    0,
-)  # powers of ten of the capacity: a larger one makes the mean less like the least
+# Powers of ten of the capacity. A larger offset makes the mean less like the least.
+OFFSETS = (-1.5, 0)
 LONGEST_IN_A_MEAN = 1.5  # capacities, for a crew that cannot do the task
 
 
@@ -81,6 +82,11 @@ class BeamPass:
         self.line: Ints | None = None
         self._rows: Ints
         self._open_level()
+
+    @property
+    def progress(self) -> float:
+        """The share of the aim's stations that it has loaded."""
+        return (self._step.station - 1) / self.aim.stations
 
     def step(self) -> int:
         """Go on a little, and return the work done."""
@@ -144,7 +150,7 @@ def _draw_loading(setting: Setting, aim: Aim) -> Loading:
     _, staffing, graph, ends, _, rng = setting
     time, capacity, staff = graph.time[:, None], aim.capacity, staffing.staff
     size, urgency = time / capacity, graph.chain / max(graph.chain.max(), 1e-300)
-    for_length, for_urgency = 10 ** rng.uniform(-3, -0.5), 10 ** rng.uniform(-3.5, -0.7)
+    for_length, for_urgency = _draw_weights(setting, aim)
     noise = rng.random(time.shape)
     merit = time * (for_length * size + for_urgency * urgency + 1e-3 * noise)
     merit += staffing.likely_extra[:, None]
@@ -188,6 +194,20 @@ def _draw_loading(setting: Setting, aim: Aim) -> Loading:
         most_nodes=int(rng.choice(NODES_FOR_A_LINE)),
         most_children=int(rng.choice(CHILDREN_OF_A_LINE)),
     )
+
+
+def _draw_weights(setting: Setting, aim: Aim) -> tuple[float, float]:
+    """What a task's length and its urgency are worth, against idle time.
+
+    The more idle time the aim allows, the more may be spent on placing awkward tasks early.
+    """
+    graph, rng = setting.graph, setting.rng
+    for_length, for_urgency = 10 ** rng.uniform(*FOR_LENGTH), 10 ** rng.uniform(*FOR_URGENCY)
+    if graph.times_add_up and len(setting.staffing.crews) == 1 and rng.random() < BOLD_SHARE:
+        idle = min(1 - graph.time.sum() / (aim.stations * aim.capacity), MOST_IDLE_SPENT)
+        bold = idle * 10 ** rng.uniform(*BOLD_FOR_LENGTH)
+        return max(for_length, bold), max(for_urgency, bold * 10 ** rng.uniform(-1.3, 0))
+    return for_length, for_urgency
 
 
 def _efficiency(priced: Floats) -> Floats:

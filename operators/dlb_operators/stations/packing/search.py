@@ -27,6 +27,7 @@ from dlb_operators.stations.packing.station import BOTH, NARROWER
 from dlb_plugins import LineProblem
 from dlb_plugins.toolkit import Construction, Floats, Ints, bin_shares, common_unit, describe
 
+FURTHEST = -1  # in place of the ends to load from: those whose last pass came nearest to a line
 MOST_DEAD_ENDS = 60  # more try other orders and alternatives, where the beam is wide enough
 WORK_IN_AN_ADVANCE = 2_000_000
 WORK_OF_A_PASS = 600  # for each task, in Python
@@ -49,6 +50,7 @@ class StationSearch(Construction):
         self._ends = self._choose_ends()
         self._goals = self._choose_goals() if len(self._staffing.crews) else []
         self._pass: BeamPass | None = None
+        self._progress: dict[int, float] = {}
 
     @property
     def genomes(self) -> Ints:
@@ -120,6 +122,8 @@ class StationSearch(Construction):
         self._goal, aim = min(self._aims(), key=lambda each: each[0].passes)
         passes = self._goal.passes
         ends, width = self._ends[passes % len(self._ends)], self._goal.width()
+        if ends == FURTHEST:
+            ends = max((NARROWER, FRONT, BACK), key=lambda each: self._progress.get(each, 0))
         if graph is None or (self.problem.structure.has_alternatives and ends != FRONT):
             self._template = self._draw_template(rng)
             graph = graphs.graph_of_genome(line, self._staffing, self._template)
@@ -133,6 +137,7 @@ class StationSearch(Construction):
     def _finish(self, done: BeamPass) -> list[Ints]:
         self._pass, problem = None, self.problem
         if done.line is None:
+            self._progress[done.ends] = done.progress
             is_refuted = done.missed_nothing and self._may_prove and self._loses_no_plan
             is_final = self._loses_no_plan and self._graph_of_all
             self._goal.dead_ends += done.missed_nothing and not is_final
@@ -219,7 +224,7 @@ class StationSearch(Construction):
         if needs_index:  # indices are counted from the front
             return (BOTH, BOTH, FRONT) if line.u_shaped else (FRONT,)
         # A straight line is a U-line too, and sometimes the easier one to find.
-        return (BOTH, NARROWER, BOTH, FRONT) if line.u_shaped else (FRONT, NARROWER, BACK, NARROWER)
+        return (BOTH, NARROWER, BOTH, FRONT) if line.u_shaped else (FRONT, NARROWER, BACK, FURTHEST)
 
     def _choose_goals(self) -> list[Goal]:
         line, figures, staffing = self._line, self._figures, self._staffing
