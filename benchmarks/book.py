@@ -186,6 +186,7 @@ if __name__ == "__main__":
             result = search(problem, table, record, args.seconds, args.seed)
             enter(title, table, record, result, args.seconds)
             state = "proven" if record.proven else "open"
-            print(f"{title}/{record.name}: {state}, {result.seconds:.2f} s", flush=True)
+            found = f"found {_values(result.plans[0])}" if len(result.plans) == 1 else "searched"
+            print(f"{title}/{record.name}: {state}; {found} in {result.seconds:.2f} s", flush=True)
     finally:
         write_summary()

@@ -8,7 +8,7 @@ import common
 
 import dlb_plugins as dlb
 
-EXACT_SECONDS, SAMPLE_FOR_EXACT = 20, 10
+EXACT_SECONDS, SAMPLE_FOR_EXACT = 10, 10
 
 
 class Case(NamedTuple):
