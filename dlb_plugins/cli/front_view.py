@@ -11,7 +11,7 @@ from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.plan import Plan
 from dlb_plugins.report.sampling import representatives
 
-MOST_ROWS = 20
+MOST_ROWS = 20  # about one screen
 
 
 def objective_headers(problem: LineProblem) -> list[str]:
@@ -20,7 +20,7 @@ def objective_headers(problem: LineProblem) -> list[str]:
 
 
 def front_table(problem: LineProblem, plans: Sequence[Plan], chosen: int) -> Table:
-    """A long front shows its extremes, and plans spread evenly between them."""
+    """A table of the plans. Of a long front, it shows the extremes and evenly spaced plans."""
     made = terminal.table("plan", *objective_headers(problem), right=range(problem.n_obj + 1))
     shown = representatives(problem, plans, chosen, MOST_ROWS)
     for k in shown:

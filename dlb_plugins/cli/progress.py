@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 
 from dlb_plugins._util.compiling import kernels_left, watching_compilation
 
-REFRESH_SECONDS = 0.1
-LINE_EVERY_SECONDS = 10.0
+REFRESH_SECONDS = 0.1  # in a terminal; more frequent drawing would slow the search
+LINE_EVERY_SECONDS = 10.0  # in a log, where each update adds a line
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ from dlb_plugins.errors import InputError, NoInstanceError, listed
 from dlb_plugins.instance.instance import Instance
 from dlb_plugins.registry.discovery import find_plugin, plugins
 
-BYTES_LOOKED_AT = 2**16
+BYTES_LOOKED_AT = 2**16  # to detect the format; more would allow a longer preamble, and be slower
 _NUMBER_LINE = rb"[ \t]*\d+(?:[.,]\d+)?[ \t]*[\r\n]\s*"
 _TIME = rb"(?:\d+(?:\.\d+)?|[Ii]nf|INF)"
 _TIMES_BY_WORKER = rb"[ \t]*" + _TIME + rb"(?:[ \t]+" + _TIME + rb")+[ \t]*[\r\n]\s*"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dlb_plugins.instance.instance import Instance
-from dlb_plugins.io.tables.from_sheets import assemble
+from dlb_plugins.io.tables.from_sheets import instance_from_sheets
 from dlb_plugins.io.tables.headers import Headings
 from dlb_plugins.io.tables.sheet import Sheet, filled_rows
 from dlb_plugins.io.workbooks import clock_time
@@ -17,7 +17,8 @@ from dlb_plugins.io.workbooks import clock_time
 def read_frame(frame: Any, overridden: Collection[str], **headings: Any) -> Instance:
     """`headings` are `columns` and `ignore`. Messages number the rows as a spreadsheet would."""
     rows = list(filled_rows(enumerate(_rows(frame), start=1)))
-    return assemble("data frame", "product", [Sheet("", rows, Headings(**headings))], overridden)
+    sheet = Sheet("", rows, Headings(**headings))
+    return instance_from_sheets("data frame", "product", [sheet], overridden)
 
 
 def _rows(frame: Any) -> Iterator[list[Any]]:

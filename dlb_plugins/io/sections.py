@@ -11,7 +11,7 @@ from dlb_plugins.io.names import ignore_flag, is_among, squeeze
 
 # A lower value accepts more misspellings of a word, but may also accept a different word.
 LEAST_LIKENESS = 0.8
-LONGEST_TAG = 200
+LONGEST_TAG = 200  # characters; comparing longer tags takes time, and no known tag is longer
 
 _FIELD_BY_TAG = {
     "number of tasks": "count",

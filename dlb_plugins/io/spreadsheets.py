@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dlb_plugins.instance.instance import Instance
 from dlb_plugins.io.tables.delimited import read_delimited
-from dlb_plugins.io.tables.from_sheets import assemble
+from dlb_plugins.io.tables.from_sheets import instance_from_sheets
 from dlb_plugins.io.tables.headers import Headings
 from dlb_plugins.io.tables.sheet import Sheet, check_length, filled_rows
 from dlb_plugins.io.text import read_bytes
@@ -39,7 +39,7 @@ def read_csv(
         Without a `product` column, one product that is named after the file.
     """
     sheets = read_delimited(path, Headings(columns, ignore))
-    return assemble(str(path), path.stem, sheets, overridden)
+    return instance_from_sheets(str(path), path.stem, sheets, overridden)
 
 
 def read_xlsx(
@@ -64,7 +64,7 @@ def read_xlsx(
         Without a `product` column, a product for each sheet of tasks.
     """
     sheets = workbook_sheets(path, Headings(columns, ignore))
-    return assemble(str(path), path.stem, sheets, overridden)
+    return instance_from_sheets(str(path), path.stem, sheets, overridden)
 
 
 def workbook_sheets(path: Path, headings: Headings) -> list[Sheet]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from dlb_plugins.errors import InputError, NoInstanceError, notice
 
 MOST_BYTES = 64 * 2**20
-HEADINGS_WITHIN_BYTES = 2**13
+HEADINGS_WITHIN_BYTES = 2**13  # decoded once for each language, so more is slower
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

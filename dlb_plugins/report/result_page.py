@@ -28,7 +28,7 @@ from dlb_plugins.report.plant_figures import (
 from dlb_plugins.report.sampling import representatives
 from dlb_plugins.search.result import Result
 
-MOST_TASKS_IN_THE_GRAPH = 400
+MOST_TASKS_IN_THE_GRAPH = 400  # a larger graph is slow to draw, and unreadable
 # The total over all plans on a page. Each task costs about 35 bytes and 15 microseconds.
 MOST_TASKS_IN_THE_LINES = 80_000
 

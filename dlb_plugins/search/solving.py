@@ -205,7 +205,7 @@ def _budget(evaluations: int | None, seconds: float | None) -> dict[str, Any]:
 class _UntilSpent(Termination):
     """Ends a run when its budget is spent, or after many generations without an evaluation."""
 
-    MOST_IDLE_GENERATIONS = 1000
+    MOST_IDLE_GENERATIONS = 1000  # fewer could end a search that still finds a new plan sometimes
 
     def __init__(self, ledger: Ledger) -> None:
         super().__init__()

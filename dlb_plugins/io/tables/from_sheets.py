@@ -22,7 +22,7 @@ from dlb_plugins.io.tables.units import unit_of
 from dlb_plugins.io.tables.unknown import unknown_sheet_mistakes
 
 
-def assemble(
+def instance_from_sheets(
     origin: str, name: str, sheets: list[Sheet], overridden: Collection[str] = ()
 ) -> Instance:
     """Build the instance. Settings that the caller has `overridden` are not read from notes."""

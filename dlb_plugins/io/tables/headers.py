@@ -7,14 +7,14 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from dlb_plugins.errors import InputError, suggest
-from dlb_plugins.instance.units import SECONDS
+from dlb_plugins.instance.units import SECONDS, english_unit
 from dlb_plugins.io.names import fold, is_among, split_brackets, squeeze
 from dlb_plugins.io.tables.declared import declared_fields
 from dlb_plugins.io.tables.units import PERCENT, unit_of
 from dlb_plugins.io.tables.vocabulary import PLAIN, is_listed, meanings, mentions, words
 
-HEADER_WITHIN = 100
-LONGEST_HEADING = 500
+HEADER_WITHIN = 100  # rows; more would allow a longer title, and take longer to search
+LONGEST_HEADING = 500  # characters; a longer cell is not examined, which saves time
 EXTRA = "extra:"
 IGNORED = "(ignored)"
 TASK, COUNTER = "task", "counter"
@@ -91,6 +91,8 @@ def parse_header(cell: Any) -> Header:
         unit = (unit_of(text) or "") if field == "time" else ""  # as in `Minutes`
     if mentions(text, "minutes") and not split_unit(text)[1]:
         unit = "min"
+    elif len(name) > 2 and fold(name) != "min":  # `Hours` or `TMU`; `Min` may be a minimum
+        unit = unit or english_unit(name) or ""
     if field == "after" and (unit == "any" or unit in words("or")):
         field = "after_any"
     return Header(field, key, unit, rank)

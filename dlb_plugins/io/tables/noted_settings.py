@@ -17,7 +17,7 @@ from dlb_plugins.io.tables.units import in_seconds, unit_of
 from dlb_plugins.io.tables.vocabulary import any_of, meanings, mentions, words
 from dlb_plugins.io.workbooks import UNCOMPUTED
 
-LONGEST_NOTE = 300
+LONGEST_NOTE = 300  # characters; a longer cell is not examined, which saves time
 MOST_NOTES = 100  # examining a note takes time, and no real table has more
 _LABELS = any_of(words("settings.cycle_time") | words("settings.stations"))
 _MENTION = re.compile(_LABELS)

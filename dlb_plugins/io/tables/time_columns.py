@@ -58,7 +58,8 @@ def question_time(table: Table) -> None:
         elif not is_chosen and _is_rival(name, own) and _differ(amounts_in(table, k), times):
             cause = f"is a second column for time, beside {quoted(own)}. To take one:"
             flags = " or ".join(f"--column time={typed(each)}" for each in (name, own))
-            remedy = f"{flags}. If they add up, add a column with their sum"
+            by_name = "If each is for one worker, robot or model, head them like 'time @ann'"
+            remedy = f"{flags}. If they add up, add a column with their sum. {by_name}"
         else:
             continue
         table.complain(table.header, k, f"{quoted(name)} {cause} {remedy}")

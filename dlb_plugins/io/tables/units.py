@@ -12,7 +12,7 @@ from dlb_plugins.io.workbooks import Labelled, Percentage
 
 PERCENT = "%"
 MINUTES_SECONDS, HOURS_MINUTES = "m:ss", "h:mm"
-LONGEST_TIME = 60
+LONGEST_TIME = 60  # characters; the patterns for a time are slow on a long cell
 
 
 class Timed(NamedTuple):

@@ -13,7 +13,7 @@ from dlb_plugins.search.populations import genomes_of, population_of
 from dlb_plugins.testing.contracts.breach import MANY, BreachError, Rng, require
 from dlb_plugins.testing.samples import some_genomes
 
-TRIES_TO_CHANGE_A_SEGMENT = 10
+TRIES_TO_CHANGE_A_SEGMENT = 10  # with fewer, an operator that rarely changes it could fail
 
 
 def try_sampler(sampler: Any, problem: LineProblem, size: int, rng: Rng) -> Any:

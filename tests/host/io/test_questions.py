@@ -54,6 +54,7 @@ def test_the_rows_settle_which_way_before_is_meant(read, heading, lists):
         ("Fixed station", [1, 1, 2, 3], ["at_stations"]),
         ("Pinned to", [1, "", "", 3], ["at_stations"]),
         ("Workstation", [1, "", "", 3], ["at_stations"]),
+        ("Stn (fixed)", [1, "", "", 3], ["at_stations"]),
     ],
 )
 def test_only_the_fields_that_fit_a_column_are_offered(read, heading, lists, fields):
@@ -86,7 +87,8 @@ def test_a_second_time_is_asked_about(read, first, second):
 
 
 @pytest.mark.parametrize(
-    ("heading", "cells"), [("Qty", [1, 8, 2, 1]), ("Rating", ["100%", "120%", "", ""])]
+    ("heading", "cells"),
+    [("Qty", [1, 8, 2, 1]), ("Cycles", [1, 8, 2, 1]), ("Rating", ["100%", "120%", "", ""])],
 )
 def test_a_factor_on_the_time_is_asked_about(read, heading, cells):
     with pytest.raises(dlb.InputError, match=f"may multiply 'Time'.*--ignore {heading}"):
@@ -155,6 +157,17 @@ def test_a_doubtful_row_is_kept_or_left_out_as_the_user_says(read, rows, label):
     assert offered(read, content) == [f"id={label}"]
     assert len(meaning(read(content, columns={"id": label}))) == len(rows.splitlines())
     assert len(meaning(read(content, ignore=label))) == len(rows.splitlines()) - 1
+
+
+@pytest.mark.parametrize(("heading", "cycle_time"), [("Hours", 0.05), ("TMU", 5000)])
+def test_a_heading_that_is_only_a_unit_gives_the_unit(read, heading, cycle_time):
+    content = f"Takt (min),3\nTask,{heading}\n1,0.02\n2,0.04\n"
+    assert offered(read, content) == [f"time={heading}"]
+    assert read(content, columns={"time": heading}).line.cycle_time == cycle_time
+
+
+def test_std_time_may_be_a_deviation_and_is_not_taken_unasked(read):
+    assert offered(read, "Task,Avg,Std time\n1,50,2\n2,60,3\n") == ["time=Std time"]
 
 
 def test_small_times_with_no_unit_may_be_minutes(read):

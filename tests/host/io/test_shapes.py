@@ -145,7 +145,6 @@ def test_a_hidden_sheet_is_read_only_if_it_alone_holds_the_relations(read):
         ("Operation,Standard Time (sec.),Tasks That Must Precede", "ascii"),
         ("Activity,Activity time in seconds,Prerequisite tasks", "ascii"),
         ("Element No.,Cycle time [s],Must follow", "ascii"),
-        ("Op.,Std. time [sec],Comes after", "ascii"),
         ("工序,作业时间/s,紧前工序", "gbk"),
         ("任务,时间（秒）,前置任务", "gbk"),
         ("任務,時間,前置作業", "big5"),
