@@ -339,8 +339,8 @@ def test_a_wasteful_plugin_gets_advice_and_passes(install, dlb_command):
     ran = dlb_command("plugin", "check", "wasteful")
     reports = {each.split()[0]: each for each in re.split(r"^ok ", ran.out, flags=re.M)[1:]}
     assert ran.status == 0
-    assert "drift in length" in reports["prunes"]
+    assert "get longer or shorter" in reports["prunes"]
     assert "wasted" in reports["idles"]
-    assert "drift in length" not in reports["idles"]
+    assert "get longer or shorter" not in reports["idles"]
     assert "plan_digests" in reports["repeats"]
     assert "advice" not in reports["sound"]
