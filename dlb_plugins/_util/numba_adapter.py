@@ -98,9 +98,10 @@ def _compiled_in_callers() -> dict[str, Any]:
 def _pipeline_without_machine_code() -> type:
     from numba.core import codegen, compiler
 
-    bases: Any = codegen.JITCodeLibrary, compiler.Compiler
+    library: Any = codegen.JITCodeLibrary
+    pipeline: Any = compiler.Compiler
 
-    class Library(bases[0]):  # type: ignore[misc, valid-type]
+    class Library(library):  # type: ignore[misc]
         def _optimize_final_module(self) -> None:
             self._shared_module = self._final_module.clone()  # what callers link in
             for function in self._shared_module.functions:
@@ -110,7 +111,7 @@ def _pipeline_without_machine_code() -> type:
                 if not function.is_declaration:
                     function.linkage = "available_externally"  # for which LLVM makes no code
 
-    class Pipeline(bases[1]):  # type: ignore[misc, valid-type]
+    class Pipeline(pipeline):  # type: ignore[misc]
         def compile_extra(self, func: Any) -> Any:
             self.state.library = Library(self.state.targetctx.codegen(), func.__qualname__)
             self.state.library.enable_object_caching()

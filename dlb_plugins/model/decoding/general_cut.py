@@ -88,7 +88,7 @@ def cut_by_true_loads(
         if index < queue.station[k] if cut.is_given else is_closed:
             continue
         site = Site(index, previous, previous_column)
-        # What lies from a break to the next is first tried as a whole, so that every plan has a genome.
+        # All from a break to the next is first tried as one station, so every plan has a genome.
         is_whole = cut.is_given or (g.loads_may_fall and queue.opens[k])
         trust = math.inf if is_whole else likely_room
         while True:
@@ -235,7 +235,7 @@ def _is_last_staffed(tables: Tables, g: GeneralCut, cut: Cut, site: Site) -> boo
     for slot in range(len(g.held)):
         left = 0
         for item in range(g.choices.first[slot], g.choices.first[slot] + g.choices.size[slot]):
-            left += g.left[item]
+            left += min(g.left[item], 2)  # an unlimited stock could overflow
         if left <= 1:
             return True
     for later in range(site.station, tables.station_limit):

@@ -77,7 +77,7 @@ def steps_of_rows(steps: Steps, rows: Indices) -> Steps:
     """Only some of the plans. The first ones need no copy."""
     if (rows == np.arange(len(rows))).all():
         first, end = steps.first[: len(rows) + 1], steps.first[len(rows)]
-        return Steps(first, *(np.ascontiguousarray(each[..., :end]) for each in steps[1:]))
+        return Steps._make([first, *(np.ascontiguousarray(each[..., :end]) for each in steps[1:])])
     first = np.zeros(len(rows) + 1, np.int32)
     first[1:] = np.add.accumulate(steps.first[rows + 1] - steps.first[rows])
     taken = new_steps(first, len(steps.chosen))
