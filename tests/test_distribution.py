@@ -67,6 +67,19 @@ def test_a_scaffold_takes_no_name_or_folder_that_it_should_not(name, tmp_path, d
     assert dlb_command("plugin", "new", tmp_path / name).status == 2
 
 
+def share_compiled_kernels(site):
+    """So that a copy of the source compiles nothing again. numba goes by a file's time stamp."""
+    for package in (name for name in PUBLIC if "." not in name):
+        source = Path(importlib.import_module(package).__file__).parent
+        for cached in source.rglob("*.nb[ic]"):
+            copy = site / package / cached.relative_to(source)
+            module = cached.name.partition(".")[0] + ".py"
+            if (copy.parents[1] / module).exists():
+                copy.parent.mkdir(exist_ok=True)
+                shutil.copy(cached, copy)
+                shutil.copystat(cached.parents[1] / module, copy.parents[1] / module)
+
+
 def test_installed_elsewhere_it_takes_a_scaffold_and_the_example(tmp_path):
     """A new environment with a wheel of ours. Only third-party packages come from this one."""
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "env"], check=True)
@@ -84,6 +97,7 @@ def test_installed_elsewhere_it_takes_a_scaffold_and_the_example(tmp_path):
         run(python, "-m", "pip", "install", "--no-index", "--no-build-isolation", *folders)
 
     pip_install(ROOT)
+    share_compiled_kernels(site)
     command = tmp_path / "env/bin/dlb"
     run(command, "plugin", "new", "my-swap")
     pip_install(

@@ -101,7 +101,7 @@ def _pipeline_without_machine_code() -> type:
     library: Any = codegen.JITCodeLibrary
     pipeline: Any = compiler.Compiler
 
-    class Library(library):  # type: ignore[misc]
+    class Library(library):
         def _optimize_final_module(self) -> None:
             self._shared_module = self._final_module.clone()  # what callers link in
             for function in self._shared_module.functions:
@@ -111,7 +111,7 @@ def _pipeline_without_machine_code() -> type:
                 if not function.is_declaration:
                     function.linkage = "available_externally"  # for which LLVM makes no code
 
-    class Pipeline(pipeline):  # type: ignore[misc]
+    class Pipeline(pipeline):
         def compile_extra(self, func: Any) -> Any:
             self.state.library = Library(self.state.targetctx.codegen(), func.__qualname__)
             self.state.library.enable_object_caching()

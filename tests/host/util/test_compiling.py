@@ -106,7 +106,16 @@ def test_a_numba_without_a_private_option_still_compiles(option, fresh_kernels, 
     assert [fresh_kernels(), fresh_kernels()] == [2, 0]
 
 
+def test_a_numba_with_another_compiler_still_compiles(fresh_kernels, monkeypatch):
+    monkeypatch.setattr(numba_adapter, "_pipeline_without_machine_code", lambda: object)
+    probe = numba_adapter._compiled_in_callers.__wrapped__
+    monkeypatch.setattr(numba_adapter, "_compiled_in_callers", probe)
+    assert probe() == {}
+    assert [fresh_kernels(), fresh_kernels()] == [2, 0]
+
+
 def test_this_numba_has_the_private_options():
+    assert numba_adapter._compiled_in_callers()
     options = dict.fromkeys(numba_adapter.PRIVATE_OPTIONS, True)
     assert numba_adapter.supported(options) == options
 
