@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from dlb_comparisons import Comparison, Study
 
 MOST_LINES_SHOWN = 10
+INTERRUPTED = "Interrupted. Finished runs are stored, and the same command resumes."
 
 
 def running_options(command: Callable[..., int]) -> Callable[..., int]:
@@ -51,7 +52,7 @@ def stated(flags: dict[str, Any]) -> dict[str, Any]:
     "algorithms",
     multiple=True,
     metavar="[LABEL=]SPEC",
-    help="Once for each. In a spec, a|b and * sweep.",
+    help="Repeat for each. In a spec, a|b runs both values, and * every operator.",
 )
 @problem_options
 @feature_option
@@ -66,15 +67,15 @@ def stated(flags: dict[str, Any]) -> dict[str, Any]:
     "indicators",
     multiple=True,
     metavar="SPEC",
-    help="Once for each. The first ranks.",
+    help="Repeat for each. The first one ranks the algorithms.",
 )
 @click.option(
-    "--test", metavar="NAME", help="For the marks: rank-sum or t-test.  [default: rank-sum]"
+    "--test", metavar="NAME", help="For the tables: rank-sum or t-test.  [default: rank-sum]"
 )
 @click.option(
     "--reference",
     metavar="SPEC",
-    help="What proves an optimum or a front, or none.  [default: exact, briefly]",
+    help="The algorithm that tries to prove each optimum, or none.  [default: exact:effort=5]",
 )
 @click.option("--known", metavar="FILE", help="A CSV file of known optima.")
 @running_options
@@ -91,7 +92,7 @@ def command(
     STUDY is a TOML file, a built-in name or a study's folder. An INSTANCE may be a folder or a
     pattern. The same command resumes a study.
     """
-    from dlb_comparisons.comparing import carry_out
+    from dlb_comparisons.comparing import run_study
     from dlb_comparisons.settings.study_file import as_study
 
     study = as_study(sources, stated(flags))
@@ -100,14 +101,12 @@ def command(
         with progress_bar("Comparing") as update:
 
             def show(done: int, total: int, left: float) -> None:
-                update(
-                    done / total,
-                    f"{done:,} of {total:,} runs, {datetime.timedelta(seconds=round(left))} left",
-                )
+                remaining = datetime.timedelta(seconds=round(left))
+                update(done / total, f"{done:,} of {total:,} runs, {remaining} left")
 
-            comparison = carry_out(study, sources, out, jobs, scheduler, force, show)
+            comparison = run_study(study, sources, out, jobs, scheduler, force, show)
     except KeyboardInterrupt:
-        click.echo("Interrupted. Finished runs are stored, and the same command resumes.", err=True)
+        click.echo(INTERRUPTED, err=True)
         return 130
     _say_what_was_found(comparison)
     return 1 if comparison.failures else 0

@@ -1,6 +1,5 @@
-"""`compare`: a study in, a folder of stored runs and a report out."""
+"""`compare`: makes a study's runs, stores them in a folder, and writes the report."""
 
-import contextlib
 import dataclasses
 import functools
 import os
@@ -15,26 +14,32 @@ from dlb_comparisons.analysis.cautions import cautions
 from dlb_comparisons.analysis.convergence import convergence_rows
 from dlb_comparisons.analysis.findings import Findings
 from dlb_comparisons.analysis.gathering import gather, outside_rivals
-from dlb_comparisons.analysis.measuring import measure
+from dlb_comparisons.analysis.indicator_values import measure
 from dlb_comparisons.analysis.verdict import verdict
 from dlb_comparisons.comparison import Comparison
 from dlb_comparisons.report.files import FOLDERS, MAIN_FILES, REPORT, Summary, report_files
 from dlb_comparisons.report.rows import as_csv, run_rows
-from dlb_comparisons.running.cluster import run_on_cluster
-from dlb_comparisons.running.own_plugins import (
+from dlb_comparisons.running.dispatch import workers_for
+from dlb_comparisons.running.jobs import Runner
+from dlb_comparisons.running.plugin_files import (
     advising_to_load,
     keeping_copies,
     not_loaded,
     plugin_sources,
 )
-from dlb_comparisons.running.processes import n_workers_for, run_locally
-from dlb_comparisons.running.resuming import Agenda, agenda_of, keep_report, outdated, stored_agenda
+from dlb_comparisons.running.resuming import (
+    Workload,
+    keep_report,
+    outdated,
+    stored_workload,
+    workload_of,
+)
 from dlb_comparisons.running.store import Store
 from dlb_comparisons.settings.known import with_known
 from dlb_comparisons.settings.outside import outside_rows
 from dlb_comparisons.settings.study import Case, Study, seeks_one_plan
 from dlb_comparisons.settings.study_file import STUDY_FILE, as_study
-from dlb_comparisons.tuning.reuse import tuning_cautions
+from dlb_comparisons.tuning.tuned_instances import tuning_cautions
 from dlb_plugins import DLBError, Indicator, InputError, LineProblem, create
 from dlb_plugins.toolkit import OutputFolder, counted, listed, to_json
 
@@ -52,7 +57,7 @@ def compare(
     on_progress: Progress | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Run what a study's folder lacks, and write its report.
+    """Make the runs that a study's folder does not have yet, and write its report.
 
     Parameters
     ----------
@@ -61,15 +66,15 @@ def compare(
     algorithms
         Specs or objects, in place of the study's.
     out
-        The study's folder. If it is also the `study` and lacks no run, nothing is run.
+        The study's folder. If it is also the `study` and has all its runs, nothing is run.
     jobs
         The number of local processes. By default, one for each core.
     scheduler
         A Dask scheduler's address, to run on its cluster.
     replace
-        Whether to write over files in `out` that are not ours.
+        Whether to overwrite files in `out` that this package did not write.
     on_progress
-        Called after each run with the runs done, all runs, and the seconds left.
+        Called after each run, with the number of finished runs, the total and the seconds left.
     **settings
         Keys of a study file, such as `runs` and `evaluations`, which override the study's.
 
@@ -79,10 +84,10 @@ def compare(
         The verdict, the runs and the tables.
     """
     read = as_study(study, {"algorithms": algorithms, **settings})
-    return carry_out(read, study, Path(out), jobs, scheduler, replace, on_progress)
+    return run_study(read, study, Path(out), jobs, scheduler, replace, on_progress)
 
 
-def carry_out(
+def run_study(
     study: Study,
     source: Any,
     out: Path,
@@ -92,24 +97,25 @@ def carry_out(
     on_progress: Progress | None,
 ) -> Comparison:
     """`compare`, for a study that has been read from `source`."""
-    n_workers, lacking = n_workers_for(jobs), not_loaded(study)
+    workers, unloaded = workers_for(jobs, scheduler), not_loaded(study)
     folder, store = OutputFolder(out, "compare", replace=replace), Store(out)
     reopened = _is_folder(source, out)
-    if lacking and reopened:
+    if unloaded and reopened:
         with store.locked():
-            if agenda := stored_agenda(study, store, out):
-                return _report(_findings(study, agenda, store), agenda, folder)
-    with advising_to_load(lacking):
+            if workload := stored_workload(study, store, out):
+                return _report(_findings(study, workload, store), workload, folder)
+    with advising_to_load(unloaded):
         study, problems = _prepared(study)
     sources = plugin_sources([*study.specs.values(), *study.indicators], study.cases)
     study = dataclasses.replace(study, plugins=list(sources))
     with store.locked():
         folder.check(MAIN_FILES)
         with keeping_copies(sources, out, replace):
-            agenda = agenda_of(study, problems, store, out, reopened)
-            if agenda.wanting:
-                _run(agenda, store, n_workers, scheduler, on_progress)
-        return _report(_findings(study, agenda, store), agenda, folder)
+            workload = workload_of(study, problems, store, out, reopened)
+            if workload.missing:
+                with workers as run_all:
+                    _run(workload, store, run_all, on_progress)
+        return _report(_findings(study, workload, store), workload, folder)
 
 
 def _prepared(study: Study) -> tuple[Study, list[LineProblem]]:
@@ -126,14 +132,14 @@ def _indicators(study: Study) -> dict[str, Indicator]:
     return {name: create("indicators", spec) for name, spec in specs}
 
 
-def _findings(study: Study, agenda: Agenda, store: Store) -> Findings:
+def _findings(study: Study, workload: Workload, store: Store) -> Findings:
     try:
         indicators = _indicators(study)
     except DLBError:
         with advising_to_load(not_loaded(study)):
             raise
     labels = [*study.labels, *outside_rivals(study)]
-    cases = gather(study, agenda.goals, agenda.jobs, agenda.runs)
+    cases = gather(study, workload.goals, workload.jobs, workload.runs)
     measured = [measure(case, labels, indicators) for case in cases]
     return Findings(study, measured, store.history, store.plans)
 
@@ -164,42 +170,34 @@ def _is_folder(source: Any, out: Path) -> bool:
     )
 
 
-def _run(
-    agenda: Agenda,
-    store: Store,
-    n_workers: int,
-    scheduler: str | None,
-    on_progress: Progress | None,
-) -> None:
-    wanting, runs = agenda.wanting, agenda.runs
-    ending = run_on_cluster(wanting, scheduler) if scheduler else run_locally(wanting, n_workers)
-    started, stored = time.monotonic(), len(runs) - len(wanting)
-    with contextlib.closing(ending):
-        for done, (job, packed) in enumerate(ending, start=1):
-            store.save(job.key, packed)
-            runs[job.key] = store.load(job.key)
-            if on_progress:
-                left = (time.monotonic() - started) * (len(wanting) / done - 1)
-                on_progress(stored + done, len(runs), left)
+def _run(workload: Workload, store: Store, run_all: Runner, on_progress: Progress | None) -> None:
+    missing, runs = workload.missing, workload.runs
+    started, stored = time.monotonic(), len(runs) - len(missing)
+    for done, (job, packed) in enumerate(run_all(missing), start=1):
+        store.save(job.key, packed)
+        runs[job.key] = store.load(job.key)
+        if on_progress:
+            left = (time.monotonic() - started) * (len(missing) / done - 1)
+            on_progress(stored + done, len(runs), left)
 
 
-def _report(findings: Findings, agenda: Agenda, folder: OutputFolder) -> Comparison:
+def _report(findings: Findings, workload: Workload, folder: OutputFolder) -> Comparison:
     rows, said = run_rows(findings), verdict(findings)
     failures = [
         f"{row['algorithm']} on {row['instance']}, seed {row['seed']}: {row['error']}"
         for row in rows
         if row["error"]
     ]
-    warnings = [outdated(agenda.corrected)] * agenda.is_outdated + cautions(findings)
+    warnings = [outdated(workload.corrected)] * workload.is_outdated + cautions(findings)
     warnings += tuning_cautions(findings.study, folder.path)
     files, tables = report_files(findings, Summary(said, warnings, failures))
-    settings = agenda.settings(findings.study)
+    settings = workload.settings(findings.study)
     files |= {"runs.csv": as_csv(rows), STUDY_FILE: to_json(settings) + "\n"}
-    if agenda.corrected and not agenda.is_outdated:
+    if workload.corrected and not workload.is_outdated:
         keep_report(folder.path, [*MAIN_FILES, *FOLDERS])
     folder.write(files)
     mean_ranks = {findings.labels[k]: rank for k, rank in findings.mean_ranks.items()}
-    computed = sum(not job.is_reference for job in agenda.wanting)
+    computed = sum(not job.is_reference for job in workload.missing)
     report = folder.path / REPORT
     curves = functools.partial(convergence_rows, findings)
     return Comparison(rows, said, mean_ranks, failures, report, computed, warnings, tables, curves)

@@ -20,11 +20,11 @@ class Comparison:
     Parameters
     ----------
     rows
-        Those of `runs.csv`.
+        The rows of `runs.csv`, one for each run.
     verdict
-        Its sentences.
+        The sentences that say which algorithm is best, if any.
     mean_ranks
-        By algorithm, the best first.
+        Each algorithm's mean rank, the best first.
     failures
         A sentence for each run that failed.
     report
@@ -32,7 +32,7 @@ class Comparison:
     computed
         How many runs were made now. The rest were stored.
     cautions
-        What a reader must know, such as where random search is as good as the best.
+        Warnings for the reader, such as the instances on which random search is as good as any.
     tables
         The report's tables, which `to_frame` gives by name.
     convergence
@@ -55,7 +55,7 @@ class Comparison:
         Parameters
         ----------
         table
-            The name of a file in the report's folder `tables`, without its ending: `"hv"`, say.
+            The name of a file in the report's folder `tables`, without its extension: `"hv"`.
             `"convergence"` gives the first indicator at each recorded moment of each run.
 
         Returns

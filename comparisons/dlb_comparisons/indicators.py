@@ -7,9 +7,9 @@ from dlb_plugins import Indicator, Yardstick
 from dlb_plugins.toolkit import TOLERANCE, Floats
 
 MOST_PLANS_FOR_EXACT_VOLUME = {5: 1000, 6: 200, 7: 70, 8: 40, 9: 25, 10: 20}
-"""By number of objectives: about 20 ms. With fewer than 5 there is no limit."""
+"""By number of objectives. Such a front takes about 20 ms. Below 5 objectives there is no limit."""
 VOLUME_SAMPLES = 2**15
-"""Past that size, these take 10 ms for 200 plans, and are within about 1%."""
+"""For larger fronts. This many samples take 10 ms for 200 plans, with an error of about 1%."""
 
 
 class Hypervolume(Indicator):
@@ -41,7 +41,7 @@ def _volume(front: Floats, reference: Floats) -> float:
         return float(reference[0] - inside.min())
     if not is_volume_approximated(inside):
         return float(moocore.hypervolume(inside, ref=reference))
-    sides = reference - inside.min(axis=0)  # the approximation is at its best in a cube
+    sides = reference - inside.min(axis=0)  # the approximation is most accurate in a cube
     share = moocore.hv_approx((inside - reference) / sides, ref=0, nsamples=VOLUME_SAMPLES)
     return float(share * sides.prod())
 
@@ -74,7 +74,7 @@ class Epsilon(Indicator):
 
 
 def _with_reference(front: Floats, yardstick: Yardstick) -> list[Floats]:
-    """Distances from a true front are in units of its own range, which no run can move."""
+    """The front and the reference front. A proven one is scaled by its own range, not the runs'."""
     both = [front, yardstick.front]
     if front.shape[1] == 1:  # moocore takes two objectives or more
         return [np.column_stack([each, np.zeros(len(each))]) for each in both]
@@ -86,7 +86,7 @@ def _with_reference(front: Floats, yardstick: Yardstick) -> list[Floats]:
 
 
 class Coverage(Indicator):
-    """The share of a rival's plans that a front equals or beats, on average. More is better."""
+    """The mean share of a rival's plans that a front weakly dominates. More is better."""
 
     title = "coverage"
     maximise = True
@@ -108,10 +108,10 @@ def covered_share(front: Floats, rival: Floats) -> float:
 
 
 class Gap(Indicator):
-    """For one objective: the shortfall from the best value, as a share of it. Less is better.
+    """For one objective: the relative difference from the best value. Less is better.
 
-    The best is the optimum, or else the best of any run. If it is 0, or 0 but for rounding, this is
-    the shortfall itself.
+    The best is the optimum, or else the best of any run. If it is 0, apart from rounding errors,
+    this is the absolute difference.
     """
 
     title = "gap to the best value"
@@ -128,7 +128,7 @@ class Gap(Indicator):
 
 
 def shortfall(own: float, best: float) -> float:
-    """By what share of `best` a score is worse."""
+    """By what share of `best` a score is worse. If `best` is 0, by what amount."""
     if abs(own - best) <= TOLERANCE * max(abs(own), abs(best), 1):
         return 0.0
     return (own - best) / (abs(best) if abs(best) > TOLERANCE * max(abs(own), 1) else 1.0)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dlb_plugins.toolkit import counted
 
 LONGEST_LIST = 80
-"""In characters. Past it, a sentence counts the rest of its names."""
+"""In characters. Names beyond this length are only counted."""
 
 
 def some(names: Sequence[str], conjunction: str, noun: str) -> str:

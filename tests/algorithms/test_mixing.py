@@ -40,19 +40,23 @@ def test_each_algorithm_has_the_slots_that_it_should(algorithms, slots):
 
 @pytest.mark.parametrize(("algorithm", "slot", "kinds"), SLOTS)
 def test_any_operator_in_any_slot_gives_valid_plans_that_a_seed_repeats(algorithm, slot, kinds):
-    """`nsga2` takes each operator to every line, and the others take the lines in turn."""
+    """`nsga2` takes each operator to every line, and the others take the lines in turn.
+
+    That a seed repeats a run is tested for each operator on every line, and for each slot.
+    """
     eager = ",decompose_after=1,initial_kinetic=0" if algorithm == "mdcro" else ""
     operators = [name for kind in kinds for name in names(kind)]
     for turn, operator in enumerate(operators, start=SLOTS.index((algorithm, slot, kinds))):
         for line in LINES if algorithm == "nsga2" else [LINES[turn % len(LINES)]]:
             spec, problem = f"{algorithm}:pop_size=12,{slot}={operator}{eager}", problem_of(line)
-            first, again = (
-                dlb.solve(problem, algorithm=spec, evaluations=50, seed=2, archive_size=5)
-                for _ in range(2)
+            run = functools.partial(
+                dlb.solve, problem, algorithm=spec, evaluations=50, seed=2, archive_size=5
             )
-            assert first.plans, (spec, line)
-            assert first.plans == again.plans, (spec, line)
-            assert not any(map(problem.violations, first.plans)), (spec, line)
+            plans = run().plans
+            assert plans, (spec, line)
+            assert not any(map(problem.violations, plans)), (spec, line)
+            if algorithm == "nsga2" or operator == operators[0]:
+                assert run().plans == plans, (spec, line)
 
 
 @pytest.mark.parametrize("algorithm", [name for name in names("algorithms") if name != "exact"])

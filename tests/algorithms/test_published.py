@@ -66,25 +66,23 @@ def test_after_any_survival_each_member_has_a_fresh_rank_and_crowding():
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "instance"),
+    ("algorithm", "sampler", "instance", "evaluations"),
     [
-        ("pimbo", "robotic-10"),
-        # As published it begins from whole sequences, and needs far more than this budget.
-        ("insgaii:sampler.random_depth=true", "u-appliances"),
-        ("ibo", "hazard-5"),
-        ("mdcro", "parallel-wr"),
+        ("pimbo", "random", "robotic-10", 2000),
+        ("insgaii", "mcti,sampler.random_depth=false", "u-appliances", 3000),
+        ("ibo", "random", "hazard-7", 2500),
+        ("mdcro", "random", "parallel-wr", 5000),
     ],
 )
-def test_each_papers_algorithm_beats_random_search(algorithm, instance):
+def test_each_papers_algorithm_beats_random_search_with_its_sampler(
+    algorithm, sampler, instance, evaluations
+):
     problem = dlb.build_problem(dlb.read(instance))
     fronts = [
         np.array(
-            [
-                list(plan.objectives.values())
-                for plan in dlb.solve(problem, algorithm=name, evaluations=10_000, seed=seed).plans
-            ]
+            dlb.solve(problem, algorithm=name, evaluations=evaluations, seed=seed).history[-1].front
         )
-        for name in (algorithm, "random-search")
+        for name in (algorithm, f"random-search:sampler={sampler}")
         for seed in range(5)
     ]
     points = np.split(

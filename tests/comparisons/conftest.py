@@ -1,10 +1,14 @@
 """Studies without what makes them slow: starting a worker, and drawing."""
 
+import contextlib
+import functools
+
 import pytest
 from support import csv_rows
 
 from dlb_comparisons import compare
 from dlb_comparisons.running import worker
+from dlb_comparisons.running.store import pack_failure
 
 
 @pytest.fixture
@@ -14,11 +18,16 @@ def no_figures(monkeypatch):
 
 @pytest.fixture
 def in_process(no_figures, monkeypatch):
-    def run_here(jobs, n_workers):
-        worker._problems.clear()
-        return ((job, worker._answer(job.message())[0]) for job in jobs)
+    def run_here(job):
+        answer = worker._answer(job.message())
+        return job, answer if isinstance(answer, bytes) else pack_failure(str(answer))
 
-    monkeypatch.setattr("dlb_comparisons.comparing.run_locally", run_here)
+    @contextlib.contextmanager
+    def workers(_):
+        worker._problems.clear()
+        yield functools.partial(map, run_here)
+
+    monkeypatch.setattr("dlb_comparisons.running.dispatch.local_workers", workers)
 
 
 @pytest.fixture

@@ -1,4 +1,3 @@
-import contextlib
 import json
 
 import numpy as np
@@ -7,7 +6,6 @@ from support import EXAMPLES, csv_rows, example
 
 import dlb_plugins as dlb
 from dlb_comparisons import Case, Study
-from dlb_comparisons.running import worker
 from dlb_comparisons.running.store import Run
 from dlb_comparisons.tuning.scale import Scale
 from dlb_comparisons.tuning.space import Range, spaces_of
@@ -20,14 +18,8 @@ INSTANCE = EXAMPLES / "straight.json"
 
 
 @pytest.fixture
-def tuned(dlb_command, monkeypatch, tmp_path):
+def tuned(dlb_command, in_process, tmp_path):
     """Tunes in this process, and gives the JSON document."""
-
-    def run_here(jobs):
-        return ((job, worker._answer(job.message())[0]) for job in jobs)
-
-    workers = contextlib.nullcontext(run_here)
-    monkeypatch.setattr("dlb_comparisons.tuning.tuning.local_workers", lambda _: workers)
 
     def tune(*flags, out="tuned"):
         budget = ["--evaluations", 30, "--runs", 2, "--json", "--out", tmp_path / out]

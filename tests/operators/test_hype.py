@@ -9,14 +9,14 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from dlb_operators import HypEFitness
-from dlb_operators.survivals.hype import coverage, expected_losses
+from dlb_operators.survivals.hype import dominated_samples, expected_losses
 
 FRONT = np.array([[0.1, 0.9, 0.5], [0.3, 0.4, 0.6], [0.6, 0.2, 0.7], [0.8, 0.7, 0.1]])
 
 
 def estimate(removals):
     samples = np.random.default_rng(1).random((200_000, 3))
-    return expected_losses(coverage(np.ascontiguousarray(FRONT.T), samples), removals)
+    return expected_losses(dominated_samples(np.ascontiguousarray(FRONT.T), samples), removals)
 
 
 def volume_without(removed):

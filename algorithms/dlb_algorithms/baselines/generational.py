@@ -1,4 +1,4 @@
-"""The generational baselines, by default with the operators and rates of PIMBO's peers."""
+"""The generational baselines. Their default operators and rates are those in PIMBO's paper."""
 
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
@@ -28,7 +28,7 @@ class NSGA2(Evolution):
     survival
         Picks the next population from the members and their children.
     eliminate_duplicates
-        Whether to breed again for a child whose plan the run has already evaluated.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     def __init__(
@@ -64,7 +64,7 @@ class NSGA3(Evolution):
     survival
         Picks the next population from the members and their children.
     eliminate_duplicates
-        Whether to breed again for a child whose plan the run has already evaluated.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     def __init__(
@@ -98,7 +98,7 @@ class SPEA2(Evolution):
     mutation
         Changes children, with probability 0.3 unless it has a `prob`.
     eliminate_duplicates
-        Whether to breed again for a child whose plan the run has already evaluated.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     def __init__(
@@ -110,14 +110,9 @@ class SPEA2(Evolution):
         mutation: Mutation | str = "pbm",
         eliminate_duplicates: bool = True,
     ) -> None:
+        survival = dlb_operators.Strength()
         super().__init__(
-            pop_size,
-            sampler,
-            selection,
-            crossover,
-            mutation,
-            dlb_operators.Strength(),
-            eliminate_duplicates,
+            pop_size, sampler, selection, crossover, mutation, survival, eliminate_duplicates
         )
 
 
@@ -137,7 +132,7 @@ class SMSEMOA(Evolution):
     mutation
         Changes children, with probability 0.3 unless it has a `prob`.
     eliminate_duplicates
-        Whether to breed again for a child whose plan the run has already evaluated.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     def __init__(
@@ -149,12 +144,7 @@ class SMSEMOA(Evolution):
         mutation: Mutation | str = "pbm",
         eliminate_duplicates: bool = True,
     ) -> None:
+        survival = dlb_operators.HypervolumeContribution()
         super().__init__(
-            pop_size,
-            sampler,
-            selection,
-            crossover,
-            mutation,
-            dlb_operators.HypervolumeContribution(),
-            eliminate_duplicates,
+            pop_size, sampler, selection, crossover, mutation, survival, eliminate_duplicates
         )

@@ -21,16 +21,16 @@ from dlb_plugins.toolkit import (
     scores_of,
 )
 
-# No objective is wholly ignored, or a subproblem would hold a dominated plan as gladly as any.
+# With a weight of 0, a subproblem could not tell a dominated plan from one that dominates it.
 LEAST_WEIGHT = 1e-3
 
 
 class MOEAD(Breeding):
     """MOEA/D: a Tchebycheff subproblem for each member. Zhang and Li (2007).
 
-    Unlike pymoo's, it normalises objectives and prefers the lesser violation. A generation is one
-    batch, and a child replaces few neighbours, as in Li and Zhang (2009). Under priorities all
-    subproblems have the same aim, and only their neighbourhoods differ.
+    Unlike pymoo's, it normalises the objectives and prefers the smaller constraint violation. A
+    generation is evaluated as one batch. A child replaces only a few neighbours, as in Li and Zhang
+    (2009). With lexicographic objectives, the subproblems differ only in their neighbourhoods.
 
     Parameters
     ----------
@@ -45,11 +45,11 @@ class MOEAD(Breeding):
     neighbours
         How many subproblems form a neighbourhood.
     neighbour_mating
-        The probability that parents come from the neighbourhood, and not from anywhere.
+        The probability that parents come from the neighbourhood, and not the whole population.
     replacements
         The most neighbours that one child replaces.
     eliminate_duplicates
-        Whether to breed again for a child whose plan the run has already evaluated.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     revision = 1
@@ -83,12 +83,8 @@ class MOEAD(Breeding):
         )
         self._ideal = np.full(n_aims, np.inf)
 
-    def _subproblems(self) -> Indices:
-        """Those that get a child in this generation."""
-        return self.random_state.permutation(len(self.pop))
-
     def _infill(self) -> Population:
-        chosen = self._subproblems()
+        chosen = self.random_state.permutation(len(self.pop))
         chosen = chosen[: self.affordable(len(chosen))]
         self._near = self.random_state.permuted(self._neighbourhoods[chosen], axis=1)
         children = self._breed(chosen)
@@ -111,7 +107,7 @@ class MOEAD(Breeding):
         ]
 
     def _points(self, scores: Floats, violation: Floats) -> Floats:
-        """What the subproblems weigh: scaled distances from the ideal point, or else ranks."""
+        """Normalised distances from the ideal point, or ranks if the objectives have priorities."""
         if self.lexicographic:
             return self.ranking(scores, violation)[0][:, None].astype(float)
         valid = scores[violation <= 0]
@@ -126,7 +122,7 @@ class MOEAD(Breeding):
 def _replace(
     points: Floats, violation: Floats, weights: Floats, near: Indices, most: int
 ) -> Indices:
-    """Who holds each subproblem. The children's rows follow those of the population."""
+    """The row that each subproblem keeps. The children's rows follow those of the population."""
     holder = np.arange(len(weights))
     for k in range(len(near)):
         child, replaced = len(weights) + k, 0

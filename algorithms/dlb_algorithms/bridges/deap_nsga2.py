@@ -25,7 +25,7 @@ class DeapNSGA2(Evolution):
     mutation
         Changes children, with probability 0.3 unless it has a `prob`.
     eliminate_duplicates
-        Whether to breed again for a child whose plan the run has already evaluated.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     def __init__(

@@ -13,10 +13,10 @@ from dlb_plugins.toolkit import Floats, check_count, scores_of, seeded_globals, 
 
 # What a unit of violation adds to a cost: NiaPy takes no constraints.
 PENALTY = 1e12
-# The budget that an algorithm plans by until the first progress shows how long its run will be.
+# The evaluations that NiaPy is told to expect under a time limit, until a run's speed is known.
 FIRST_GUESS = 20_000
-# A failure with fewer members than this is put down to their number.
-ROOMY_POPULATION = 10
+# If NiaPy fails with fewer members than this, the error says that the population is too small.
+SAFE_POPULATION = 10
 
 
 class NiaPy(RandomKeySearch):
@@ -54,7 +54,7 @@ class NiaPy(RandomKeySearch):
     def _initialize_infill(self) -> None:
         from niapy.task import Task
 
-        # The box of our own swarms. The run is ended from outside, so the task's limits only plan.
+        # The same bounds as in `Swarm`. We end the run, so the task's limits only set step sizes.
         self._task = Task("sphere", self.problem.n_var, -1.0, 1.0)
         self._task.problem.evaluate, self._task.stopping_condition = self._cost, _never
         self._inner.rng = self.random_state
@@ -73,7 +73,7 @@ class NiaPy(RandomKeySearch):
             with contextlib.suppress(BudgetSpent), seeded_globals(self.random_state):
                 self._state = self._iterate() if self._state else self._begin()
         except (IndexError, ValueError) as error:  # NiaPy checks none of its parameters
-            if isinstance(error, DLBError) or self.pop_size >= ROOMY_POPULATION:
+            if isinstance(error, DLBError) or self.pop_size >= SAFE_POPULATION:
                 raise
             raise InputError(
                 f"a population of {self.pop_size} seems too small for {self.title} ({error})"

@@ -54,7 +54,7 @@ class RandomKeyAlgorithm(RandomKeySearch):
 
     def _setup(self, problem: LineProblem, **kwargs: Any) -> None:
         super()._setup(problem, **kwargs)
-        # Some algorithms, such as RVEA, plan by their budget, and take no other termination.
+        # Some algorithms, such as RVEA, adapt to their budget, and accept no other termination.
         horizon = copy.copy(self.termination)
         if not isinstance(horizon, MaximumFunctionCallTermination | MaximumGenerationTermination):
             horizon = MaximumFunctionCallTermination(problem.ledger.max_evaluations)
@@ -117,7 +117,7 @@ class _Relay(RandomKeyProblem):
         super().__init__(outer.problem, outer.penalise)
         self.outer = outer
         self.told: Population | None = None
-        """Members that are already evaluated, and that the next evaluation is about."""
+        """Members that are already evaluated. The next evaluation only returns their scores."""
         if outer.single_objective:
             self.n_obj = 1
 

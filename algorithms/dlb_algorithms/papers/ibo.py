@@ -25,13 +25,13 @@ from dlb_plugins.toolkit import (
 class IBO(Evolution):
     """The improved brain-storm optimiser of Zhao et al. (2024), section 3, as published.
 
-    A thought mutates one parent, or else crosses two. Once an iteration, a random plan challenges
-    a random centre.
+    Each step (the paper's "thinking") either mutates one parent or crosses two. In each iteration,
+    one random plan replaces a random cluster centre if it is better. See docs/departures.md.
 
     Parameters
     ----------
     pop_size
-        The number of members, and of thoughts in an iteration.
+        The number of members, and of steps in an iteration.
     sampler
         Draws the first population.
     selection
@@ -43,9 +43,9 @@ class IBO(Evolution):
     survival
         Picks the next population from the members and their children.
     mutation_share
-        The probability that a thought is a mutation: the paper's p1.
+        The probability that a step is a mutation: the paper's p1.
     eliminate_duplicates
-        Whether to think again for a child whose plan the run has already evaluated.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     keeps_to_its_paper = True
@@ -89,7 +89,7 @@ class IBO(Evolution):
         return self.without_repeats(self.mutate(parents), lambda rows: self.mutate(parents[rows]))
 
     def _crossed(self, matings: Indices) -> Ints:
-        """The first child of each mating, then the second."""
+        """The first children of all matings, followed by the second children."""
 
         def again(rows: Indices) -> Ints:
             child, mating = np.divmod(rows, len(matings))

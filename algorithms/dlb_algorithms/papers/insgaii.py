@@ -10,7 +10,10 @@ from dlb_algorithms.base.evolution import Evolution
 
 
 class INSGAII(Evolution):
-    """NSGA-II with MCTI, TSCO, TSMO and GCDC: Xu et al. (2023), section 3, as published.
+    """The improved NSGA-II of Xu et al. (2023), section 3, as published.
+
+    It has Monte Carlo tree initialisation (MCTI), two-stage crossover and mutation (TSCO, TSMO),
+    and group global crowd degree comparison (GCDC). See docs/departures.md.
 
     Parameters
     ----------
@@ -27,7 +30,7 @@ class INSGAII(Evolution):
     survival
         Picks the next population from the members and their children.
     eliminate_duplicates
-        Whether to breed again for a child whose plan the run has already evaluated.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     keeps_to_its_paper = True

@@ -25,19 +25,21 @@ from dlb_plugins.toolkit import (
     scores_of,
 )
 
+# How many molecules each reaction makes.
 PRODUCTS = {"on_wall": 1, "decomposition": 2, "collision": 2, "synthesis": 1}
 
 
 class MDCRO(PopulationSearch):
     """The discrete chemical reaction optimiser of Guo et al. (2024), section 3.
 
-    Each reaction's slot takes any crossover or mutation. Potential energy weighs the objectives
-    equally, each scaled to span 100 in the first population. `reactions` counts those tried.
+    A molecule is a plan. Its potential energy is the sum of its objectives, scaled so that the
+    first population spans about 100. Each reaction's slot takes any crossover or mutation. The
+    attribute `reactions` counts the reactions that were tried. See docs/departures.md.
 
     Parameters
     ----------
     pop_size
-        The number of molecules at first. It stays from half to twice that.
+        The number of molecules at first. It stays between half and twice that.
     sampler
         Draws the first population.
     synthesis
@@ -53,13 +55,13 @@ class MDCRO(PopulationSearch):
     synthesis_threshold
         The kinetic energy up to which two molecules merge, rather than collide.
     loss_rate
-        The least share of its spare energy that a molecule keeps at the wall.
+        The least share of its surplus energy that a molecule keeps after hitting the wall.
     initial_kinetic
         Each molecule's kinetic energy at first. The paper gives none.
     decompose_after
-        How many hits without gain make a molecule decompose. The paper gives none.
+        How many reactions without improvement make a molecule decompose. The paper gives none.
     eliminate_duplicates
-        Whether to react again for a product whose plan the run has already evaluated.
+        Whether a product is replaced by a new one if the run has already evaluated its plan.
     """
 
     revision = 2
@@ -133,7 +135,7 @@ class MDCRO(PopulationSearch):
         return "synthesis" if are_slow and can_spare else "collision"
 
     def _products(self, name: str, genomes: Ints) -> Ints:
-        """The products of this generation's reactions of one kind, those of a reaction together."""
+        """The products of this generation's reactions of one kind, reaction by reaction."""
         reactants, count = np.array(self._planned[name]), PRODUCTS[name]
         self.reactions[name] += len(reactants)
 
@@ -145,7 +147,7 @@ class MDCRO(PopulationSearch):
         return self.without_repeats(products, again)
 
     def _react(self, name: str, genomes: Ints, reactants: Indices) -> Ints:
-        """`[reaction, product, gene]`, for positions as `[reactant, reaction]`."""
+        """Products as `[reaction, product, gene]`. `reactants` is `[reactant, reaction]`."""
         operator, rng = getattr(self, name), self.random_state
         products: list[Ints] = []
         while len(products) < PRODUCTS[name]:
@@ -156,7 +158,7 @@ class MDCRO(PopulationSearch):
                 products.append(
                     apply_mutation(operator, self.problem, genomes[own[0]], rng, algorithm=self)
                 )
-            else:  # bystanders lend their genes where the reactants are too few
+            else:  # random molecules are the other parents, if the reactants are too few
                 others = rng.integers(len(genomes), size=(operator.n_parents, own.shape[1]))
                 parents = genomes[np.vstack([own, others])[: operator.n_parents]]
                 products += list(

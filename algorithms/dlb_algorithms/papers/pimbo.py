@@ -17,7 +17,7 @@ from dlb_plugins.toolkit import check_probability, population_of
 class PIMBO(Evolution):
     """The Pareto-improved multi-objective brainstorming optimiser of Xu et al. (2023).
 
-    As published in section 3 and algorithm A2.
+    As published in section 3 and algorithm A2. See docs/departures.md.
 
     Parameters
     ----------
@@ -34,9 +34,9 @@ class PIMBO(Evolution):
     survival
         Picks the next population from the members and their children.
     replace_centre
-        The probability, in each generation, that a random plan takes a centre's place: p_c.
+        The probability, in each generation, that a random plan replaces a cluster centre: p_c.
     eliminate_duplicates
-        Whether to breed again for a child whose plan the run has already evaluated.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     keeps_to_its_paper = True
@@ -58,17 +58,17 @@ class PIMBO(Evolution):
         self.replace_centre = check_probability("replace_centre", replace_centre)
 
     def _infill(self) -> Population:
-        """The random plan for the next generation's breeding is evaluated with these children."""
+        """The children, and perhaps a random plan that replaces a centre after their survival."""
         children = super()._infill()
         has_room = self.affordable(len(children) + 1) > len(children)
-        self._has_stranger = has_room and self.random_state.random() < self.replace_centre
-        if not self._has_stranger:
+        self._has_random_plan = has_room and self.random_state.random() < self.replace_centre
+        if not self._has_random_plan:
             return children
         return Population.merge(children, population_of(self.sample(1, RandomSampler())))
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
-        super()._advance(infills[:-1] if self._has_stranger else infills)
-        if self._has_stranger:
+        super()._advance(infills[:-1] if self._has_random_plan else infills)
+        if self._has_random_plan:
             centre = self.random_state.choice(Clusters.of(self.pop).centres)
             infills[-1].data |= {name: self.pop[centre].data.get(name) for name in SURVIVAL_LABELS}
             self.pop[centre] = infills[-1]

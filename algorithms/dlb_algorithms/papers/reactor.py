@@ -8,15 +8,16 @@ import numpy as np
 
 from dlb_plugins.toolkit import TOLERANCE, Floats
 
-# What the first population spans. It is the scale of the paper's synthesis threshold of 10.
+# The range of potential energy in the first population. The synthesis threshold of 10 and the
+# initial kinetic energy are on this scale.
 POTENTIAL_RANGE = 100.0
-# Under priorities, a step in one objective outweighs this many spans of the next. More keeps their
-# order surer, and hides the later ones longer beneath kinetic energy.
+# With lexicographic objectives, the smallest step in one outweighs this many ranges of the next.
+# More keeps the order more strictly, but kinetic energy then hides the later objectives for longer.
 PRIORITY_MARGIN = 4.0
 
 
 class PotentialEnergy:
-    """A weighted sum of objectives. On a scale that moved, energy could not be conserved."""
+    """A weighted sum of objectives. Its scale is fixed for the run, so energy is conserved."""
 
     def __init__(self, scores: Floats, violation: Floats, lexicographic: bool) -> None:
         known = scores[violation <= 0] if (violation <= 0).sum() > 1 else scores
@@ -28,7 +29,7 @@ class PotentialEnergy:
 
     def __call__(self, scores: Floats, violation: Floats) -> Floats:
         level = scores @ self._weights
-        # Invalid plans lie above the valid. Not far above, as that energy would all turn into heat.
+        # Invalid plans lie just above the valid. A large penalty would become kinetic energy later.
         penalised = np.maximum(level, self._ceiling) + 0.1 * POTENTIAL_RANGE * np.log1p(violation)
         return np.asarray(np.where(violation > 0, penalised, level) - self._floor)
 
@@ -42,13 +43,15 @@ def _priority_shares(points: Floats) -> Floats:
 
 @dataclass(eq=False, slots=True)
 class Molecule:
+    """A member of the population, with its energies."""
+
     member: Any
     potential: float
     violation: float
     kinetic: float = 0.0
     least_potential: float = np.inf
     idle_hits: int = 0
-    """Hits since its potential last fell to a new low."""
+    """The reactions that it took part in since its potential energy last reached a new minimum."""
 
     def __post_init__(self) -> None:
         self.least_potential = self.potential
@@ -95,7 +98,7 @@ class Reactor:
         if -surplus > self.buffer * self._random() * self._random():
             before[0].idle_hits = 0  # or it would try nothing else while the buffer is low
             return before
-        self.buffer += min(surplus, 0)  # it lends just what is lacking: more would only heat
+        self.buffer += min(surplus, 0)  # the buffer lends only the energy that is missing
         after[0].kinetic, after[1].kinetic = self._shared(max(surplus, 0))
         return after
 
@@ -124,7 +127,7 @@ def _surplus(before: list[Molecule], after: list[Molecule]) -> float:
         surplus += molecule.energy
     for molecule in after:
         surplus -= molecule.potential
-    # One molecule on either side faces both on the other. Of two and two, each faces its own.
+    # With two reactants and two products, each is compared with its own. Otherwise all pairs are.
     for k in (0, -1):
         if after[k].violation > before[k].violation:
             return -math.inf

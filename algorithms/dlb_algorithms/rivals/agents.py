@@ -9,7 +9,7 @@ from dlb_plugins.toolkit import Flags, Floats, Indices
 
 @dataclass(slots=True)
 class Agents:
-    """A row for each: where it is, and the minimised scores and the violation of its plan."""
+    """A row for each agent: its position, and the minimised scores and violation of its plan."""
 
     positions: Floats
     scores: Floats
@@ -37,7 +37,7 @@ class Agents:
         return np.lexsort((*self.scores.T[::-1], self.violation))
 
     def best(self, count: int) -> "Agents":
-        """The first of that order."""
+        """The first `count` agents in that order."""
         return self[self.order()[:count]]
 
 

@@ -20,9 +20,9 @@ GROWTHS_PER_GROUP = 2
 class CPA(Swarm):
     """The carnivorous plant algorithm of Ong et al. (2021), on random keys. It takes one objective.
 
-    The best third are plants, and the others are dealt to them as prey. A plant grows on the prey
-    that it catches, prey that escapes grows on other prey, and the best plant reproduces. The best
-    of the old and the new survive.
+    The best third of the members are plants, and the others are assigned to them as prey. A new
+    position combines a plant with its prey, or two prey, or lies near the best plant. The best of
+    the old and the new positions survive.
 
     Parameters
     ----------
@@ -63,7 +63,7 @@ class CPA(Swarm):
         return _offspring(self.agents.positions, *rates, self.random_state)
 
     def settle(self, moved: Agents) -> None:
-        self.agents = (moved + self.agents).best(len(self.agents))  # the newer of equals
+        self.agents = (moved + self.agents).best(len(self.agents))  # in a tie, the newer stays
 
 
 @kernel

@@ -7,7 +7,7 @@ from dlb_algorithms.rivals.agents import Agents
 from dlb_algorithms.rivals.swarm import Swarm
 from dlb_plugins.toolkit import Flags, Floats, Indices, check_count, check_probability, kernel
 
-# The paper's survival rate, from 0 for the worst dingo to 1 for the best, up to which one is weak.
+# A dingo is weak below this survival rate, which runs from 0 for the worst to 1 for the best.
 LOW_SURVIVAL = 0.3
 
 

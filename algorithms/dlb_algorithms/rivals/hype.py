@@ -27,7 +27,7 @@ class HypE(Evolution):
     survival
         Picks the next population. `survival.samples` is the number of hypervolume samples.
     eliminate_duplicates
-        Whether a child that repeats an earlier plan is bred again.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     def __init__(

@@ -18,9 +18,9 @@ EMPLOYED, ONLOOKERS, SCOUTS = range(3)
 class MOABC(Breeding):
     """A discrete artificial bee colony that compares by Pareto dominance.
 
-    The members are food sources, and generations take turns. Employed bees try a neighbour of each
-    source. Onlookers try neighbours of sources that win a tournament. Scouts draw new sources in
-    place of exhausted ones. The phases are those of Tasgetiren et al. (2011), section 2.
+    The members are food sources, and each generation is one of three phases. Employed bees try a
+    neighbour of each source. Onlookers try neighbours of sources that win a tournament. Scouts
+    replace exhausted sources with new ones. This follows Tasgetiren et al. (2011), section 2.
 
     Parameters
     ----------
@@ -29,7 +29,7 @@ class MOABC(Breeding):
     sampler
         Draws the first sources, and those of scouts.
     crossover
-        Makes a neighbour of a source, with another at random.
+        Makes a neighbour of a source, by crossing it with a random other source.
     mutation
         Changes that neighbour.
     limit

@@ -20,8 +20,8 @@ LEVY_SPREAD = (
 class MOCS(Swarm):
     """The multi-objective cuckoo search of Yang and Deb (2013), on random keys.
 
-    Generations take turns: Lévy flights from each nest, then steps by the difference between two
-    random nests. After each, the best by Pareto rank and crowding distance survive.
+    Two kinds of generation alternate: Lévy flights from each nest, and steps by the difference of
+    two random nests. After each, the best by Pareto rank and crowding distance survive.
 
     Parameters
     ----------

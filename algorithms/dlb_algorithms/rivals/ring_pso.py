@@ -7,10 +7,9 @@ from dlb_algorithms.rivals.special_crowding import EMPTY, best_of_groups
 from dlb_algorithms.rivals.swarm import Swarm
 from dlb_plugins.toolkit import Floats, Indices, check_count, check_number
 
-# The authors' limits, as shares of the box: of a velocity, and of how far a stray is put back in.
-TOP_SPEED = 0.5
-REENTRY = 0.25
-BOX = 2.0
+# The width of the range of a position. The authors' two limits are shares of it: the largest
+# velocity, and how far inside the range a particle that has left it is put back.
+BOX, TOP_SPEED, REENTRY = 2.0, 0.5, 0.25
 
 
 class RingPSO(Swarm):
@@ -27,7 +26,7 @@ class RingPSO(Swarm):
     inertia
         The share of its velocity that a particle keeps.
     acceleration
-        How strongly each of the two bests attracts.
+        How strongly the personal best and the neighbourhood best attract a particle.
     memory
         The size of a particle's own archive. A neighbourhood's is three times as large.
     eliminate_duplicates
@@ -58,7 +57,7 @@ class RingPSO(Swarm):
         # Archives hold rows of this store, which has room for them all and for a new generation.
         self._store = first[np.arange(size * (4 * self.memory + 1)) % size]
         self._own = self._shared = np.full((size, 1), EMPTY)
-        self._file(np.arange(size))
+        self._update_archives(np.arange(size))
 
     def move(self, progress: float) -> Floats:
         rng, here, stored = self.random_state, self.agents.positions, self._store.positions
@@ -79,9 +78,9 @@ class RingPSO(Swarm):
         free[self._own] = free[self._shared] = False
         rows = np.flatnonzero(free)[: len(moved)]
         self.agents = self._store[rows] = moved
-        self._file(rows)
+        self._update_archives(rows)
 
-    def _file(self, rows: Indices) -> None:
+    def _update_archives(self, rows: Indices) -> None:
         """Offer each particle's new row to its own archive, and those to the neighbourhoods."""
         store, scores = self._store, self._store.scores
         if self.lexicographic:

@@ -73,7 +73,7 @@ def _dominates(first: int, second: int, scores: Floats, violation: Floats) -> bo
 
 @kernel
 def special_crowding(positions: Floats, scores: Floats, front: Indices) -> Floats:
-    """Equations (6), (7): the larger of two distances if either is above its mean, or the less."""
+    """Equations (6), (7): the larger of two distances if one exceeds its mean, else the smaller."""
     by_position, by_score = _crowding(positions, front, False), _crowding(scores, front, True)
     position_mean = score_mean = 0.0
     for k in range(len(front)):

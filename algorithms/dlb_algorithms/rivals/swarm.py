@@ -1,4 +1,4 @@
-"""What the real-valued rivals share. Each states only how it moves, and whom it keeps."""
+"""What the real-valued rivals share. Each defines only its moves, and which agents it keeps."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from dlb_plugins.toolkit import Floats, Ints, population_of, scores_of, set_scor
 
 
 class Swarm(RandomKeySearch):
-    """Agents that move in a box from -1 to 1, which is scaled to the random keys' 0 to 1.
+    """Agents whose coordinates lie between -1 and 1, and are mapped to random keys from 0 to 1.
 
     Several of these algorithms multiply or negate a position, and so need a box around the origin.
     A generation is one batch of evaluations.
@@ -45,12 +45,12 @@ class Swarm(RandomKeySearch):
         Parameters
         ----------
         moved
-            Those of `move`, evaluated.
+            The positions from `move`, evaluated.
         """
         raise NotImplementedError
 
     def next(self) -> None:
-        """One generation. Where nobody looks at pymoo's members, none are made."""
+        """One generation. It builds pymoo's `pop` only if a callback or a caller may read it."""
         if self.is_watched or not self.is_initialized:
             return super().next()  # type: ignore[no-any-return]
         positions, genomes = self._next_batch()
@@ -64,7 +64,7 @@ class Swarm(RandomKeySearch):
         positions = self.move(min(self.termination.perc, 1.0)).clip(-1, 1)
         genomes = self._genomes(positions)
         if self._memory is not None and len(repeats := self._memory.remember(genomes).nonzero()[0]):
-            # A swarm that has drawn together would otherwise try one plan for the rest of its run.
+            # A swarm that has converged would otherwise try one plan for the rest of its run.
             key, value = self.random_state.random((2, len(repeats)))
             positions[repeats, (key * self.cube.n_var).astype(np.intp)] = 2 * value - 1
             genomes[repeats] = self._genomes(positions[repeats])

@@ -1,32 +1,33 @@
 """What a reader must know before trusting a study's tables."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
 
-from dlb_comparisons.analysis import significance, yardsticks
+from dlb_comparisons.analysis import reference_sets, significance
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.measuring import Measured
+from dlb_comparisons.analysis.indicator_values import CaseRuns
 from dlb_comparisons.indicators import VOLUME_SAMPLES, Gap, Hypervolume, is_volume_approximated
 from dlb_comparisons.wording import some
 from dlb_plugins.toolkit import TOLERANCE, Spec, listed
 
 RANDOM_SEARCH = "random-search"
 LARGE_EFFECT = 0.71
-"""Vargha and Delaney's A12. So large a lead is no tie, even with too few runs for a test."""
+"""A large effect by Vargha and Delaney's A12. It counts as a lead even if it is not significant."""
 
 
 def cautions(findings: Findings) -> list[str]:
+    """The sentences that the report shows under its verdict."""
     found = {
         "Random search is as good as the best algorithm on {}. Such an instance cannot tell "
-        "algorithms apart at this budget. The yardsticks mark each.": lambda case: is_too_easy(
-            findings, case
-        ),
+        "algorithms apart at this budget. The table of reference values marks "
+        "each.": functools.partial(is_too_easy, findings),
         f"On {{}}, hypervolume is approximated from {VOLUME_SAMPLES:,} samples, to within about "
         "1%: the fronts are too large for the exact value.": _is_approximated,
-        "On {}, no plan is better than hv_reference in every objective, so hv is 0.": _is_beyond,
-        "On {} the best value is 0, so the gap is the shortfall itself: 100% is one unit of the "
-        "objective.": _has_no_relative_gap,
+        "On {}, no plan is better than hv_reference in every objective, so hv is 0.": _has_zero_hv,
+        "On {} the best value is 0, so the gap is the absolute difference: 100% is one unit of "
+        "the objective.": _has_no_relative_gap,
     }
     sentences = [
         sentence.format(some(labels, "and", "instance"))
@@ -36,14 +37,14 @@ def cautions(findings: Findings) -> list[str]:
     unranked = [label for k, label in enumerate(findings.labels) if k not in findings.ranked]
     if unranked:
         sentences.append(
-            f"{listed(unranked)} has no runs on some instances, and so is left out of the ranking "
-            "and the verdict."
+            f"{listed(unranked)} {'has' if len(unranked) == 1 else 'have'} no runs on some "
+            "instances, and so cannot be in the ranking or the verdict."
         )
     return [*_disputes(findings), *sentences]
 
 
-def is_too_easy(findings: Findings, case: Measured) -> bool:
-    """Whether random search matches the best of ours, or trails it only slightly."""
+def is_too_easy(findings: Findings, case: CaseRuns) -> bool:
+    """Whether random search matches the best other algorithm, or is only slightly worse."""
     names = [Spec.parse(each).name.partition("@")[0] for each in findings.study.specs.values()]
     if RANDOM_SEARCH not in names or set(names) == {RANDOM_SEARCH} or not case.values:
         return False
@@ -55,28 +56,28 @@ def is_too_easy(findings: Findings, case: Measured) -> bool:
         )
         for wanted in (True, False)
     )
-    duel = significance.contrast(best, random, "rank-sum")
-    return bool(random.mean() >= best.mean() or (duel.mark != "+" and duel.effect < LARGE_EFFECT))
+    lead = significance.contrast(best, random, "rank-sum")
+    return bool(random.mean() >= best.mean() or (lead.mark != "+" and lead.effect < LARGE_EFFECT))
 
 
-def _volumes(case: Measured) -> list[str]:
+def _volumes(case: CaseRuns) -> list[str]:
     return [name for name, each in case.indicators.items() if isinstance(each, Hypervolume)]
 
 
-def _is_approximated(case: Measured) -> bool:
+def _is_approximated(case: CaseRuns) -> bool:
     fronts = (run.front for runs in case.runs for run in runs if len(run.front))
     return bool(_volumes(case)) and any(map(is_volume_approximated, fronts))
 
 
-def _is_beyond(case: Measured) -> bool:
+def _has_zero_hv(case: CaseRuns) -> bool:
     return any(not np.concatenate(case.values[name]).any() for name in _volumes(case))
 
 
-def _has_no_relative_gap(case: Measured) -> bool:
-    if case.best is None or not isinstance(case.indicators.get(case.headline), Gap):
+def _has_no_relative_gap(case: CaseRuns) -> bool:
+    if case.best is None or not isinstance(case.indicators.get(case.main_indicator), Gap):
         return False
     is_zero = abs(case.best.scores[0, 0]) <= TOLERANCE
-    return bool(is_zero and np.concatenate(case.values[case.headline]).any())
+    return bool(is_zero and np.concatenate(case.values[case.main_indicator]).any())
 
 
 def _disputes(findings: Findings) -> Iterator[str]:
@@ -85,7 +86,7 @@ def _disputes(findings: Findings) -> Iterator[str]:
         for dispute in case.best.disputes if case.best else ():
             places.setdefault(dispute, []).append(case.case.label)
     for (name, basis), labels in places.items():
-        what = "what was proven optimal" if basis == yardsticks.PROVEN else "the known optimum"
+        what = "what was proven optimal" if basis == reference_sets.PROVEN else "the known optimum"
         yield (
             f"On {some(labels, 'and', 'instance')}, {name} is better than {what}. One of the "
             "two is wrong, or they solve different problems."

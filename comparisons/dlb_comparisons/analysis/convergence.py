@@ -4,20 +4,20 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.indicator_values import Measured
+from dlb_comparisons.analysis.indicator_values import CaseRuns
 from dlb_comparisons.running.store import Run
 
 
 class Moment(NamedTuple):
-    """`value` is that of the case's `progress_indicator`."""
+    """A point of a convergence curve. `value` is that of the case's `progress_indicator`."""
 
     evaluations: int
     seconds: float
     value: float
 
 
-def moments_of(findings: Findings, case: Measured, run: Run) -> list[Moment]:
-    """Those of the run's history at which it had a valid plan."""
+def moments_of(findings: Findings, case: CaseRuns, run: Run) -> list[Moment]:
+    """The moments of the run's history at which it had a valid plan."""
     return [
         Moment(evaluations, seconds, case.value_of(case.progress_indicator, front))
         for evaluations, seconds, front in findings.history(run)

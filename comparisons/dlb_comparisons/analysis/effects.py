@@ -11,7 +11,7 @@ from dlb_plugins.toolkit import Spec
 
 
 class Effects(NamedTuple):
-    """Of one sweep on one indicator: `means` by setting, then by value."""
+    """The main effects of one sweep on one indicator. `means` is by setting, then by value."""
 
     algorithm: str
     n_rows: int
@@ -21,7 +21,7 @@ class Effects(NamedTuple):
 
 
 def main_effects(findings: Findings) -> Iterator[Effects]:
-    """A sweep of names alone has none: it is the comparison itself."""
+    """The effects of each sweep that varies a setting, and not only the algorithm's name."""
     for labels in findings.study.sweeps:
         specs = [findings.study.specs[each] for each in labels]
         factors = factors_of(specs)
@@ -29,8 +29,8 @@ def main_effects(findings: Findings) -> Iterator[Effects]:
             continue
         algorithm = "|".join(dict.fromkeys(Spec.parse(each).name for each in specs))
         rows = [findings.labels.index(each) for each in labels]
-        for name in findings.headlines:
-            cases = [case for case in findings.solved if case.headline == name]
+        for name in findings.main_indicators:
+            cases = [case for case in findings.solved if case.main_indicator == name]
             results = np.array([np.mean([case.values[name][k] for case in cases]) for k in rows])
             means = {
                 setting: {

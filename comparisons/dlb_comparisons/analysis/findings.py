@@ -8,21 +8,22 @@ from typing import Any
 import numpy as np
 
 from dlb_comparisons.analysis.gathering import outside_rivals
-from dlb_comparisons.analysis.indicator_values import RANK, Measured
+from dlb_comparisons.analysis.indicator_values import RANK, CaseRuns
 from dlb_comparisons.analysis.significance import Contrast, Ranking, contrasts, friedman
 from dlb_comparisons.running.store import Run
 from dlb_comparisons.settings.study import Study
 from dlb_plugins.toolkit import Floats
 
 FEWEST_INSTANCES_AS_BLOCKS = 5
+"""With fewer instances Friedman's test is too weak, so each seed of each instance is a block."""
 
 
 @dataclass(frozen=True)
 class Findings:
-    """`history` and `plans` are functions that read a run's history and plans from the folder."""
+    """All results of a study. `history` and `plans` read those of a run from the folder."""
 
     study: Study
-    cases: Sequence[Measured]
+    cases: Sequence[CaseRuns]
     history: Callable[[Run], Sequence[Any]]
     plans: Callable[[Run], Sequence[Any]]
     _contrasts: dict[tuple[str, str, str], dict[int, Contrast]] = field(default_factory=dict)
@@ -38,20 +39,20 @@ class Findings:
         return [f"{each} (outside)" if each in self.study.outside else each for each in self.labels]
 
     @functools.cached_property
-    def solved(self) -> list[Measured]:
+    def solved(self) -> list[CaseRuns]:
         return [case for case in self.cases if case.values]
 
     @property
     def indicators(self) -> list[str]:
-        """Those that apply to some case."""
+        """The indicators that apply to at least one case."""
         found = {name for case in self.solved for name in case.values}
         return [
             name for name in dict.fromkeys([RANK, *self.study.indicator_names]) if name in found
         ]
 
     @property
-    def headlines(self) -> list[str]:
-        return list(dict.fromkeys(case.headline for case in self.solved))
+    def main_indicators(self) -> list[str]:
+        return list(dict.fromkeys(case.main_indicator for case in self.solved))
 
     def title(self, name: str) -> str:
         """An indicator in words. One with settings, or a subclass without a title, has its spec."""
@@ -64,10 +65,10 @@ class Findings:
     @property
     def criteria(self) -> str:
         """What the algorithms are ranked by, in words."""
-        names = self.headlines
+        names = self.main_indicators
         return " or ".join("the order of priority" if n == RANK else self.title(n) for n in names)
 
-    def contrasts(self, case: Measured, name: str, test: str | None = None) -> dict[int, Contrast]:
+    def contrasts(self, case: CaseRuns, name: str, test: str | None = None) -> dict[int, Contrast]:
         """The first algorithm against each of the others, by an indicator."""
         key = case.case.label, name, test or self.study.test
         if key not in self._contrasts:
@@ -88,14 +89,14 @@ class Findings:
         is_few = len(self.solved) < FEWEST_INSTANCES_AS_BLOCKS
         return "instance and seed" if is_few and are_paired else "instance"
 
-    def medians(self, case: Measured) -> Floats:
+    def medians(self, case: CaseRuns) -> Floats:
         """The median merit of each ranked algorithm."""
         merit = case.merit()
         return np.array([np.median(merit[k]) for k in self.ranked])
 
     @functools.cached_property
     def ranking(self) -> Ranking:
-        """Of the ranked algorithms."""
+        """The mean ranks of the `ranked` algorithms, with Friedman's test."""
         if self.blocks == "instance":
             return friedman(np.column_stack([self.medians(case) for case in self.solved]))
         merits = [case.merit() for case in self.solved]
@@ -103,7 +104,7 @@ class Findings:
 
     @functools.cached_property
     def mean_ranks(self) -> dict[int, float]:
-        """By algorithm, the best first. Of equals, the one whose runs win more often leads."""
+        """By algorithm, the best first. A tie goes to the one whose runs win more often."""
         if not self.solved:
             return {}
         wins = np.zeros(len(self.ranked))

@@ -4,7 +4,7 @@ import bisect
 import re
 from collections.abc import Sequence
 
-from dlb_comparisons.analysis.indicator_values import Measured
+from dlb_comparisons.analysis.indicator_values import CaseRuns
 from dlb_comparisons.settings.study import Case
 
 MOST_UNGROUPED = 20
@@ -12,11 +12,11 @@ MOST_UNGROUPED = 20
 MOST_FAMILIES = 40
 SIZES = (10, 25, 50, 100, 200, 500, 1000)
 
-Groups = dict[str, list[Measured]]
+Groups = dict[str, list[CaseRuns]]
 
 
-def groups_of(cases: Sequence[Measured], group_by: str | None) -> Groups | None:
-    """The smallest instances first, or `None` where each instance has a row of its own."""
+def groups_of(cases: Sequence[CaseRuns], group_by: str | None) -> Groups | None:
+    """The groups, smallest instances first, or `None` if the study is not grouped."""
     is_named = any(each.case.group for each in cases)
     if not (group_by or is_named or len(cases) > MOST_UNGROUPED):
         return None
@@ -35,7 +35,7 @@ def n_tasks(case: Case) -> int:
 
 
 def _family(case: Case) -> str:
-    """The name without what numbers its variants: `P11_10_JACKSON` is of `P11_JACKSON`."""
+    """The name without the number of its variant: `P11_10_JACKSON` gives `P11_JACKSON`."""
     name = case.label.partition(", ")[0]
     return re.sub(r"[-_ ]\d+(\.\d+)?[A-Za-z]?(?![^-_ ])", "", name) or name
 

@@ -1,4 +1,4 @@
-"""Indicators for the runs on one case, all against the same yardstick."""
+"""Indicators for the runs on one case, all against the same reference set."""
 
 import bisect
 import dataclasses
@@ -10,8 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from dlb_comparisons.analysis import yardsticks
-from dlb_comparisons.analysis.yardsticks import Best, Claim, in_order
+from dlb_comparisons.analysis.reference_sets import (
+    KNOWN,
+    PROVEN,
+    Best,
+    Claim,
+    best_of,
+    in_order,
+    undominated,
+    yardstick_of,
+)
 from dlb_comparisons.running.store import Run
 from dlb_comparisons.settings.study import Case
 from dlb_plugins import Indicator, Objective, PluginError, Yardstick
@@ -22,7 +30,7 @@ RANK = "rank"
 
 
 @dataclass(frozen=True)
-class Measured:
+class CaseRuns:
     """A case's runs, by algorithm. Those from `n_ours` on are outside ones, which may have none.
 
     `values` has an array for each algorithm, by indicator. If no run found a valid plan, there are
@@ -58,15 +66,15 @@ class Measured:
         return self.lexicographic or len(self.objectives) == 1
 
     @property
-    def headline(self) -> str:
+    def main_indicator(self) -> str:
         """The indicator by which algorithms are ranked: the first that applies."""
         return next(iter(self.values))
 
     @property
     def progress_indicator(self) -> str:
-        """The first that can be measured in the middle of a run."""
+        """The first indicator that needs no rivals, and so can be measured during a run."""
         alone = (name for name in self.values if not self.uses_rivals(name))
-        return next(alone, self.headline)
+        return next(alone, self.main_indicator)
 
     def uses_rivals(self, name: str) -> bool:
         return name in self.indicators and self.indicators[name].uses_rivals
@@ -76,12 +84,12 @@ class Measured:
         return 1 if name in self.indicators and self.indicators[name].maximise else -1
 
     def merit(self, indicator: str | None = None) -> list[Floats]:
-        """An indicator's values, or the headline's, turned so that more is better."""
-        name = indicator or self.headline
+        """An indicator's values, by default the main one's, with signs such that more is better."""
+        name = indicator or self.main_indicator
         return [values * self.direction(name) for values in self.values[name]]
 
     def scores(self, front: Any) -> Floats:
-        """Objective values, turned so that less is better."""
+        """Objective values, with signs such that less is better."""
         return np.asarray(np.reshape(front, (-1, len(self.objectives))) * self.signs)
 
     def normalised(self, front: Any) -> Floats:
@@ -91,23 +99,23 @@ class Measured:
     def value_of(self, name: str, front: Any) -> float:
         """An indicator's value for any front that has a plan, with no rivals."""
         if self.lexicographic:
-            return bisect.bisect_left(self._ladder, in_order(self.scores(front))[0]) + 1
+            return bisect.bisect_left(self._plans_in_order, in_order(self.scores(front))[0]) + 1
         assert self.yardstick is not None
         return _value(name, self.indicators[name], self.normalised(front), self.yardstick)
 
     def rank_of(self, run: Run) -> float:
-        return self.value_of(RANK, run.front) if len(run.front) else len(self._ladder) + 1
+        return self.value_of(RANK, run.front) if len(run.front) else len(self._plans_in_order) + 1
 
     @functools.cached_property
-    def _ladder(self) -> list[tuple[float, ...]]:
+    def _plans_in_order(self) -> list[tuple[float, ...]]:
         assert self.best is not None
         plans = [self.scores(run.front) for runs in self.runs for run in runs]
         return in_order(np.vstack([self.best.scores, *plans]))
 
 
 def measure(
-    unmeasured: Measured, labels: Sequence[str], indicators: Mapping[str, Indicator]
-) -> Measured:
+    unmeasured: CaseRuns, labels: Sequence[str], indicators: Mapping[str, Indicator]
+) -> CaseRuns:
     """The case with its yardstick and values. `labels` name the algorithms."""
     if not any(len(run.front) for runs in unmeasured.runs for run in runs):
         return unmeasured
@@ -122,7 +130,7 @@ def measure(
     return dataclasses.replace(case, indicators=apt, values=values)
 
 
-def _with_yardstick(case: Measured, labels: Sequence[str]) -> Measured:
+def _with_yardstick(case: CaseRuns, labels: Sequence[str]) -> CaseRuns:
     def scores_of(runs: Sequence[Run]) -> Floats:
         return np.vstack([case.scores([]), *(case.scores(run.front) for run in runs)])
 
@@ -138,15 +146,15 @@ def _with_yardstick(case: Measured, labels: Sequence[str]) -> Measured:
         for run in (*reference, *(run for runs in case.runs for run in runs))
         if run.status == "optimal" and len(run.front) and not run.thinned
     )
-    claims = [Claim(yardsticks.PROVEN, case.scores(run.front)) for run in list(proofs)[:1]]
+    claims = [Claim(PROVEN, case.scores(run.front)) for run in list(proofs)[:1]]
     if case.case.has_known_optimum:
-        claims.append(Claim(yardsticks.KNOWN, yardsticks.undominated(known, lexicographic=True)))
+        claims.append(Claim(KNOWN, undominated(known, lexicographic=True)))
     if record := case.case.book_record:
         unchecked["the book's record"] = recorded = case.scores(record.values)
-        claims += [Claim(yardsticks.PROVEN, recorded)] * record.is_proven
-    best = yardsticks.best_of(checked, unchecked, claims, case.lexicographic)
+        claims += [Claim(PROVEN, recorded)] * record.is_proven
+    best = best_of(checked, unchecked, claims, case.lexicographic)
     point = case.case.hv_reference
-    yardstick = yardsticks.yardstick_of(
+    yardstick = yardstick_of(
         np.vstack([*checked.values(), *unchecked.values()]),
         best,
         None if point is None else case.scores(point)[0],
@@ -184,4 +192,4 @@ def _value(name: str, indicator: Indicator, front: Floats, yardstick: Yardstick)
     value = indicator.measure(front, yardstick)
     if not math.isfinite(value):
         raise PluginError(f"the indicator {name} gave {value}, and must give a finite number")
-    return float(f"{value:.12g}")  # so that rounding breaks no tie
+    return float(f"{value:.12g}")  # so that a rounding error does not break a tie

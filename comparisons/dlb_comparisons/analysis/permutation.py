@@ -1,4 +1,4 @@
-"""What a statistic would be by chance alone, counted or drawn over the ways to relabel the runs.
+"""Permutation distributions of test statistics: exact where affordable, and otherwise sampled.
 
 Textbook approximations fail on few runs, and on many runs that nearly all tie. Both are usual here.
 """
@@ -14,17 +14,17 @@ from scipy import signal, stats
 from dlb_plugins.toolkit import TOLERANCE, Floats, Indices
 
 DRAWS = 9_999
-"""Relabellings drawn where there are too many to count. Near 0.05, p is then within 0.005."""
-MOST_RELABELLINGS = 20_000
-"""Up to this many are all tried, which is 8 runs against 8."""
+"""Permutations sampled where there are too many to enumerate. Near 0.05, p is then within 0.005."""
+MOST_PERMUTATIONS = 20_000
+"""Up to this many are all enumerated, which covers 8 runs against 8."""
 MOST_COUNTING_STEPS = 10_000_000
 """Rank sums are counted exactly up to this much work: 10 ms, or 32 runs against 32."""
 MOST_CELLS = 4_000_000
-"""Fewer relabellings are drawn of thousands of runs, to keep within this memory."""
+"""With thousands of runs, fewer permutations are sampled, to keep their array within this size."""
 
 
 def two_sided(chances: Floats, observed: int) -> float:
-    """Twice the smaller tail, for the chance of each whole number from 0."""
+    """The two-sided p: twice the smaller tail. `chances[k]` is the probability of the value k."""
     return float(min(2 * chances[: observed + 1].sum(), 2 * chances[observed:].sum(), 1))
 
 
@@ -37,7 +37,7 @@ def chances_of_sum(parts: Sequence[Floats]) -> Floats:
 
 
 def rank_sum_chances(own: Floats, rival: Floats) -> tuple[Floats, int]:
-    """The chance of each value of twice Mann and Whitney's U, and the value for these runs.
+    """The distribution of twice Mann and Whitney's U, and its value for these runs.
 
     U counts the pairs of runs that `own` wins, and half of those that tie.
     """
@@ -76,8 +76,8 @@ def chance_of_such_a_lead(leader: Floats, other: Floats) -> float:
 
 @functools.lru_cache(maxsize=2)
 def subsets(total: int, size: int) -> Indices:
-    """A row for each subset, or else for the first and many random ones."""
-    if math.comb(total, size) <= MOST_RELABELLINGS:
+    """A row for each subset of that size. If they are too many: the first, and a random sample."""
+    if math.comb(total, size) <= MOST_PERMUTATIONS:
         return np.array(list(itertools.combinations(range(total), size)))
     rng, draws = np.random.default_rng(0), min(DRAWS, max(MOST_CELLS // size, 999))
     drawn = [rng.choice(total, size, replace=False) for _ in range(draws)]
@@ -87,7 +87,7 @@ def subsets(total: int, size: int) -> Indices:
 def chance_of_such_rank_totals(ranks: Floats) -> float:
     """How often shuffling each column leaves the rows' totals at least as far apart."""
     n_rows, n_columns = ranks.shape
-    if n_columns * math.lgamma(n_rows + 1) <= math.log(MOST_RELABELLINGS):
+    if n_columns * math.lgamma(n_rows + 1) <= math.log(MOST_PERMUTATIONS):
         totals = np.zeros((1, n_rows))
         for column in ranks.T:
             orders = np.array(list(itertools.permutations(column)))

@@ -12,7 +12,7 @@ from dlb_plugins.toolkit import Floats
 
 ALPHA = 0.05
 DOUBTFUL = (1e-4, 0.2)
-"""An approximate p in this range is worked out again by permutation. Outside it, none decides."""
+"""An approximate p in this range is computed again by permutation. Outside it, no mark changes."""
 FEWEST_RUNS_FOR_STUDENT = 10
 """With fewer runs, or with ties, nothing shows that values are normal, as Student's t assumes."""
 

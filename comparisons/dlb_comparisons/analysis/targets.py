@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.measuring import Measured
-from dlb_comparisons.analysis.yardsticks import in_order, rounded
+from dlb_comparisons.analysis.indicator_values import CaseRuns
+from dlb_comparisons.analysis.reference_sets import in_order, rounded
 from dlb_comparisons.running.store import Run
 
 
-class Arrival(NamedTuple):
+class TimeToTarget(NamedTuple):
     """When a run was first seen to have reached the target. An outside run does not say."""
 
     evaluations: int | None
@@ -20,47 +20,39 @@ class Arrival(NamedTuple):
 
 
 class Successes(NamedTuple):
-    """`arrivals` has a list for each algorithm, with `None` for a run that fell short."""
+    """`times` has a list for each algorithm, with `None` for a run that fell short."""
 
     target: Sequence[float]
-    arrivals: list[list[Arrival | None]]
+    times: list[list[TimeToTarget | None]]
 
 
-def successes(findings: Findings, case: Measured) -> Successes:
-    target = _target(case)
-    if case.seeks_one_plan:
-        wanted = in_order(case.scores(target))[0]
+def successes(findings: Findings, case: CaseRuns) -> Successes:
+    """The case's target, and when each run reached it."""
+    target, name = _target(case), case.progress_indicator
 
-        def reaches(front: Any) -> bool:
-            return len(front) > 0 and in_order(case.scores(front))[0] <= wanted
+    def is_enough(value: float) -> bool:
+        return rounded(value * case.direction(name)) >= rounded(target[0] * case.direction(name))
 
-        reached = [[reaches(run.front) for run in runs] for runs in case.runs]
-    else:
-        name = case.progress_indicator
-        least = rounded(target[0] * case.direction(name))
+    def reaches(front: Any, value: float | None = None) -> bool:
+        """A finished run brings its indicator's `value`, which is costly to compute again."""
+        if not len(front):
+            return False
+        if case.seeks_one_plan:
+            return in_order(case.scores(front))[0] <= in_order(case.scores(target))[0]
+        return is_enough(case.value_of(name, front) if value is None else value)
 
-        def reaches(front: Any) -> bool:
-            return (
-                len(front) > 0
-                and rounded(case.value_of(name, front) * case.direction(name)) >= least
-            )
-
-        reached = [
-            [
-                len(run.front) > 0 and rounded(value) >= least
-                for run, value in zip(*both, strict=True)
-            ]
-            for both in zip(case.runs, case.merit(name), strict=True)
+    times = [
+        [
+            _time_to_target(findings, run, reaches) if reaches(run.front, value) else None
+            for run, value in zip(runs, values, strict=True)
         ]
-    arrivals = [
-        [_arrival(findings, run, reaches) if did else None for run, did in zip(*both, strict=True)]
-        for both in zip(case.runs, reached, strict=True)
+        for runs, values in zip(case.runs, case.values[name], strict=True)
     ]
-    return Successes(target, arrivals)
+    return Successes(target, times)
 
 
-def _target(case: Measured) -> Sequence[float]:
-    """For a front, that of Xu et al. (2023), Table 8: midway between the two best means."""
+def _target(case: CaseRuns) -> Sequence[float]:
+    """For a front it is midway between the two best means, as in INSGAII's paper, table 8."""
     if case.case.target is not None:
         return np.ravel(case.case.target).tolist()  # type: ignore[no-any-return]
     assert case.best is not None
@@ -71,8 +63,8 @@ def _target(case: Measured) -> Sequence[float]:
     return [float(np.mean(means[-2:]) * case.direction(name))]
 
 
-def _arrival(findings: Findings, run: Run, reaches: Callable[[Any], bool]) -> Arrival:
+def _time_to_target(findings: Findings, run: Run, reaches: Callable[[Any], bool]) -> TimeToTarget:
     if not (moments := findings.history(run)):
-        return Arrival(None, None)
+        return TimeToTarget(None, None)
     first = bisect.bisect_left(moments, True, hi=len(moments) - 1, key=lambda at: reaches(at[2]))
-    return Arrival(*moments[first][:2])
+    return TimeToTarget(*moments[first][:2])

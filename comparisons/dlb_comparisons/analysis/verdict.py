@@ -1,7 +1,7 @@
 """The verdict: whether one algorithm is better than all others, and what that does not show.
 
-It rests on one test for each rival of the leader, over all instances. Counting the instances on
-which a test happened to be significant would find winners among equals.
+It uses one test for each rival of the best-ranked algorithm, over all instances. Counting the
+instances with a significant test would find a winner even among equally good algorithms.
 """
 
 import math
@@ -13,7 +13,7 @@ from scipy import stats
 
 from dlb_comparisons.analysis import significance
 from dlb_comparisons.analysis.findings import Findings, shown
-from dlb_comparisons.analysis.indicator_values import RANK, Measured
+from dlb_comparisons.analysis.indicator_values import RANK, CaseRuns
 from dlb_comparisons.analysis.significance import ALPHA, Contrast, Pair
 from dlb_comparisons.wording import some
 from dlb_plugins.toolkit import counted
@@ -21,7 +21,7 @@ from dlb_plugins.toolkit import counted
 LIMITS = "This says nothing of other instances, budgets or settings."
 
 
-class Duel(NamedTuple):
+class Pairing(NamedTuple):
     """The leader against one rival: `overall`, and the instances that each significantly wins.
 
     It `is_split` if the rival wins some, and the leader is not ahead on clearly more.
@@ -50,21 +50,21 @@ def verdict(findings: Findings) -> list[str]:
         return [
             "No winner: all runs of all algorithms tie.",
             "Harder instances or a smaller budget may tell them apart.",
-            *_provisos(findings),
+            *_caveats(findings),
         ]
-    duels = [_duel(findings, leader, k) for k in others]
-    beaten = _beaten(duels, len(duels))
-    if len(beaten) == len(duels):
-        return [*_win(findings, leader, others, duels), *_provisos(findings)]
+    pairings = [_pairing(findings, leader, k) for k in others]
+    beaten = _beaten(pairings, len(pairings))
+    if len(beaten) == len(pairings):
+        return [*_win(findings, leader, others, pairings), *_caveats(findings)]
     # Having picked the leader by its results, we have in effect looked at every pair.
-    beaten = _beaten(duels, math.comb(len(duels) + 1, 2))
-    return [*_no_win(findings, name, duels, beaten), *_provisos(findings)]
+    beaten = _beaten(pairings, math.comb(len(pairings) + 1, 2))
+    return [*_no_win(findings, name, pairings, beaten), *_caveats(findings)]
 
 
-def _duel(findings: Findings, leader: int, rival: int) -> Duel:
+def _pairing(findings: Findings, leader: int, rival: int) -> Pairing:
     cases = findings.solved
     pairs = [(merit[leader], merit[rival]) for merit in (case.merit() for case in cases)]
-    is_paired = [case.uses_rivals(case.headline) for case in cases]
+    is_paired = [case.uses_rivals(case.main_indicator) for case in cases]
     each = significance.corrected(
         [
             significance.contrast(*pair, "rank-sum", paired)
@@ -81,14 +81,14 @@ def _duel(findings: Findings, leader: int, rival: int) -> Duel:
     )
     ahead, behind = int((effects > 0.5).sum()), int((effects < 0.5).sum())
     is_mostly_ahead = stats.binom.sf(ahead - 1, ahead + behind, 0.5) < ALPHA / 2
-    return Duel(findings.labels[rival], overall, won, lost, bool(lost) and not is_mostly_ahead)
+    return Pairing(findings.labels[rival], overall, won, lost, bool(lost) and not is_mostly_ahead)
 
 
 def _over_all(pairs: Sequence[Pair], is_paired: bool, n_rivals: int) -> tuple[float | None, bool]:
     """The p of a difference over all instances, and whether it favours the first.
 
-    A seed that is lucky on one instance tends to be so on its like. So where there are enough
-    seeds to tell, the difference must also hold with each seed counted once.
+    A seed that is lucky on one instance tends to be lucky on similar ones. So if there are enough
+    seeds, the difference must also hold with each seed counted once.
     """
     if is_paired:
         leads = np.sign(np.concatenate([a[: len(b)] - b[: len(a)] for a, b in pairs]))
@@ -104,34 +104,38 @@ def _over_all(pairs: Sequence[Pair], is_paired: bool, n_rivals: int) -> tuple[fl
     return max(p, by_seed.p or 1), is_ahead and by_seed.is_ahead
 
 
-def _beaten(duels: Sequence[Duel], n_tests: int) -> list[str]:
-    untested = [None] * (n_tests - len(duels))
-    p_values = significance.holm([*(duel.overall.p for duel in duels), *untested])
+def _beaten(pairings: Sequence[Pairing], n_tests: int) -> list[str]:
+    untested = [None] * (n_tests - len(pairings))
+    p_values = significance.holm([*(pairing.overall.p for pairing in pairings), *untested])
     return [
-        duel.rival
-        for duel, p in zip(duels, p_values, strict=False)
-        if duel.overall._replace(p=p).mark == "+" and not duel.is_split
+        pairing.rival
+        for pairing, p in zip(pairings, p_values, strict=False)
+        if pairing.overall._replace(p=p).mark == "+" and not pairing.is_split
     ]
 
 
-def _win(findings: Findings, leader: int, others: list[int], duels: list[Duel]) -> list[str]:
+def _win(findings: Findings, leader: int, others: list[int], pairings: list[Pairing]) -> list[str]:
     name, cases = findings.labels[leader], findings.solved
-    rival, closest = min(zip(others, duels, strict=True), key=lambda each: each[1].overall.effect)
-    rivals = closest.rival if len(duels) == 1 else f"each of the {len(duels)} other algorithms"
+    rival, closest = min(
+        zip(others, pairings, strict=True), key=lambda each: each[1].overall.effect
+    )
+    rivals = (
+        closest.rival if len(pairings) == 1 else f"each of the {len(pairings)} other algorithms"
+    )
     over = f"over the {len(cases)} instances " * (len(cases) > 1)
-    p = max(each or 0 for each in significance.holm([duel.overall.p for duel in duels]))
+    p = max(each or 0 for each in significance.holm([pairing.overall.p for pairing in pairings]))
     return [
         f"{name} wins: {over}it is significantly better than {rivals}.",
         f"Judged by {findings.criteria}, a run of {name} beats one of {closest.rival}"
-        f"{', its closest rival,' * (len(duels) > 1)} {closest.overall.effect:.0%} of the time, "
+        f"{', its closest rival,' * (len(pairings) > 1)} {closest.overall.effect:.0%} of the time, "
         f"with ties counted as half ({'p < 0.001' if p < 0.001 else f'p = {p:.2g}'})."
         + (_margin(findings, cases[0], leader, rival) if len(cases) == 1 else ""),
-        LIMITS + _exceptions(duels),
+        LIMITS + _exceptions(pairings),
     ]
 
 
-def _margin(findings: Findings, case: Measured, leader: int, rival: int) -> str:
-    name = case.headline
+def _margin(findings: Findings, case: CaseRuns, leader: int, rival: int) -> str:
+    name = case.main_indicator
     own, theirs = (float(np.median(case.values[name][k])) for k in (leader, rival))
     if name == RANK or (own - theirs) * case.direction(name) <= 0:
         return ""
@@ -140,16 +144,16 @@ def _margin(findings: Findings, case: Measured, leader: int, rival: int) -> str:
     )
 
 
-def _exceptions(duels: Sequence[Duel]) -> str:
-    if not (lost := list(dict.fromkeys(label for duel in duels for label in duel.lost))):
+def _exceptions(pairings: Sequence[Pairing]) -> str:
+    if not (lost := list(dict.fromkeys(label for pairing in pairings for label in pairing.lost))):
         return ""
     where = some(lost, "and", "instance")
-    return f" Nor is it the result on every one of these: a rival does better on {where}."
+    return f" It is not the result on each of these instances: a rival does better on {where}."
 
 
-def _no_win(findings: Findings, name: str, duels: list[Duel], beaten: list[str]) -> list[str]:
-    level = [duel for duel in duels if duel.rival not in beaten]
-    if split := next((duel for duel in level if duel.is_split), None):
+def _no_win(findings: Findings, name: str, pairings: list[Pairing], beaten: list[str]) -> list[str]:
+    level = [pairing for pairing in pairings if pairing.rival not in beaten]
+    if split := next((pairing for pairing in level if pairing.is_split), None):
         outcome = f"the better of {name} and {split.rival} depends on the instance"
         reason = " ".join(
             f"{who} is significantly better on {some(where, 'and', 'instance')}."
@@ -157,7 +161,7 @@ def _no_win(findings: Findings, name: str, duels: list[Duel], beaten: list[str])
             if where
         )
     else:
-        rivals = some([duel.rival for duel in level], "or", "algorithm")
+        rivals = some([pairing.rival for pairing in level], "or", "algorithm")
         outcome = f"these runs do not show {name} to be better than {rivals}"
         reason = "That does not show that they are equally good: more runs may tell them apart."
         if _are_too_few(findings):
@@ -167,18 +171,18 @@ def _no_win(findings: Findings, name: str, duels: list[Duel], beaten: list[str])
 
 
 def _are_too_few(findings: Findings) -> bool:
-    """Whether even a clean sweep would not be significant."""
+    """Whether no test would be significant even if one algorithm won every run."""
     sizes = [[len(case.runs[k]) for k in findings.ranked] for case in findings.solved]
     ways = math.prod(math.comb(own + min(others), own) for own, *others in sizes)
     return ways <= 2 * (len(findings.ranked) - 1) / ALPHA
 
 
-def _provisos(findings: Findings) -> list[str]:
+def _caveats(findings: Findings) -> list[str]:
     failed = sum(bool(run.error) for case in findings.cases for runs in case.runs for run in runs)
     outside = findings.labels[len(findings.study.algorithms) :]
-    provisos = {
-        f"{counted(failed, 'run')} failed, and each counts as the worst.": failed,
-        f"The results of {some(outside, 'and', 'program')} come from outside: not checked by "
-        "us, and not on our budget.": outside,
+    caveats = {
+        f"{counted(failed, 'run')} failed. A failed run counts as the worst.": failed,
+        f"The results of {some(outside, 'and', 'program')} come from outside: they are not checked "
+        "by us, and not on our budget.": outside,
     }
-    return [sentence for sentence, applies in provisos.items() if applies]
+    return [sentence for sentence, applies in caveats.items() if applies]

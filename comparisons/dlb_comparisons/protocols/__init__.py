@@ -8,6 +8,8 @@ from dlb_plugins.toolkit import built_in_spec
 
 
 class _Protocol:
+    """A study plugin that reads `PAPER.toml`. The file's table `quick` makes the small form."""
+
     def __init__(self, paper: str, summary: str, quick: bool = False) -> None:
         self._paper, self._quick = paper, quick
         self.__doc__ = summary
@@ -23,7 +25,7 @@ class _Protocol:
 
 
 def _pinned(settings: dict[str, Any]) -> dict[str, Any]:
-    """A protocol means our plugins, also where another package uses one of their names."""
+    """Name the built-in plugins unambiguously, in case another package uses one of their names."""
     pinned = dict(settings)
     for key, kind in {"instance": "instances", "problem": "problems"}.items():
         if key in settings:

@@ -11,7 +11,7 @@ import numpy as np
 from dlb_comparisons.analysis.effects import Effects, main_effects
 from dlb_comparisons.analysis.findings import Findings
 from dlb_comparisons.analysis.grouping import MOST_UNGROUPED, Groups, groups_of
-from dlb_comparisons.analysis.indicator_values import Measured
+from dlb_comparisons.analysis.indicator_values import CaseRuns
 from dlb_comparisons.analysis.targets import Successes, successes
 from dlb_comparisons.report.tables import (
     coverage_pairs,
@@ -24,7 +24,7 @@ from dlb_comparisons.report.tables import (
 from dlb_comparisons.report.tables.table import Rows, Table
 
 EXAMPLES_OF_MANY = 4
-"""Of many instances, this many get figures and plans: each costs a second and a screen."""
+"""In a study of many instances, only this many get figures and plans. Each takes about a second."""
 OUTSIDE_NOTES = {
     "(outside)": " Results from outside are not checked by us, and not on our budget.",
     "(published)": " Published values are not checked by us, not on our budget, and not tested.",
@@ -32,11 +32,11 @@ OUTSIDE_NOTES = {
 
 
 class Contents(NamedTuple):
-    """Tables by section. `examples` are the instances to draw, and `reached` is by instance."""
+    """Tables by section, the instances to draw (`examples`), and who `reached` each target."""
 
     sections: dict[str, list[Table]]
     effects: list[Effects]
-    examples: list[Measured]
+    examples: list[CaseRuns]
     reached: dict[str, Successes]
     has_many: bool
 
@@ -67,12 +67,13 @@ def contents_of(findings: Findings) -> Contents:
 
 
 Both = Callable[[Callable[[Rows], Iterable[Table]]], list[Table]]
+"""Makes tables both by group, if the study has groups, and by instance."""
 
 
 def _results(
     each: Rows,
     both: Both,
-    examples: list[Measured],
+    examples: list[CaseRuns],
     effects: list[Effects],
     reached: dict[str, Successes],
 ) -> dict[str, list[Table]]:
@@ -116,7 +117,7 @@ def _grouped_and_not(
     ]
 
 
-def _examples(solved: Sequence[Measured], groups: Groups | None) -> list[Measured]:
+def _examples(solved: Sequence[CaseRuns], groups: Groups | None) -> list[CaseRuns]:
     if groups is None or len(solved) <= MOST_UNGROUPED:
         return list(solved)
     by_size = [case for cases in groups.values() for case in cases if case.values]

@@ -9,10 +9,10 @@ from dlb_comparisons.report.contents import contents_of
 from dlb_comparisons.report.figures.gallery import pictures_of
 from dlb_comparisons.report.latex.document import latex_document
 from dlb_comparisons.report.latex.floats import latex_table
-from dlb_comparisons.report.page import page_of
 from dlb_comparisons.report.rows import as_csv, significance_rows
 from dlb_comparisons.report.tables.setting import bases_in_words
 from dlb_comparisons.report.tables.table import Table
+from dlb_comparisons.settings.page import Page
 from dlb_comparisons.settings.study_file import STUDY_FILE
 from dlb_plugins.toolkit import render_page
 
@@ -35,18 +35,18 @@ class Summary(NamedTuple):
 
 
 def report_files(findings: Findings, summary: Summary) -> tuple[Files, list[Table]]:
-    """The page, the tables and the figures. The tables are also given as they are."""
-    study, contents, page = findings.study, contents_of(findings), page_of(findings.study)
+    """The content of each file by its path, and the tables as objects."""
+    study, contents, page = findings.study, contents_of(findings), Page.of(findings.study.page)
     pictures = pictures_of(findings, contents, page)
     files: Files = {f"figures/{each.name}.pdf": each.pdf for each in pictures}
     for table in contents.tables:
         files[f"tables/{table.name}.tex"] = latex_table(table, page)
         files[f"tables/{table.name}.csv"] = as_csv(table.records())
-    # A row for each of hundreds of instances is for looking up, and would fill a book.
+    # With many instances, the document leaves out the tables that have a row for each.
     printed = [t for t in contents.tables if not (contents.has_many and t.columns[0] == "instance")]
     paragraphs = [" ".join(summary.verdict), *summary.cautions]
     files["tables.tex"] = document = latex_document(study.name, paragraphs, printed, pictures, page)
-    files["tests.csv"] = as_csv(significance_rows(findings))
+    files["tests.csv"] = as_csv(list(significance_rows(findings)))
     files[REPORT] = render_page(
         "dlb_comparisons",
         "report.html",
@@ -66,7 +66,7 @@ def report_files(findings: Findings, summary: Summary) -> tuple[Files, list[Tabl
 
 
 def _versions(findings: Findings) -> dict[str, list[str]]:
-    """A study that was resumed after an upgrade has several."""
+    """Each package's versions. A study that was resumed after an upgrade has several."""
     versions = defaultdict(set)
     for run in (run for case in findings.cases for runs in case.runs for run in runs):
         for name, version in run.versions.items():

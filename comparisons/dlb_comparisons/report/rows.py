@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.indicator_values import Measured
+from dlb_comparisons.analysis.indicator_values import CaseRuns
 from dlb_comparisons.report.tables.table import OUTCOMES
 from dlb_comparisons.running.store import Run
 from dlb_comparisons.settings.sweeps import factors_of
@@ -40,7 +40,7 @@ def run_rows(findings: Findings) -> list[Row]:
 
 
 def _parts(
-    findings: Findings, case: Measured, settings: dict[str, Row]
+    findings: Findings, case: CaseRuns, settings: dict[str, Row]
 ) -> Iterator[dict[str, Row]]:
     names = findings.indicators or findings.study.indicator_names
     for k, label in enumerate(findings.labels):
@@ -63,7 +63,7 @@ def _of_a_run(run: Run) -> Row:
     return row | ({} if run.repeated is None else {"repeated": run.repeated})
 
 
-def _best_plan(case: Measured, run: Run) -> Row:
+def _best_plan(case: CaseRuns, run: Run) -> Row:
     names = case.names if case.lexicographic else ["best"] * case.seeks_one_plan
     return {
         name: float(run.front[0, k]) if len(run.front) else None for k, name in enumerate(names)
@@ -71,7 +71,7 @@ def _best_plan(case: Measured, run: Run) -> Row:
 
 
 def _as_number(text: str) -> int | float | str:
-    """A number only if it reads back as it was typed."""
+    """The text as a number, if printing that number gives the same text."""
     for kind in (int, float):
         with contextlib.suppress(ValueError):
             if str(kind(text)) == text and math.isfinite(kind(text)):
@@ -79,26 +79,24 @@ def _as_number(text: str) -> int | float | str:
     return text
 
 
-def significance_rows(findings: Findings) -> list[Row]:
-    rows = []
+def significance_rows(findings: Findings) -> Iterator[Row]:
+    """The rows of `tests.csv`: both tests of the first algorithm against each other one."""
     for case in findings.solved:
         for name in case.values:
-            by_rank, by_mean = (
-                findings.contrasts(case, name, test) for test in ("rank-sum", "t-test")
-            )
-            for k in by_rank:
-                rows.append(
-                    {"instance": case.case.label, "indicator": name}
-                    | {
-                        "algorithm": findings.labels[0],
-                        "rival": findings.labels[k],
-                        "a12": by_rank[k].effect,
-                    }
-                    | {"rank_sum_p": by_rank[k].p, "rank_sum": OUTCOMES[by_rank[k].mark]}
-                    | {"t_test_p": by_mean[k].p, "t_test": OUTCOMES[by_mean[k].mark]}
-                    | {"too_few_runs": findings.contrasts(case, name)[k].has_too_few_runs}
-                )
-    return rows
+            by_mean = findings.contrasts(case, name, "t-test")
+            for k, by_rank in findings.contrasts(case, name, "rank-sum").items():
+                yield {
+                    "instance": case.case.label,
+                    "indicator": name,
+                    "algorithm": findings.labels[0],
+                    "rival": findings.labels[k],
+                    "a12": by_rank.effect,
+                    "rank_sum_p": by_rank.p,
+                    "rank_sum": OUTCOMES[by_rank.mark],
+                    "t_test_p": by_mean[k].p,
+                    "t_test": OUTCOMES[by_mean[k].mark],
+                    "too_few_runs": findings.contrasts(case, name)[k].has_too_few_runs,
+                }
 
 
 def as_csv(rows: list[Row]) -> str:
@@ -111,7 +109,7 @@ def as_csv(rows: list[Row]) -> str:
 
 
 def _as_text(cell: Any) -> Any:
-    """A spreadsheet would run what begins like a formula."""
+    """Quote text that begins like a formula, or a spreadsheet program would evaluate it."""
     if not isinstance(cell, str):
         return cell
     cell = cell.replace("\r", " ")

@@ -6,14 +6,14 @@ import importlib.util
 import itertools
 import threading
 import uuid
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
 from dlb_comparisons.running.jobs import Job, Runner
-from dlb_comparisons.running.processes import RunEndedError, WorkerDiedError, WorkerProcess
+from dlb_comparisons.running.processes import WorkerDiedError, WorkerProcess
 from dlb_comparisons.running.store import pack_failure
-from dlb_comparisons.running.watchdog import TimeLimits, Watchdog
+from dlb_comparisons.running.watchdog import RunFailedError, TimeLimits, Watchdog
 from dlb_plugins import InputError, PluginError
 from dlb_plugins.toolkit import explain, listed, notice
 
@@ -41,15 +41,10 @@ def cluster_workers(address: str) -> Iterator[Runner]:
         yield functools.partial(_run_all, client, address, study_id)
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, bytes], None, None]:
-    """Each job with its packed run, as it ends. Dask gives a lost worker's jobs to the others."""
-    with cluster_workers(address) as run_all:
-        yield from run_all(jobs)
-
-
 def _run_all(
     client: Any, address: str, study_id: str, jobs: Sequence[Job]
 ) -> Iterator[tuple[Job, bytes]]:
+    """Each job with its packed run, as it ends. Dask gives a lost worker's jobs to the others."""
     import distributed
 
     waiting, ending = iter(jobs), distributed.as_completed(loop=client.loop)
@@ -92,28 +87,21 @@ def run_on_worker(message: bytes, limits: TimeLimits, name: str, study_id: str) 
 
     worker = distributed.get_worker()
     task = worker.state.tasks[worker.get_current_task()]
-    cause = None
-    for _ in range(2):  # a process also dies when its machine is being taken down
+    for _ in range(2):  # a second try, as a process also dies when its machine shuts down
         watchdog = Watchdog(limits, lambda text: worker.log_event(study_id, f"{name}: {text}"))
         try:
-            packed, cause = _process_for(study_id).run(
-                message, watchdog, lambda: task.state != "cancelled"
-            )
-        except WorkerDiedError as error:
-            cause = str(error)
-            continue
-        except RunEndedError as error:
-            cause = str(error)
-        if cause is None:
-            return bytes(packed)
-        break
+            return _process_for(study_id).run(message, watchdog, lambda: task.state != "cancelled")
+        except RunFailedError as error:
+            cause = error
+        if not isinstance(cause, WorkerDiedError):
+            break
     return pack_failure(f"on the worker {worker.address}: {cause}")
 
 
 def _process_for(study_id: str) -> WorkerProcess:
-    """One for each thread, so that runs do not slow each other.
+    """A worker process for each of Dask's threads, so that runs do not slow each other.
 
-    Each study gets a new one, so that it does not meet the plugins of the study before.
+    Each study gets a new one, so that the plugins of an earlier study are gone.
     """
     processes: dict[str, WorkerProcess] = vars(_of_this_thread)
     if study_id not in processes:

@@ -19,14 +19,14 @@ def digest(*parts: Any) -> str:
 
 
 def own_code(cls: type) -> list[str]:
-    """The source of a user's plugin classes, which change while a study's folder is in use."""
+    """The source of a user's pymoo classes, which may be edited between two runs of a study."""
     if not any(each.__module__.startswith("pymoo") for each in cls.__mro__):
         return []
     return class_sources(cls)
 
 
 def class_sources(cls: type) -> list[str]:
-    """Of the class and its bases, without those that are released."""
+    """The source of the class and its bases, except those of this package, pymoo and Python."""
     sources = []
     for each in cls.__mro__:
         if not is_released(each):
@@ -73,7 +73,7 @@ def _names(code: Any) -> list[str]:
 
 
 def _instructions(code: Any) -> list[Any]:
-    """What runs, which the source file may no longer say. A set has no order to depend on."""
+    """The loaded bytecode, as the source file may have changed since. Sets are sorted."""
     constants = [
         _instructions(each)
         if inspect.iscode(each)

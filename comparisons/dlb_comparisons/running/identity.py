@@ -1,4 +1,4 @@
-"""A digest of all that decides a run's result, so that unlike runs are never mixed."""
+"""A digest of everything that decides a run's result, so that different runs are never mixed."""
 
 import inspect
 from collections.abc import Iterator, Mapping
@@ -68,7 +68,7 @@ def _made_features(case: Case) -> list[Any]:
 
 
 def algorithm_revisions(algorithm: Any) -> dict[str, Any]:
-    """Those of the algorithm and of all in its slots, default ones and their slots too."""
+    """The revisions of the algorithm and of its operators, including default and nested ones."""
     built = create("algorithms", algorithm)
     parts = list(_parts(built))
     outer = {type(each) for each in (built, *vars(built).values())}
@@ -81,7 +81,7 @@ def problem_revisions(case: Case, problem: LineProblem) -> dict[str, Any]:
 
 
 def _revisions(parts: list[Any]) -> dict[str, Any]:
-    """A base class's revision counts beside that of a subclass, which would hide it."""
+    """Each class's own `revision` is read, since that of a subclass would hide its base's."""
     stated = [
         (cls.__name__, vars(holder).get("revision"))
         for part in parts
@@ -102,7 +102,7 @@ def _parts(value: Any, depth: int = 0) -> Iterator[Any]:
 
 
 def algorithm_identity(algorithm: Any) -> str:
-    """A spec stands for itself, and so holds from release to release. An object is looked into."""
+    """A spec is identified by its text, which is stable across releases; an object by its state."""
     built = create("algorithms", algorithm)
     parts = (built, *vars(built).values())
     code = sorted({source for part in parts for source in own_code(type(part))})

@@ -15,7 +15,7 @@ from dlb_comparisons.running.identity import (
     problem_revisions,
     revised,
 )
-from dlb_comparisons.running.own_plugins import registered_for
+from dlb_comparisons.running.plugin_files import registered_for
 from dlb_comparisons.running.watchdog import TimeLimits
 from dlb_comparisons.settings.labels import Labelled
 from dlb_comparisons.settings.study import DEFAULT_REFERENCE, Case, Study, seeks_one_plan
@@ -23,9 +23,9 @@ from dlb_plugins import LineProblem
 from dlb_plugins.toolkit import PluginFile
 
 ARCHIVE_SIZE = 200
-"""The most plans of a run. Stored runs have it, so it must not follow `solve`'s default."""
+"""The most plans that a run keeps. Stored runs assume it, so it does not follow `solve`'s."""
 REFERENCE_SETTINGS = {"evaluations": 40_000, "archive_size": 2000}
-"""A front that is larger than the archive is thinned, and is then not taken for the truth."""
+"""A front that is larger than the archive is thinned, and is then not used as the true front."""
 MOST_TASKS_WITH_OPTIONS = 12
 """With a robot or another choice for each task, larger fronts take minutes and stay unproven."""
 SPARE_SECONDS, SPARE_SECONDS_PER_TASK = 15.0, 0.02
@@ -38,7 +38,7 @@ Revisions = dict[str, dict[str, Mapping[str, Any]]]
 """For `instances` and for `algorithms`, by label and by spec: the revisions of their parts."""
 
 
-class Site(NamedTuple):
+class SharedCase(NamedTuple):
     """A case as its jobs share it: with its identity, and pickled once, when first needed."""
 
     case: Case
@@ -46,14 +46,14 @@ class Site(NamedTuple):
     pickled: Callable[[], bytes]
 
     @classmethod
-    def of(cls, case: Case, identity: str) -> "Site":
+    def of(cls, case: Case, identity: str) -> "SharedCase":
         return cls(case, identity, functools.cache(functools.partial(cloudpickle.dumps, case)))
 
 
 class Job(NamedTuple):
     """One run. A reference run looks for a proof, and is not compared with the others."""
 
-    site: Site
+    shared: SharedCase
     entry: Labelled
     algorithm_identity: str
     seed: int
@@ -61,13 +61,13 @@ class Job(NamedTuple):
 
     @property
     def case(self) -> Case:
-        return self.site.case
+        return self.shared.case
 
     @property
     def key(self) -> str:
-        """What its run is stored under."""
+        """The name under which its run is stored."""
         seed = "reference" if self.is_reference else self.seed
-        return digest(self.site.identity, self.algorithm_identity, seed)
+        return digest(self.shared.identity, self.algorithm_identity, seed)
 
     @property
     def name(self) -> str:
@@ -87,13 +87,13 @@ class Job(NamedTuple):
         return TimeLimits(without_progress=2 * allowed) if is_brief else TimeLimits()
 
     def message(self) -> bytes:
-        """All that a worker needs, so that it shares no disk with us."""
+        """Everything that a worker needs, so that it works without a shared disk."""
         budget = {"evaluations": self.case.evaluations, "seconds": self.case.seconds}
         budget["archive_size"] = ARCHIVE_SIZE
         files = PluginFile.loaded()
         order = {
-            "case_key": self.site.identity,
-            "case": self.site.pickled(),
+            "case_key": self.shared.identity,
+            "case": self.shared.pickled(),
             "algorithm": self.entry.algorithm,
             "settings": {"seed": self.seed} | (REFERENCE_SETTINGS if self.is_reference else budget),
             "is_reference": self.is_reference,
@@ -124,7 +124,7 @@ class Identities(NamedTuple):
 
 
 def revisions_of(study: Study, problems: Sequence[LineProblem]) -> Revisions:
-    """Those of the code that is installed now."""
+    """The revisions of the models and algorithms as they are installed now."""
     cases = zip(study.cases, problems, strict=True)
     return {
         "instances": {case.label: problem_revisions(case, problem) for case, problem in cases},
@@ -152,14 +152,14 @@ def identities_of(
 
 
 def jobs_of(study: Study, identities: Identities) -> Iterator[Job]:
-    """Seed by seed within a case, so that a busy moment of the machine falls on all alike."""
+    """Seed by seed within a case, so that a busy period of the machine slows all algorithms."""
     entries = [(each, identities.algorithms[each.text]) for each in _entries(study)]
     for case in study.cases:
-        site = Site.of(case, identities.instances[case.label])
+        shared = SharedCase.of(case, identities.instances[case.label])
         if study.reference is not None and case.label in identities.to_prove:
-            yield Job(site, *entries[-1], 1, is_reference=True)
+            yield Job(shared, *entries[-1], 1, is_reference=True)
         for seed in study.seeds:
-            yield from (Job(site, *each, seed) for each in entries[: len(study.algorithms)])
+            yield from (Job(shared, *each, seed) for each in entries[: len(study.algorithms)])
 
 
 def _is_worth_proving(case: Case, problem: LineProblem) -> bool:
@@ -171,6 +171,6 @@ def _is_worth_proving(case: Case, problem: LineProblem) -> bool:
 
 
 def _entries(study: Study) -> list[Labelled]:
-    """The reference comes last."""
+    """The study's algorithms, and then its reference algorithm."""
     reference = [Labelled(study.reference, study.reference)] if study.reference else []
     return [*study.entries, *reference]

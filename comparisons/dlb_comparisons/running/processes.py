@@ -9,14 +9,14 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import IO, Any
 
 from dlb_comparisons.running.jobs import Job, Runner
 from dlb_comparisons.running.store import pack_failure
-from dlb_comparisons.running.watchdog import Watchdog
-from dlb_plugins.toolkit import check_count, notice
+from dlb_comparisons.running.watchdog import RunFailedError, Watchdog
+from dlb_plugins.toolkit import notice
 
 ONE_THREAD = dict.fromkeys(
     (
@@ -31,18 +31,14 @@ ONE_THREAD = dict.fromkeys(
 SECONDS_BETWEEN_LOOKS = 0.2
 
 
-class WorkerDiedError(Exception):
-    pass
-
-
-class RunEndedError(Exception):
-    """We ended the run: it hung, or nobody waits for it any more."""
+class WorkerDiedError(RunFailedError):
+    """The worker's process ended during a run."""
 
 
 class WorkerProcess:
     """A process that makes one run after another, and is replaced if it dies.
 
-    It is not one of `multiprocessing`, which runs a user's script again and fails under Dask.
+    `multiprocessing` is not used, as it runs a user's script again and fails under Dask.
     """
 
     def __init__(self) -> None:
@@ -50,10 +46,8 @@ class WorkerProcess:
         self._news: queue.Queue[Any] = queue.Queue()
         self._folder = tempfile.TemporaryDirectory(prefix="dlb-worker-")
 
-    def run(
-        self, message: bytes, watchdog: Watchdog, is_wanted: Callable[[], bool]
-    ) -> tuple[bytes, str | None]:
-        """A packed run, and the cause if it failed."""
+    def run(self, message: bytes, watchdog: Watchdog, is_wanted: Callable[[], bool]) -> bytes:
+        """Make one run, and return it packed. Raises `RunFailedError` with the cause otherwise."""
         process = self._started()
         assert process.stdin is not None
         with contextlib.suppress(OSError):  # a process that has died is noticed below
@@ -64,14 +58,16 @@ class WorkerProcess:
                 news = self._news.get(timeout=SECONDS_BETWEEN_LOOKS)
             except queue.Empty:
                 news = None
-            if isinstance(news, tuple):
+            if isinstance(news, bytes):
                 return news
+            if isinstance(news, RunFailedError):
+                raise news
             if news is EOFError or (news is None and process.poll() is not None):
                 self._end()
                 raise WorkerDiedError(f"its process {_how_it_ended(process.returncode)}")
             if cause := watchdog.look(news) if is_wanted() else "was cancelled":
                 self._end()
-                raise RunEndedError(cause)
+                raise RunFailedError(cause)
 
     def close(self) -> None:
         self._end()
@@ -117,7 +113,8 @@ def _listen(pipe: IO[bytes], news: "queue.Queue[Any]") -> None:
 def _how_it_ended(status: int) -> str:
     if status >= 0:
         return f"exited with status {status}"
-    return f"was killed by {signal.Signals(-status).name}"
+    names = {each.value: each.name for each in signal.Signals}  # real-time signals have none
+    return f"was killed by {names.get(-status, f'signal {-status}')}"
 
 
 @contextlib.contextmanager
@@ -133,8 +130,8 @@ def local_workers(n_workers: int) -> Iterator[Runner]:
         worker = idle.get()
         watchdog = Watchdog(job.time_limits, lambda text: notice(f"{job.name}: {text}"))
         try:
-            return job, worker.run(job.message(), watchdog, lambda: is_wanted)[0]
-        except (WorkerDiedError, RunEndedError) as error:
+            return job, worker.run(job.message(), watchdog, lambda: is_wanted)
+        except RunFailedError as error:
             return job, pack_failure(str(error))
         finally:
             idle.put(worker)
@@ -149,16 +146,3 @@ def local_workers(n_workers: int) -> Iterator[Runner]:
         threads.shutdown(cancel_futures=True)
         for worker in workers:
             worker.close()
-
-
-def run_locally(jobs: Sequence[Job], n_workers: int) -> Generator[tuple[Job, bytes], None, None]:
-    """Each job with its packed run, as it ends."""
-    with local_workers(n_workers) as run_all:
-        yield from run_all(jobs)
-
-
-def n_workers_for(jobs: int | None) -> int:
-    """What `--jobs` says, or else the number of cores that this process may use."""
-    if jobs is not None:
-        return check_count("jobs", jobs, most=4096)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

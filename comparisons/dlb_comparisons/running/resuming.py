@@ -23,16 +23,16 @@ from dlb_plugins import InputError, LineProblem
 from dlb_plugins.toolkit import counted, listed, notice, read_json
 
 
-class Agenda(NamedTuple):
-    """A study's jobs, with the runs that are stored for them and those that are `wanting`.
+class Workload(NamedTuple):
+    """A study's jobs, the runs that are stored for them, and the jobs whose runs are `missing`.
 
     `corrected` names the algorithms and models that have changed since some runs in the folder
-    were made. If the study `is_outdated`, it reports those runs; otherwise it replaces them.
+    were made. If `is_outdated`, the report uses those old runs. Otherwise they are made again.
     """
 
     jobs: list[Job]
     runs: dict[str, Run | None]
-    wanting: list[Job]
+    missing: list[Job]
     revisions: Revisions
     identities: Identities
     goals: list[Goals]
@@ -40,7 +40,7 @@ class Agenda(NamedTuple):
     is_outdated: bool = False
 
     def settings(self, study: Study) -> dict[str, Any]:
-        """What the folder stores: the study, and all that `stored_agenda` needs."""
+        """What the folder stores: the study, and all that `stored_workload` needs."""
         cases = zip(study.cases, self.goals, strict=True)
         return settings_of(study) | {
             "revisions": self.revisions,
@@ -49,7 +49,7 @@ class Agenda(NamedTuple):
         }
 
 
-def stored_agenda(study: Study, store: Store, folder: Path) -> Agenda | None:
+def stored_workload(study: Study, store: Store, folder: Path) -> Workload | None:
     """The folder's runs, found without any plugin's code. `None` if the study needs others."""
     stored, asked = (
         _stored_settings(folder),
@@ -66,7 +66,7 @@ def stored_agenda(study: Study, store: Store, folder: Path) -> Agenda | None:
     runs = {job.key: store.load(job.key) for job in jobs}
     if any(runs[job.key] is None for job in jobs if not job.is_reference):
         return None
-    return Agenda(jobs, runs, [], stored.get("revisions", {}), identities, goals, [])
+    return Workload(jobs, runs, [], stored.get("revisions", {}), identities, goals, [])
 
 
 def stored_jobs(study: Study, folder: Path) -> Iterator[Job]:
@@ -79,10 +79,10 @@ def stored_jobs(study: Study, folder: Path) -> Iterator[Job]:
     return jobs_of(study, identities_of(study, problems, revisions))
 
 
-def agenda_of(
+def workload_of(
     study: Study, problems: Sequence[LineProblem], store: Store, folder: Path, reopened: bool
-) -> Agenda:
-    """A `reopened` folder that lacks no run is reported as it is. Else today's code is run."""
+) -> Workload:
+    """A `reopened` folder with all its runs is only reported. Otherwise the installed code runs."""
     stored, current = _stored_settings(folder), revisions_of(study, problems)
     earlier = _earlier(stored.get("revisions"), current)
     identities, goals = identities_of(study, problems, current), list(map(Goals.of, problems))
@@ -101,21 +101,21 @@ def agenda_of(
         if all(run is not None and (changed or run.error is None) for run in compared):
             if changed:
                 notice(
-                    f"{folder}: {outdated(corrected)} Nothing is run. For today's results: "
+                    f"{folder}: {outdated(corrected)} Nothing is run. For new runs: "
                     f"dlb compare {folder} --out ANOTHER_FOLDER"
                 )
-            return Agenda(
+            return Workload(
                 old_jobs, runs, [], earlier, old_identities, goals, corrected, bool(changed)
             )
     runs = {job.key: runs[job.key] if job.key in runs else store.load(job.key) for job in jobs}
-    wanting = list({job.key: job for job in jobs if is_wanting(runs[job.key])}.values())
+    missing = list({job.key: job for job in jobs if must_be_made(runs[job.key])}.values())
     if changed:
         notice(
             f"{folder}: {counted(len(changed), 'stored run')} date from before a correction to "
-            f"{listed(corrected)}, and will not be used. {counted(len(wanting), 'run')} will be "
+            f"{listed(corrected)}, and will not be used. {counted(len(missing), 'run')} will be "
             "made now. Nothing is deleted: the old runs stay, and an old report is copied aside"
         )
-    return Agenda(jobs, runs, wanting, current, identities, goals, corrected)
+    return Workload(jobs, runs, missing, current, identities, goals, corrected)
 
 
 def outdated(corrected: Sequence[str]) -> str:
@@ -145,7 +145,7 @@ def _stored_settings(folder: Path) -> dict[str, Any]:
 
 
 def _earlier(stored: Any, current: Revisions) -> Revisions:
-    """Release 0.1 stored no revisions, and had none."""
+    """The revisions with which the folder's runs were made. Release 0.1 had none."""
     if not isinstance(stored, dict):
         return {kind: {label: {} for label in labels} for kind, labels in current.items()}
     return {
@@ -167,6 +167,6 @@ def _corrected(jobs: Sequence[Job], earlier: Revisions, current: Revisions) -> l
     return list(dict.fromkeys(names))
 
 
-def is_wanting(run: Run | None) -> bool:
-    """What failed or was refused is tried again, as its cause may have been put right."""
+def must_be_made(run: Run | None) -> bool:
+    """A run that failed or was refused is made again, as the cause may have been fixed."""
     return run is None or run.error is not None or run.status == "refused"

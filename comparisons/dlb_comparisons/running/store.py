@@ -1,4 +1,4 @@
-"""A study's folder: one file for each run, which is there whole or not at all.
+"""A study's folder: one file for each run, written atomically.
 
 A run's file is gzip of three lines of JSON: its summary, its history, and its result with all
 plans. A report reads only as far as it needs.
@@ -48,7 +48,7 @@ class Run(NamedTuple):
 _SUMMARY = ("evaluations", "seconds", "work", "status", "repeated", "thinned")
 _GZIP = 16 + zlib.MAX_WBITS
 _USUAL_BYTES = 2**18
-"""Of an unpacked run. A buffer that starts so large seldom has to grow."""
+"""The usual size of an unpacked run. A buffer that starts so large seldom has to grow."""
 
 
 def pack(result: Result, versions: dict[str, str]) -> bytes:
@@ -78,7 +78,7 @@ class Store:
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
-        """One command at a time. The lock goes with its process, however that ends."""
+        """Let one command at a time use the folder. The lock is released if its process dies."""
         (self._folder / "runs").mkdir(parents=True, exist_ok=True)
         lock = filelock.FileLock(self._folder / ".lock")
         try:
@@ -97,7 +97,7 @@ class Store:
     def has(self, key: str) -> bool:
         return self._path(key).exists()
 
-    def load(self, key: str) -> Run | None:
+    def load(self, key: str, even_if_interrupted: bool = False) -> Run | None:
         """A stored run, or `None` if it must be made."""
         path = self._path(key)
         if not path.exists():
@@ -113,15 +113,15 @@ class Store:
         except InputError:
             raise
         except (OSError, EOFError, ValueError, KeyError, zlib.error):
-            notice(f"{path}: is damaged, so the run is made again")
+            notice(f"{path}: is damaged, so it is not used. Its study makes it again")
             return None
-        if _was_interrupted(content):  # release 0.1 stored such runs
+        if not even_if_interrupted and _was_interrupted(content):  # release 0.1 stored such runs
             notice(f"{path}: was interrupted before its budget was spent, so it is made again")
             return None
         return run
 
     def history(self, run: Run) -> list[Any]:
-        """Moments of evaluations, seconds and front."""
+        """The evaluations, the seconds and the front at each recorded moment."""
         return [] if run.key is None else list(_line(self._path(run.key), 1))
 
     def plans(self, run: Run) -> list[Any]:
@@ -131,25 +131,21 @@ class Store:
     def results(self) -> Iterator[tuple[str, Result]]:
         """The key and the result, with its history, of each run that did not fail."""
         for path in sorted((self._folder / "runs").glob(f"*{SUFFIX}")):
-            check_version(_line(path, 0), FORMAT_VERSION, str(path))
-            if (document := _line(path, 2)) is not None:
-                history = tuple(Snapshot(*moment) for moment in _line(path, 1))
-                result = replace(Result.from_dict(document, str(path)), history=history)
-                yield path.name.removesuffix(SUFFIX), result
+            key = path.name.removesuffix(SUFFIX)
+            if (run := self.load(key, even_if_interrupted=True)) and run.error is None:
+                history = tuple(Snapshot(*moment) for moment in self.history(run))
+                yield key, replace(Result.from_dict(_line(path, 2), str(path)), history=history)
 
     def _path(self, key: str) -> Path:
         return self._folder / "runs" / f"{key}{SUFFIX}"
 
 
 def _was_interrupted(content: bytes) -> bool:
-    """The result says so before its plans, which are too long to parse for every run."""
+    """Search the result's text, as parsing all its plans for every run would be slow."""
     start = content.rfind(b"\n")
     return b',"interrupted":true,' in content[start : content.find(b'"plans":', start)]
 
 
 def _line(path: Path, number: int) -> Any:
     with gzip.open(path) as file:
-        line = next(itertools.islice(file, number, None), None)
-    if line is None and number == 0:
-        raise EOFError
-    return None if line is None else from_json(line)
+        return from_json(next(itertools.islice(file, number, None)))

@@ -40,7 +40,7 @@ def stored_results(folder: str | os.PathLike[str]) -> Iterator[Result]:
 
 
 def _cases_by_key(folder: Path) -> dict[str, Case]:
-    """A name would not do: an instance may have been edited since some of the runs were made."""
+    """By key and not by name, as an instance may have been edited after some of the runs."""
     try:
         return {job.key: job.case for job in stored_jobs(read_study(folder), folder)}
     except DLBError:  # a study that never ended has no study file, but its runs can be read

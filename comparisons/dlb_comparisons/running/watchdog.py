@@ -6,10 +6,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 SEARCHING, COMPILING, COMPILED = "searching", "compiling", "compiled"
-"""The signs that a worker gives during a run."""
+"""The status messages, or signs, that a worker sends during a run."""
 SECONDS_BEFORE_A_NOTICE = 30.0
 LONGEST_TICK = 1.0
 """In seconds. A longer gap between two looks means that the whole machine was suspended."""
+
+
+class RunFailedError(Exception):
+    """A run raised an error, or its process ended. The message is the cause."""
 
 
 class TimeLimits(NamedTuple):
@@ -20,7 +24,7 @@ class TimeLimits(NamedTuple):
 
 
 class Watchdog:
-    """Times one run. `on_stall` gets a sentence, once, if the run has long been silent."""
+    """Times one run. `on_stall` gets a sentence, once, if the run makes no progress."""
 
     def __init__(self, limits: TimeLimits, on_stall: Callable[[str], None]) -> None:
         self._limits, self._on_stall = limits, on_stall

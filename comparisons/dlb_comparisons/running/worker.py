@@ -16,13 +16,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from dlb_comparisons.running.store import pack, pack_failure
-from dlb_comparisons.running.watchdog import COMPILED, COMPILING, SEARCHING
+from dlb_comparisons.running.store import pack
+from dlb_comparisons.running.watchdog import COMPILED, COMPILING, SEARCHING, RunFailedError
 from dlb_comparisons.settings.study import seeks_one_plan
 from dlb_plugins import DLBError, LineProblem, Notice, Result, create, plugins, register, solve
-from dlb_plugins.toolkit import PluginFile, explain
+from dlb_plugins.toolkit import PluginFile, Snapshot, explain
 
 SECONDS_BETWEEN_SIGNS = 1.0
 Tell = Callable[[Any], None]
@@ -32,7 +30,7 @@ _problems: dict[str, LineProblem] = {}
 
 def serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a plugin prints is no answer
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # keep a plugin's output out of the pipe
     warnings.simplefilter("ignore", Notice)  # the study has given them once
     messages: queue.Queue[bytes] = queue.Queue()
 
@@ -46,7 +44,7 @@ def serve() -> None:
         tell(_answer(messages.get(), tell))
         if not gc.get_freeze_count():
             gc.collect()
-            gc.freeze()  # or collecting would walk numba's objects on some run's clock
+            gc.freeze()  # or scanning numba's many objects would count towards a run's time
 
 
 def _tell_of_compilation(tell: Tell) -> None:
@@ -78,15 +76,15 @@ def _listen(messages: "queue.Queue[bytes]") -> None:
         os._exit(0)
 
 
-def _answer(message: bytes, tell: Tell = lambda _: None) -> tuple[bytes, str | None]:
+def _answer(message: bytes, tell: Tell = lambda _: None) -> bytes | RunFailedError:
     """A packed run, or the cause of its failure."""
     try:
         files, order = pickle.loads(message)
         for file in files:
             _load(file)
-        return pack(_run(pickle.loads(order), tell), _versions()), None
+        return pack(_run(pickle.loads(order), tell), _versions())
     except BaseException as error:  # a plugin may even call sys.exit
-        return pack_failure(explain(error)), explain(error)
+        return RunFailedError(explain(error))
 
 
 def _load(file: PluginFile) -> None:
@@ -103,14 +101,16 @@ def _run(order: dict[str, Any], tell: Tell) -> Result:
     if order["case_key"] not in _problems:
         _problems.clear()
         _problems[order["case_key"]] = pickle.loads(order["case"]).build()
-    problem, improvements = _problems[order["case_key"]], _Improvements()
+    problem, improvements = _problems[order["case_key"]], list[Snapshot]()
     create("algorithms", order["algorithm"])  # which imports its modules before the run is timed
     told, notes_improvements = time.monotonic(), seeks_one_plan(problem)
 
     def on_progress(ledger: Any) -> None:
         nonlocal told
-        if notes_improvements:
-            improvements.note(ledger)
+        if notes_improvements:  # they time a target more exactly than a result's few snapshots
+            best = (ledger.archive.scores * problem.signs).tolist()
+            if best and not (improvements and best == improvements[-1].front):
+                improvements.append(Snapshot(ledger.evaluations, ledger.seconds, best))
         if time.monotonic() - told > SECONDS_BETWEEN_SIGNS:
             told = time.monotonic()
             tell(SEARCHING)
@@ -123,26 +123,11 @@ def _run(order: dict[str, Any], tell: Tell) -> Result:
     except DLBError:
         if not order["is_reference"]:
             raise
-        return Result((), status="refused")  # then the yardstick is the best known
+        return Result((), status="refused")  # then the best known plans are the reference
     if result.interrupted:
         raise DLBError(f"was interrupted after {result.evaluations:,} evaluations")
-    history = (*improvements.moments(problem), result.history[-1]) if improvements.found else None
-    return dataclasses.replace(result, model=None, history=history or result.history)
-
-
-class _Improvements:
-    """Each new best plan, which times a target more finely than a result's few snapshots."""
-
-    def __init__(self) -> None:
-        self.found: list[tuple[int, float, list[list[float]]]] = []
-
-    def note(self, ledger: Any) -> None:
-        best = ledger.archive.scores.tolist()
-        if best and not (self.found and best == self.found[-1][2]):
-            self.found.append((ledger.evaluations, ledger.seconds, best))
-
-    def moments(self, problem: LineProblem) -> list[Any]:
-        return [(*when, np.multiply(best, problem.signs).tolist()) for *when, best in self.found]
+    history = (*improvements, result.history[-1]) if improvements else result.history
+    return dataclasses.replace(result, model=None, history=history)
 
 
 @functools.cache

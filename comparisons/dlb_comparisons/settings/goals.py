@@ -3,14 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from dlb_plugins import LineProblem, Objective
-from dlb_plugins.toolkit import Floats
 
 
 class Goals(NamedTuple):
-    """A problem's objectives, and whether they are an order of priority."""
+    """A problem's objectives, and whether they are compared lexicographically."""
 
     objectives: Sequence[Objective]
     lexicographic: bool
@@ -30,11 +27,3 @@ class Goals(NamedTuple):
             for each in self.objectives
         ]
         return {"objectives": objectives, "lexicographic": self.lexicographic}
-
-    @property
-    def n_obj(self) -> int:
-        return len(self.objectives)
-
-    @property
-    def signs(self) -> Floats:
-        return np.array([-1.0 if each.maximise else 1.0 for each in self.objectives])

@@ -10,7 +10,7 @@ from dlb_plugins import InputError, Instance, plugins, read
 from dlb_plugins.toolkit import NoInstanceError, is_public, listed, notice, public_instances
 
 _ABOUT_INSTANCES = re.compile(rb'(?i)\W*(?:file|instance)"?\s*[,;\t]')
-"""How a table of optima or results begins, which often lies beside its instances."""
+"""The start of a table of optima or results. Such a file is often in a folder of instances."""
 
 
 def instances_of(source: str | os.PathLike[str], folder: Path, **reading: Any) -> list[Instance]:
@@ -37,7 +37,7 @@ def instances_of(source: str | os.PathLike[str], folder: Path, **reading: Any) -
 def _read_among(
     place: Path, files: list[Path], endings: set[str], reading: dict[str, Any]
 ) -> list[Instance]:
-    """An instance with a mistake stops the study. Any other file is passed over."""
+    """An instance with a mistake stops the study. Any other file is skipped."""
     instances, others, causes = [], [], []
     for file in files:
         if file.suffix.lower() not in endings or _is_about_instances(file):
@@ -50,9 +50,9 @@ def _read_among(
     if not instances:
         raise InputError(". ".join([f"{place}: there is no instance file there", *causes[:1]]))
     for cause in causes:
-        notice(f"a file is passed over, as it holds no instance: {cause}")
+        notice(f"a file is skipped, as it holds no instance: {cause}")
     if others:
-        notice(f"{place}: these files are no instances, and are passed over: {listed(others)}")
+        notice(f"{place}: these files are not instances, and are skipped: {listed(others)}")
     return instances
 
 

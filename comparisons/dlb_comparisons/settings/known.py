@@ -1,4 +1,4 @@
-"""Known optima from a file such as `known.csv`, as rows that each case holds itself."""
+"""Reading known optima from a file such as `known.csv`, and giving each case its rows."""
 
 import functools
 import os
@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from dlb_comparisons.settings.records import (
+from dlb_comparisons.settings.csv_rows import (
     INSTANCE,
-    Record,
+    CsvRow,
     file_names,
     names_of_case,
-    read_records,
+    read_rows,
 )
 from dlb_comparisons.settings.study import Case, Records, seeks_one_plan
 from dlb_plugins import InputError, LineProblem, plugins
@@ -34,21 +34,21 @@ def with_known(cases: Sequence[Case], problems: Sequence[LineProblem]) -> list[C
     return found
 
 
-def _by_instance(source: Records) -> dict[str, list[Record]]:
+def _by_instance(source: Records) -> dict[str, list[CsvRow]]:
     found = defaultdict(list)
-    for record in read_records(source, "known"):
+    for record in read_rows(source, "known"):
         for name in dict.fromkeys(file_names(record.instance)):
             found[name].append(record)
     return found
 
 
-def _records_of(case: Case, problem: LineProblem, records: dict[str, list[Record]]) -> list[Record]:
+def _records_of(case: Case, problem: LineProblem, records: dict[str, list[CsvRow]]) -> list[CsvRow]:
     """A row that states a setting of the line, such as its cycle time, holds only for that."""
     name = next((each for each in (case.label, *names_of_case(case)) if each in records), None)
     sought = [each.name for each in problem.objectives]
     settings = {key: value for key, value in _settings(case).items() if key not in sought}
 
-    def holds(record: Record) -> bool:
+    def holds(record: CsvRow) -> bool:
         stated = record.numbers(list(settings))
         is_specific = name == case.label or stated.keys() >= case.swept.keys()
         return is_specific and all(close(stated[key], settings[key]) for key in stated)
@@ -66,7 +66,7 @@ def _settings(case: Case) -> dict[str, float]:
     return {key: value for key, value in settings.items() if value is not None}
 
 
-def _row(record: Record, case: Case, problem: LineProblem) -> dict[str, Any] | None:
+def _row(record: CsvRow, case: Case, problem: LineProblem) -> dict[str, Any] | None:
     names = [each.name for each in problem.objectives]
     if len(names) == 1 and names[0].lower() not in record.cells:
         values, is_optimal = _from_bounds(record, names[0], problem.objectives[0].maximise)
@@ -79,8 +79,8 @@ def _row(record: Record, case: Case, problem: LineProblem) -> dict[str, Any] | N
     return {INSTANCE: case.label, **values, "optimal": int(is_optimal)}
 
 
-def _from_bounds(record: Record, name: str, maximise: bool) -> tuple[dict[str, float], bool]:
-    """Of `lower` and `upper`, one is the best plan that is known."""
+def _from_bounds(record: CsvRow, name: str, maximise: bool) -> tuple[dict[str, float], bool]:
+    """The bound that is a known plan's value, and whether the two bounds are equal."""
     attained = "lower" if maximise else "upper"
     if attained not in record.cells:
         _check_columns(record, [name])
@@ -89,7 +89,7 @@ def _from_bounds(record: Record, name: str, maximise: bool) -> tuple[dict[str, f
     return values, len(bounds) == 2 and close(*bounds.values())
 
 
-def _check_columns(record: Record, names: Sequence[str]) -> None:
+def _check_columns(record: CsvRow, names: Sequence[str]) -> None:
     if missing := [name for name in names if name.lower() not in record.cells]:
         raise InputError(
             f"{record.place}: has no column for the objective {listed(missing)}. The columns are: "
@@ -97,8 +97,8 @@ def _check_columns(record: Record, names: Sequence[str]) -> None:
         )
 
 
-def _come_first(names: Sequence[str], record: Record, case: Case) -> bool:
-    """Columns are in order of priority, so a later objective's value is not its own optimum."""
+def _come_first(names: Sequence[str], record: CsvRow, case: Case) -> bool:
+    """Whether these objectives are the row's first. Only then are its values optimal for them."""
     sought = [name.lower() for name in names]
     objectives = {each.name for each in plugins("objectives")}.difference(_settings(case)).union(
         sought

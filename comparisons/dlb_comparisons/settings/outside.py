@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dlb_comparisons.settings.records import (
+from dlb_comparisons.settings.csv_rows import (
     INSTANCE,
-    Record,
+    CsvRow,
     file_names,
     names_of_case,
-    read_records,
+    read_rows,
 )
 from dlb_comparisons.settings.study import Case, Study
 from dlb_plugins import InputError, LineProblem, plugins
@@ -30,7 +30,7 @@ def outside_rows(study: Study, problems: Sequence[LineProblem]) -> dict[str, lis
     }
     found = {}
     for name, source in study.outside.items():
-        records = read_records(source, f"outside.{name}")
+        records = read_rows(source, f"outside.{name}")
         labelled = _labelled(records, study.cases)
         if has_runs([each.cells for each in records]):
             found[name] = [_of_a_run(each, label, objectives[label]) for each, label in labelled]
@@ -44,33 +44,33 @@ def has_runs(rows: Sequence[Mapping[str, Any]]) -> bool:
     return any(RUN in row for row in rows)
 
 
-def _labelled(records: Sequence[Record], cases: Sequence[Case]) -> list[tuple[Record, str]]:
-    """A row of an instance that is not in the study is left out, unless it looks like a slip."""
+def _labelled(records: Sequence[CsvRow], cases: Sequence[Case]) -> list[tuple[CsvRow, str]]:
+    """A row of an instance that is not in the study is left out, unless it looks like a typo."""
     meant = defaultdict(set)
     for case in cases:
         for name in names_of_case(case):
             meant[name].add(case.label)
     meant.update({case.label: {case.label} for case in cases})
-    found: list[tuple[Record, str]] = []
-    strangers: dict[str, Record] = {}
+    found: list[tuple[CsvRow, str]] = []
+    unknown: dict[str, CsvRow] = {}
     for record in records:
         labels = next((meant[n] for n in file_names(record.instance) if n in meant), None)
         if labels is None:
-            strangers.setdefault(record.instance, record)
+            unknown.setdefault(record.instance, record)
         elif len(labels) > 1:
             choices = " or ".join(map(repr, sorted(labels)))
             raise InputError(f"{record.place}: {record.instance!r} could be {choices}. Name one")
         else:
             found.append((record, min(labels)))
-    others = _other_instances(cases) if strangers else set()
-    for name, record in strangers.items():
+    others = _other_instances(cases) if unknown else set()
+    for name, record in unknown.items():
         if not found or (RUN in record.cells and file_names(name)[1] not in others):
             hint = suggest(name, [case.label for case in cases])
             raise InputError(f"{record.place}: the study has no instance {name!r}. {hint}")
-    if strangers:
+    if unknown:
         notice(
-            f"{next(iter(strangers.values())).place}: {counted(len(strangers), 'instance')} of "
-            f"this table left out, as not in the study: {listed(strangers, most=5)}"
+            f"{next(iter(unknown.values())).place}: {counted(len(unknown), 'instance')} of "
+            f"this table left out, because not in the study: {listed(unknown, most=5)}"
         )
     return found
 
@@ -83,7 +83,7 @@ def _other_instances(cases: Sequence[Case]) -> set[str]:
     return built_in.union(*((each.name, each.stem) for each in files))
 
 
-def _of_a_run(record: Record, label: str, objectives: Sequence[str]) -> Row:
+def _of_a_run(record: CsvRow, label: str, objectives: Sequence[str]) -> Row:
     """With all its objectives empty, a row is a run that found no plan."""
     if missing := [name for name in objectives if name.lower() not in record.cells]:
         raise InputError(
@@ -100,7 +100,7 @@ def _of_a_run(record: Record, label: str, objectives: Sequence[str]) -> Row:
 
 
 def _published(
-    labelled: Sequence[tuple[Record, str]],
+    labelled: Sequence[tuple[CsvRow, str]],
     objectives: Mapping[str, Sequence[str]],
     indicators: Sequence[str],
 ) -> list[Row]:
@@ -109,7 +109,7 @@ def _published(
         columns = [*objectives[label], *indicators]
         if not any(each.lower() in record.cells for each in columns):
             raise InputError(
-                f"{record.place}: has no column that we can compare. We take: {listed(columns)}"
+                f"{record.place}: has no column to compare. Add one of: {listed(columns)}"
             )
         if label in rows:
             raise InputError(
@@ -120,7 +120,7 @@ def _published(
     return list(rows.values())
 
 
-def _mention_unread_columns(records: Sequence[Record], rows: Sequence[Row]) -> None:
+def _mention_unread_columns(records: Sequence[CsvRow], rows: Sequence[Row]) -> None:
     read = {column.lower() for row in rows for column in row}
     for record in records[:1]:
         if unread := [name for name, cell in record.cells.items() if cell and name not in read]:

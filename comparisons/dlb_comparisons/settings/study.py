@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from dlb_comparisons.settings.labels import Labelled, labelled
-from dlb_comparisons.settings.page import check_page, inches
+from dlb_comparisons.settings.page import Page
 from dlb_comparisons.settings.sweeps import DESIGNS, factors_of, sweep
 from dlb_plugins import DLBError, InputError, Instance, LineProblem, build_problem, create, plugins
 from dlb_plugins.toolkit import (
@@ -65,7 +65,7 @@ class Case:
         What a run must reach to count as a success: the objectives' values if one plan is sought,
         or else a value of the first indicator.
     group
-        The row in which tables of many instances count it.
+        The name of its group, in tables that have a row for each group of instances.
     swept
         The line's settings that a sweep gave it, which are columns of `runs.csv`.
     features
@@ -151,7 +151,8 @@ class Study:
     cases
         The instances, each with its model and budget.
     algorithms
-        Specs or objects. In a spec, `a|b` and `*` sweep. Tables compare the first with the others.
+        Specs or objects. Tables compare the first with the others. In a spec, `a|b` stands for
+        both values and `*` for every operator: a *sweep*.
         `"LABEL=SPEC"` or `{"algorithm": ..., "label": ...}` names one in the report.
     runs
         The number of seeds.
@@ -160,7 +161,7 @@ class Study:
     indicators
         Their specs, by default all built-in ones. The first that applies ranks the algorithms.
     test
-        `rank-sum` or `t-test`, for the marks in tables.
+        `rank-sum` or `t-test`, for the significance marks in tables.
     reference
         The algorithm that runs once on each case, to prove its optimum or its front.
     name
@@ -208,13 +209,13 @@ class Study:
         check_count("runs", self.runs, most=MOST_RUNS // len(self.cases) // len(self.algorithms))
         check_count("seed", self.seed, least=0)
         check_choice("test", self.test, TESTS)
-        check_page(self.page)
+        Page.of(self.page)
         if self.group_by is not None:
             check_choice("group_by", self.group_by, GROUPINGS)
         _refuse_repeats("instance", (case.label for case in self.cases))
         _refuse_repeats("algorithm", [*self.labels, *self.outside])
         _refuse_repeats("indicator", self.indicators)
-        if not self.plugins:  # which may not be loaded, and are not needed to report stored runs
+        if not self.plugins:  # they may be unloaded, and stored runs can be reported without them
             self._check_specs()
 
     def _check_specs(self) -> None:
@@ -253,16 +254,6 @@ class Study:
     def specs(self) -> dict[str, str]:
         """Each algorithm's spec, by its label."""
         return {each.label: each.spec for each in self.entries}
-
-    @property
-    def page_columns(self) -> int:
-        """How many columns of text the paper's page has."""
-        return int(self.page.get("columns", 1))
-
-    @property
-    def page_width(self) -> float | None:
-        """The width of the paper's text across all columns, in inches, if the study states it."""
-        return inches(self.page["width"]) if "width" in self.page else None
 
     @property
     def repeat_command(self) -> str:
@@ -312,7 +303,7 @@ def _numbers(name: str, given: Any) -> tuple[float, ...]:
 
 
 def _our_indicators() -> list[str]:
-    """Installing a package does not change what a study measures."""
+    """The built-in indicators only, so that installing a package changes no study."""
     claims = Counter(each.name for each in plugins("indicators"))
     names = ("gap", "hv", "igd", "igd-plus", "epsilon", "coverage")
     return [name if claims[name] == 1 else f"{name}@dlb-plugins" for name in names]

@@ -142,7 +142,7 @@ def _options(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _from_folder(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """A path in a study file starts at that file. One in a flag starts where we are."""
+    """A path in a study file is relative to that file, and one in a flag to the working folder."""
 
     def located(source: Any) -> Any:
         return folder / source if isinstance(source, str | os.PathLike) else source
@@ -160,7 +160,7 @@ def _from_folder(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 def _layered(*layers: Mapping[str, Any]) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     for layer in layers:
-        if "evaluations" in layer or "seconds" in layer:  # a budget replaces a budget whole
+        if "evaluations" in layer or "seconds" in layer:  # a new budget replaces both old limits
             chosen |= {"evaluations": None, "seconds": None}
         chosen |= {key: layer[key] for key in _SHARED | _OF_AN_ENTRY if key in layer}
     return chosen
@@ -184,7 +184,7 @@ def _check(settings: Mapping[str, Any], kinds: Kinds) -> None:
 
 
 def _refuse_invisible_spaces(key: str, value: Any) -> None:
-    """Pasted from a page into a name, one would give an error that looks like nonsense."""
+    """Such a space is easily pasted from a web page, and would give a confusing error later."""
     for text in _as_list(value):
         if key == "algorithms":  # a label is any text
             text = labelled(text).algorithm
@@ -247,7 +247,7 @@ def _worded(line: Mapping[str, Any]) -> list[str]:
 
 
 def names_of(parts: Any) -> list[str]:
-    """Of objectives or constraints, which are names or objects."""
+    """The names of objectives or constraints, which may be given as names or as objects."""
     return [str(getattr(each, "name", each)) for each in parts]
 
 

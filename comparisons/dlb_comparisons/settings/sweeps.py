@@ -10,7 +10,7 @@ from dlb_plugins.toolkit import Spec, parameter_at, values_of
 DESIGNS = ("full", "orthogonal")
 MOST_COMBINATIONS = 10_000
 NAME = "name"
-"""The factor that a sweep of algorithms' names is."""
+"""What the factor is called if the algorithm itself is varied, as in `nsga2|spea2`."""
 
 
 def sweep(text: str, design: str) -> list[str]:

@@ -8,7 +8,13 @@ from typing import Any
 
 import click
 
-from dlb_comparisons.command import MOST_LINES_SHOWN, running_options, say_what_was_read, stated
+from dlb_comparisons.command import (
+    INTERRUPTED,
+    MOST_LINES_SHOWN,
+    running_options,
+    say_what_was_read,
+    stated,
+)
 from dlb_plugins.cli import (
     budget_options,
     feature_option,
@@ -28,7 +34,7 @@ DEFAULT_RUNS = 3
     multiple=True,
     required=True,
     metavar="[LABEL=]SPEC",
-    help="Once for each. In a spec, a..b is a range, a|b a choice, and * every operator.",
+    help="Repeat for each. In a spec, a..b is a range, a|b a choice, and * every operator.",
 )
 @problem_options
 @feature_option
@@ -89,7 +95,7 @@ def command(
                 on_trial=lambda done, total: update(done / total, f"{done:,} of {total:,} trials"),
             )
     except KeyboardInterrupt:
-        click.echo("Interrupted. Finished runs are stored, and the same command resumes.", err=True)
+        click.echo(INTERRUPTED, err=True)
         return 130
     click.echo(to_json(found) if as_json else "\n".join(map(printable, _summary(found, out))))
     for failure in found["failures"][:MOST_LINES_SHOWN]:

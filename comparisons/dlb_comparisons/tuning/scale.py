@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dlb_comparisons.analysis import yardsticks
+from dlb_comparisons.analysis import reference_sets
 from dlb_comparisons.indicators import Hypervolume
 from dlb_comparisons.running.store import Run
 from dlb_comparisons.settings.study import Case, seeks_one_plan
@@ -25,9 +25,9 @@ class Scale:
                 f"there is no scale for the trials. {cause}"
             )
         scores = np.vstack(fronts)
-        self._best = yardsticks.undominated(scores, self._seeks_one_plan)
-        best = yardsticks.Best(yardsticks.BEST_KNOWN, self._best, [])
-        self.yardstick = yardsticks.yardstick_of(scores, best, None)
+        self._best = reference_sets.undominated(scores, self._seeks_one_plan)
+        best = reference_sets.Best(reference_sets.BEST_KNOWN, self._best, [])
+        self.yardstick = reference_sets.yardstick_of(scores, best, None)
 
     def score(self, run: Run) -> float:
         if not len(run.front):

@@ -10,13 +10,13 @@ from dlb_plugins import InputError, create
 from dlb_plugins.toolkit import Spec, parameter_at
 
 DIGITS = 3
-"""Of a drawn number. More would lengthen a spec, and no trial could tell the difference."""
+"""The significant digits of a drawn number. More would only lengthen a spec."""
 LEAST_RATIO_FOR_LOG_SCALE = 100
 """Drawn evenly, a range as wide as `0.001..1` would hardly ever give a small value."""
 
 
 class Range(NamedTuple):
-    """Whole numbers, if both ends are."""
+    """The values from `low` to `high`. If both are integers, only integers are drawn."""
 
     low: float
     high: float
@@ -96,19 +96,21 @@ def _values(spec: Spec, key: str) -> Range | list[str]:
         low = high = math.nan
     if not -math.inf < low < high < math.inf:
         raise InputError(f"{spec}: {key} must be a range from low to high, such as 2..10")
-    types = [each.types for slots in _hosts(spec, key) if (each := parameter_at(slots, key))]
+    types = [each.types for slots in _variants(spec, key) if (each := parameter_at(slots, key))]
     is_whole = all(end.strip().lstrip("-").isdigit() for end in text.split(".."))
     if is_whole and not any(float in each for each in types):
         return Range(int(low), int(high))
     return Range(low, high)
 
 
-def _hosts(spec: Spec, key: str) -> list[Spec]:
+def _variants(spec: Spec, key: str) -> list[Spec]:
     """The algorithm with each choice of operators for the slots that a key reaches into."""
-    hosts = [Spec(spec.name, {})]
+    variants = [Spec(spec.name, {})]
     for slot in (slot for slot in spec.settings if key.startswith(f"{slot}.")):
-        hosts = [h.with_settings({slot: each}) for h in hosts for each in levels_of(spec, slot)]
-    return hosts
+        variants = [
+            h.with_settings({slot: each}) for h in variants for each in levels_of(spec, slot)
+        ]
+    return variants
 
 
 def _check(space: Space, values: Mapping[str, Range | list[str]]) -> None:
@@ -116,8 +118,8 @@ def _check(space: Space, values: Mapping[str, Range | list[str]]) -> None:
     spec = Spec(space.fixed.name, {key: "|".join(map(str, each)) for key, each in values.items()})
     create("algorithms", space.default)
     for key, each in values.items():
-        hosts = _hosts(spec, key)
-        host = next((host for host in hosts if parameter_at(host, key)), hosts[0])
+        variants = _variants(spec, key)
+        variant = next((one for one in variants if parameter_at(one, key)), variants[0])
         for value in each:
-            chosen = Spec.parse(space.spec_with(host.settings)).with_settings({key: str(value)})
+            chosen = Spec.parse(space.spec_with(variant.settings)).with_settings({key: str(value)})
             create("algorithms", str(chosen))

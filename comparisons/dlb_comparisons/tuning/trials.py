@@ -9,7 +9,7 @@ from typing import Any
 
 import optuna
 
-from dlb_comparisons.tuning.bench import Bench, Block
+from dlb_comparisons.tuning.scoring import Block, Scorer
 from dlb_comparisons.tuning.space import Space
 from dlb_plugins import DLBError, InputError, create
 
@@ -30,7 +30,7 @@ class Trial:
     state: str = COMPLETE
     scores: list[float] = field(default_factory=list)
     first_score: float = 0.0
-    """After the first stage. Only this compares all trials, as some get no more runs."""
+    """The score after the first stage. It is the only one that every valid trial has."""
     error: str = ""
 
     @property
@@ -39,9 +39,9 @@ class Trial:
 
 
 def run_trials(
-    space: Space, bench: Bench, n_trials: int, seeds: range, on_trial: Callable[[], None]
+    space: Space, scorer: Scorer, n_trials: int, seeds: range, on_trial: Callable[[], None]
 ) -> list[Trial]:
-    """At least one of the trials is complete."""
+    """Tune one algorithm. At least one of the trials that are returned is complete."""
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     study = optuna.create_study(
         direction="maximize",
@@ -51,7 +51,7 @@ def run_trials(
     trials: list[Trial] = []
     while len(trials) < n_trials:
         batch = [_ask(study, space) for _ in range(min(TRIALS_AT_ONCE, n_trials - len(trials)))]
-        _race(batch, bench, bench.blocks(seeds))
+        _race(batch, scorer, scorer.blocks(seeds))
         for trial in batch:
             if trial.state == COMPLETE:
                 study.tell(trial.asked, trial.score)
@@ -74,12 +74,12 @@ def _ask(study: optuna.Study, space: Space) -> Trial:
     return Trial(asked, spec)
 
 
-def _race(batch: Sequence[Trial], bench: Bench, blocks: Sequence[Block]) -> None:
+def _race(batch: Sequence[Trial], scorer: Scorer, blocks: Sequence[Block]) -> None:
     """Make each stage's runs for the trials that are not below the median of the complete ones."""
     ends = sorted({-(-len(blocks) * k // N_STAGES) for k in range(N_STAGES + 1)})
     for start, end in itertools.pairwise(ends):
         going = [trial for trial in batch if trial.state == COMPLETE]
-        rows = bench.scores([trial.spec for trial in going], blocks[start:end])
+        rows = scorer.scores([trial.spec for trial in going], blocks[start:end])
         for trial, scores in zip(going, rows, strict=True):
             trial.scores += scores
             trial.first_score = trial.score if start == 0 else trial.first_score

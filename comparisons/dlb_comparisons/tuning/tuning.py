@@ -6,21 +6,20 @@ from statistics import fmean
 from typing import Any
 
 from dlb_comparisons.report.rows import as_csv
-from dlb_comparisons.running.cluster import cluster_workers
-from dlb_comparisons.running.own_plugins import (
+from dlb_comparisons.running.dispatch import workers_for
+from dlb_comparisons.running.plugin_files import (
     advising_to_load,
     keeping_copies,
     not_loaded,
     plugin_sources,
 )
-from dlb_comparisons.running.processes import local_workers, n_workers_for
 from dlb_comparisons.running.store import Store
 from dlb_comparisons.settings.study import Study
-from dlb_comparisons.tuning.bench import Bench
 from dlb_comparisons.tuning.figure import importance_figure
-from dlb_comparisons.tuning.reuse import FORMAT_VERSION, TUNING_FILE, products_digest
+from dlb_comparisons.tuning.scoring import Scorer
 from dlb_comparisons.tuning.space import Space, spaces_of
 from dlb_comparisons.tuning.trials import COMPLETE, INVALID, Trial, importances, run_trials
+from dlb_comparisons.tuning.tuned_instances import FORMAT_VERSION, TUNING_FILE, products_digest
 from dlb_plugins import InputError
 from dlb_plugins.plots import figure_bytes
 from dlb_plugins.toolkit import OutputFolder, to_json
@@ -53,7 +52,7 @@ def tune(
     sources = plugin_sources([f"{space.fixed} {space.open}" for space in spaces], study.cases)
     folder, store = OutputFolder(out, "tune", replace=replace), Store(out)
     folder.check([TUNING_FILE, TRIALS_FILE, *FIGURES])
-    workers = cluster_workers(scheduler) if scheduler else local_workers(n_workers_for(jobs))
+    workers = workers_for(jobs, scheduler)
     fresh = range(study.seeds.stop, study.seeds.stop + max(study.runs, LEAST_FRESH_SEEDS))
     done = iter(range(1, len(spaces) * n_trials + 1))
 
@@ -61,24 +60,24 @@ def tune(
         on_trial(next(done), len(spaces) * n_trials)
 
     with store.locked(), keeping_copies(sources, out, replace), workers as run_all:
-        bench = Bench(study.cases, problems, store, run_all)
-        bench.fix_scales([BASELINE, *(space.default for space in spaces)], study.seeds)
-        trials = [run_trials(each, bench, n_trials, study.seeds, count_trial) for each in spaces]
-        outcomes = [_outcome(*each, bench, fresh) for each in zip(spaces, trials, strict=True)]
-        document = _document(study, bench, outcomes, fresh)
+        scorer = Scorer(study.cases, problems, store, run_all)
+        scorer.fix_scales([BASELINE, *(space.default for space in spaces)], study.seeds)
+        trials = [run_trials(each, scorer, n_trials, study.seeds, count_trial) for each in spaces]
+        outcomes = [_outcome(*each, scorer, fresh) for each in zip(spaces, trials, strict=True)]
+        document = _document(study, scorer, outcomes, fresh)
         rows = [row for each in zip(spaces, trials, strict=True) for row in _rows(*each)]
         figure = importance_figure({each["label"]: each["importance"] for each in outcomes})
         folder.write(
             {TUNING_FILE: to_json(document) + "\n", TRIALS_FILE: as_csv(rows)}
             | {name: figure_bytes(figure, kind) for name, kind in FIGURES.items()}
         )
-    return document | {"computed": bench.n_computed}
+    return document | {"computed": scorer.n_computed}
 
 
-def _outcome(space: Space, trials: Sequence[Trial], bench: Bench, fresh: range) -> dict[str, Any]:
-    """The winner's own score is too good, as it was chosen for it. So it runs on fresh seeds."""
+def _outcome(space: Space, trials: Sequence[Trial], scorer: Scorer, fresh: range) -> dict[str, Any]:
+    """The best trial's score is biased, as it was selected for it. So it runs on new seeds."""
     best = max((each for each in trials if each.state == COMPLETE), key=lambda each: each.score)
-    tuned, default = bench.scores([best.spec, space.default], bench.blocks(fresh))
+    tuned, default = scorer.scores([best.spec, space.default], scorer.blocks(fresh))
     return {
         "label": space.label,
         "best": best.spec,
@@ -93,7 +92,7 @@ def _outcome(space: Space, trials: Sequence[Trial], bench: Bench, fresh: range) 
 
 
 def _document(
-    study: Study, bench: Bench, outcomes: Sequence[dict[str, Any]], fresh: range
+    study: Study, scorer: Scorer, outcomes: Sequence[dict[str, Any]], fresh: range
 ) -> dict[str, Any]:
     winner = max(outcomes, key=lambda each: each["score"])
     instances = [
@@ -105,7 +104,7 @@ def _document(
             "ideal": scale.yardstick.ideal.tolist(),
             "span": scale.yardstick.span.tolist(),
         }
-        for case, scale in zip(study.cases, bench.scales, strict=True)
+        for case, scale in zip(study.cases, scorer.scales, strict=True)
     ]
     return {
         "version": FORMAT_VERSION,
@@ -114,7 +113,7 @@ def _document(
         "instances": instances,
         "seeds": list(study.seeds),
         "fresh_seeds": list(fresh),
-        "failures": sorted(bench.failures.values()),
+        "failures": sorted(scorer.failures.values()),
     }
 
 

@@ -16,7 +16,7 @@ from dlb_plugins.toolkit import Floats, Indices, Ints, normalise, scores_of, see
 
 
 class DeapCrossover(LineCrossover):
-    """A DEAP crossover of permutations, on the order.
+    """A DEAP crossover of permutations, applied to the order of the tasks.
 
     Parameters
     ----------
@@ -51,7 +51,7 @@ class DeapCrossover(LineCrossover):
 
 
 class DeapMutation(LineMutation):
-    """A DEAP mutation of permutations, on the order.
+    """A DEAP mutation of permutations, applied to the order of the tasks.
 
     Parameters
     ----------
@@ -105,9 +105,8 @@ class DeapSelection(Selection):
         with seeded_globals(kwargs["random_state"]):
             for first in range(0, wanted, len(pop)):  # some give each member only once
                 count = min(wanted - first, len(pop))
-                picked += [each[0] for each in self.function(individuals, count, **self.arguments)][
-                    :count
-                ]
+                chosen = self.function(individuals, count, **self.arguments)
+                picked += [each[0] for each in chosen[:count]]
         return np.resize(picked, (n_select, n_parents))
 
 

@@ -15,11 +15,11 @@ from dlb_plugins.toolkit import Floats, Ints, check_probability, kernel
 
 # The share of a key's range that switches its task off. More makes random plans shorter.
 SHARE_INACTIVE = 0.25
-PENALTY = 1e12
+PENALTY = 1e12  # what a unit of violation adds to each objective, with `penalise`
 
 
 class RandomKeyProblem(Problem):
-    """A line model over the unit cube: keys sort the tasks, and pick the other genes' values.
+    """A line model with real variables from 0 to 1, which sort the tasks and set the other genes.
 
     Parameters
     ----------

@@ -18,7 +18,7 @@ from dlb_plugins.toolkit import (
 
 
 class LabellingSurvival(Survival):
-    """Ranks invalid members too, and leaves the labels that pymoo's own algorithms look for."""
+    """Ranks invalid members too, and sets the attributes that pymoo's own algorithms read."""
 
     ranks_survivors = True
 
@@ -34,7 +34,7 @@ class LabellingSurvival(Survival):
 
 
 class RankingSurvival(LabellingSurvival):
-    """Keeps whole ranks, invalid members last, and leaves the rank that must be cut to `cut`."""
+    """Keeps whole ranks, invalid members last. `cut` picks from the rank that fits only in part."""
 
     def cut(self, scores: Floats, places: int) -> Indices:
         """Pick the survivors of the last valid rank.
@@ -69,7 +69,7 @@ class RankingSurvival(LabellingSurvival):
 
 
 def has_priorities(problem: Any) -> bool:
-    """Whether the objectives are lexicographic. A problem that is no line model cannot say so."""
+    """Whether the objectives are lexicographic. Only a line model can have such objectives."""
     return bool(getattr(problem, "lexicographic", False))
 
 

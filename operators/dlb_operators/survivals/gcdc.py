@@ -10,8 +10,8 @@ class GCDC(RankingSurvival):
     """Cuts the last rank by groups, keeping the members that lie farthest from their group.
 
     Xu et al. (2023, INSGAII), section 3.5.2. A member's group is the first objective on which it
-    is best, and the rest form a group too. Places are shared by largest remainder, and distances
-    are measured on normalised objectives.
+    is best, and the rest form a group too. Each group gets places in proportion to its size
+    (largest remainder method). Distances are measured on normalised objectives.
     """
 
     def cut(self, scores: Floats, places: int) -> Indices:

@@ -52,9 +52,9 @@ class HypEFitness(ScaledSurvival):
         last = rank[order[places - 1]]
         whole, contested = order[rank[order] < last], order[rank[order] == last]
         if surplus := len(whole) + len(contested) - places:
-            contested = contested[_cut(self._coverage(scores[contested], rng), surplus)]
+            contested = contested[_cut(self._sampled(scores[contested], rng), surplus)]
         kept = np.concatenate([whole, contested])
-        fitness = expected_losses(self._coverage(scores[kept], rng), len(kept))
+        fitness = expected_losses(self._sampled(scores[kept], rng), len(kept))
         set_labels(valid[kept], hype_fitness=fitness)
         return kept
 
@@ -65,13 +65,13 @@ class HypEFitness(ScaledSurvival):
             crowding[valid] = survivors[valid].get("hype_fitness")
         return rank, crowding
 
-    def _coverage(self, scores: Floats, rng: np.random.Generator) -> Flags:
+    def _sampled(self, scores: Floats, rng: np.random.Generator) -> Flags:
         samples = rng.uniform(0, REFERENCE, (self.samples, scores.shape[1]))
-        return coverage(np.ascontiguousarray(normalise(scores).T), samples)
+        return dominated_samples(np.ascontiguousarray(normalise(scores).T), samples)
 
 
 @kernel
-def coverage(columns: Floats, samples: Floats) -> Flags:
+def dominated_samples(columns: Floats, samples: Floats) -> Flags:
     """`[sample, member]`: whether a member, whose scores are a column, dominates a sample."""
     covers = np.ones((len(samples), columns.shape[1]), np.bool_)
     for sample in range(len(samples)):
@@ -91,7 +91,7 @@ def expected_losses(covers: Flags, removals: int) -> Floats:
 
 
 def _worth(members: int, removals: int) -> Floats:
-    """By how many dominate a sample: the chance that the others go too, shared among them all."""
+    """A sample's weight, by how many members dominate it: the chance that all go, per member."""
     others = np.arange(1, removals)
     worth = np.zeros(members + 1)
     worth[1 : removals + 1] = np.cumprod([1.0, *(removals - others) / (members - others)])
@@ -100,7 +100,7 @@ def _worth(members: int, removals: int) -> Floats:
 
 
 def _cut(covers: Flags, surplus: int) -> Flags:
-    """Who is left. Of members with the same fitness, the last goes first."""
+    """Which members remain. Of members with the same fitness, the last is removed first."""
     kept, dominators = np.ones(covers.shape[1], dtype=np.bool_), covers.sum(axis=1)
     for removed in range(surplus):
         losses = np.where(kept, 0.0, np.inf)

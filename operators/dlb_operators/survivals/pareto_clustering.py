@@ -77,7 +77,7 @@ class ParetoClustering(LabellingSurvival):
 
 
 def _digests(problem: Any, members: Population) -> list[int]:
-    """Of their plans, where the members are genomes of a line model. Each is decoded only once."""
+    """The digests of the members' plans, each computed once. Without a line model, of genes."""
     if not (
         isinstance(problem, LineProblem) and len(members) and members[0].X.size == problem.n_var
     ):

@@ -6,5 +6,5 @@ from dlb_operators.survivals.base import RankingSurvival
 class RankCrowding(RankingSurvival):
     """Keeps the best by Pareto rank, then crowding distance. Deb et al. (2002).
 
-    Unlike pymoo's, it ranks invalid members too, and finds no extremes in a constant objective.
+    Unlike pymoo's, it ranks invalid members too, and a constant objective adds no distance.
     """

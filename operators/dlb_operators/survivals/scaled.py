@@ -1,4 +1,4 @@
-"""Running a survival that minds the objectives' scales on normalised ones."""
+"""Survivals that are sensitive to the objectives' scales, and so run on normalised objectives."""
 
 import warnings
 from typing import Any
@@ -20,9 +20,9 @@ from dlb_plugins.toolkit import (
 
 
 class ScaledSurvival(LabellingSurvival):
-    """Invalid members fill up only the places that `choose` leaves, the least violating first.
+    """`choose` picks among the valid members. Invalid ones fill the rest, least violation first.
 
-    Priorities order all plans, and so leave nothing to choose.
+    Lexicographic objectives already order all plans, so `choose` is then not called.
     """
 
     def choose(
@@ -41,7 +41,7 @@ class ScaledSurvival(LabellingSurvival):
         places
             How many of them survive.
         rng
-            The source of chance.
+            The random generator.
 
         Returns
         -------
@@ -72,7 +72,7 @@ class ScaledSurvival(LabellingSurvival):
 def run_on_stand_ins(
     survival: Survival, problem: Any, points: Floats, places: int, rng: np.random.Generator
 ) -> tuple[Indices, Population]:
-    """The rows that a pymoo survival keeps of these points, and the stand-ins that it labelled."""
+    """Run a pymoo survival on temporary members with these points: the rows kept, and them."""
     stand_ins = population_of(np.arange(len(points), dtype=np.int32)[:, None])
     set_scores(stand_ins, points, np.zeros(len(points)), constrained=False)
     with warnings.catch_warnings():  # pymoo's normalisation switches all warnings off for good

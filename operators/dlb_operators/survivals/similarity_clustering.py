@@ -23,7 +23,7 @@ class SimilarityClustering(LabellingSurvival):
     """A child replaces its parent if it is better; then similar plans are labelled as clusters.
 
     Zhao et al. (2024), sections 3.2 and 3.3. Clusters form around medoids, and their best member is
-    their centre. A child with no `parent` on record challenges the most similar member.
+    their centre. A child with no recorded `parent` competes with the most similar member.
 
     Parameters
     ----------
@@ -59,7 +59,7 @@ class SimilarityClustering(LabellingSurvival):
 
 
 def _challenge(problem: LineProblem, pop: Population, is_new: Flags, place: Indices) -> Indices:
-    """Who holds each incumbent's seat after the children have challenged them."""
+    """For each old member, the best of it and of the children that compete with it."""
     incumbents, children = np.flatnonzero(~is_new), np.flatnonzero(is_new)
     if not len(incumbents) or not len(children):
         return incumbents

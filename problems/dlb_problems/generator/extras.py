@@ -6,7 +6,7 @@ import numpy as np
 
 from dlb_plugins import InputError
 from dlb_plugins.toolkit import check_choice
-from dlb_problems.generator import numbers
+from dlb_problems.generator import values
 from dlb_problems.generator.structures import FASTENERS, Document
 
 _PLAIN_LINES = ("straight", "u-shaped")
@@ -20,7 +20,7 @@ MODELS_BY_FIELD = {
 }
 SHARE_HINDERED = 0.25
 SHARE_WITH_A_RULE = 0.07  # for each kind; more leave little to optimise
-SAFETY_FACTOR = 1.3  # above that of the generated lines' confidence
+SAFETY_FACTOR = 1.3  # deviations added to a time: more than a confidence of 0.9 needs (1.28)
 
 Placed = tuple[Document, Document, int]
 """A product, one of its tasks, and that task's station."""
@@ -37,13 +37,13 @@ def check_fields(problem: str, fields: Collection[str]) -> None:
 def add_fields(
     document: Document, fields: Collection[str], rng: np.random.Generator
 ) -> list[Placed]:
-    """Rules and the number of stations are drawn from one valid line, which is returned."""
+    """Fill the fields so that one random plan stays valid, and return that plan."""
     products = document["products"]
     for product in products if "hindered_by" in fields else ():
         _add_hindrances(product["tasks"], rng)
     if not set(fields).isdisjoint(_OF_PROFIT):
         _add_profit(document, fields, rng)
-    setup = numbers.LONGEST_SETUP if "setups" in document else 0
+    setup = values.LONGEST_SETUP if "setups" in document else 0
     line = _one_valid_line(products, document["line"]["cycle_time"], setup, rng)
     for rule in filter(fields.__contains__, _RULES):
         for k in rng.permutation(len(line))[: max(round(SHARE_WITH_A_RULE * len(line)), 1)]:
@@ -70,13 +70,13 @@ def _add_profit(document: Document, fields: Collection[str], rng: np.random.Gene
     if "station_cost_rate" in fields:
         document["line"]["station_cost_rate"] = 0.5
     for product in document["products"]:
-        numbers.add_values(product, rng)
+        values.add_values(product, rng)
         for task in product["tasks"]:
-            task["cost"] = numbers.draw(rng, 5, 35)
+            task["cost"] = values.draw(rng, 5, 35)
             if "carbon_saved" in fields and not task.get("name", "").startswith(FASTENERS):
-                task["carbon_saved"] = numbers.draw(rng, 0, 30)
+                task["carbon_saved"] = values.draw(rng, 0, 30)
             if "carbon_emitted" in fields:
-                task["carbon_emitted"] = numbers.draw(rng, 0.5, 8)
+                task["carbon_emitted"] = values.draw(rng, 0.5, 8)
 
 
 def _one_valid_line(
@@ -84,7 +84,7 @@ def _one_valid_line(
 ) -> list[Placed]:
     line, station, load = [], 1, 0.0
     for product in products:
-        for task in numbers.one_full_plan(product, rng):
+        for task in values.one_full_plan(product, rng):
             longest = task["time"] + setup + SAFETY_FACTOR * task["sd"]
             longest += sum(task.get("hindered_by", {}).values())
             if load and load + longest > cycle_time:

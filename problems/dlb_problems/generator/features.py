@@ -16,12 +16,12 @@ from dlb_problems.features.lanes import Cobots, MultiManned, TwoSided
 from dlb_problems.features.mixed_model import MixedModel
 from dlb_problems.features.scopes import Complete, Partial, Selective
 from dlb_problems.features.setups import BackwardSetups, Setups
-from dlb_problems.generator import extras, numbers
+from dlb_problems.generator import extras, values
 from dlb_problems.generator.extras import Placed
 from dlb_problems.generator.structures import Document
 
 MODELS = ("straight", "u-shaped", "u-stability", "two-sided")
-"""Those whose times are plain numbers, which a feature can then vary."""
+"""The models whose times are plain numbers, which a feature can then vary."""
 _LANES = (TwoSided, MultiManned, Cobots)
 _SETUPS = (Setups, BackwardSetups)
 # A time differs by one thing only: the first of these that the line has.
@@ -49,7 +49,7 @@ def made_features(problem: str, specs: Sequence[str]) -> list[Feature]:
 def add_features(
     document: Document, features: Sequence[Feature], fields: Sequence[str], rng: np.random.Generator
 ) -> None:
-    """Also adds `fields`. All numbers leave one line valid, so that a plan exists."""
+    """Fill the features' fields, and `fields` too. One plan stays valid with all the numbers."""
     by_class = {type(each): each for each in features}
     tasks = [task for product in document["products"] for task in product["tasks"]]
     if getattr(by_class.get(DuplicateStations), "most", 1) > 1:
@@ -58,7 +58,7 @@ def add_features(
     if by_class.keys() & _LANES:
         document["line"].pop("confidence", None)  # lanes take fixed times
     if TwoSided in by_class:
-        numbers.add_flanks({"tasks": tasks}, rng)
+        values.add_flanks({"tasks": tasks}, rng)
     if Cobots in by_class:
         _add_cobot_times(tasks, rng)
     if by_class.keys() & _SETUPS:
@@ -80,13 +80,13 @@ def _add_cobot_times(tasks: list[Document], rng: np.random.Generator) -> None:
 
 
 def _add_setups(document: Document, has_backward: bool, rng: np.random.Generator) -> None:
-    setups = document["setups"] = numbers.draw_setups(document["products"], rng, robotic=False)
+    setups = document["setups"] = values.draw_setups(document["products"], rng, robotic=False)
     if has_backward:
         # A station's last task mostly follows its first, so the way back is the reversed pair.
         pairs = {(each["from"], each["to"]): each for each in setups}
         for target, source in list(pairs):
             setup = pairs.setdefault((source, target), {"from": source, "to": target, "time": 0})
-            setup["backward_time"] = int(rng.integers(1, numbers.LONGEST_SETUP + 1))
+            setup["backward_time"] = int(rng.integers(1, values.LONGEST_SETUP + 1))
         document["setups"] = list(pairs.values())
 
 
@@ -109,7 +109,7 @@ def _add_names(
     names = [f"{feature.varies_by} {k + 1}" for k in range(count)]
     if isinstance(feature, Workers):
         document["workers"] = [
-            {"name": each, "cost": numbers.draw(rng, 10, 30, 0)} for each in names
+            {"name": each, "cost": values.draw(rng, 10, 30, 0)} for each in names
         ]
     else:
         document["robots"] = names
@@ -123,7 +123,7 @@ def _vary_times(
     line: list[Placed],
     rng: np.random.Generator,
 ) -> None:
-    """Whoever has a task on the valid line can do it, and is no slower than its plain time."""
+    """In the valid plan, each task's worker or robot can do it, in at most its original time."""
     if len(tasks) * len(names) > MOST_TIMES:
         raise InputError(
             f"{len(tasks)} tasks with {len(names)} times each are too many. Ask for fewer tasks"

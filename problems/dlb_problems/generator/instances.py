@@ -7,11 +7,15 @@ import numpy as np
 
 from dlb_plugins import InputError, Instance, build_problem
 from dlb_plugins.toolkit import check_choice, check_count
-from dlb_problems.generator import extras, numbers, structures
+from dlb_problems.generator import extras, structures, values
 from dlb_problems.generator.features import add_features, made_features
 from dlb_problems.generator.structures import Document
 
-STRUCTURES = ("precedence", "interference", "and-or")
+STRUCTURES = {
+    "precedence": structures.precedence_diagram,
+    "interference": structures.interference,
+    "and-or": structures.and_or_graph,
+}
 USUAL_STRUCTURE = {
     "straight": "precedence",
     "u-shaped": "precedence",
@@ -72,20 +76,16 @@ def generate(
     if check_count("products", products, most=MOST_DISTINCT_STATIONS) > tasks:
         raise InputError(f"{products} products need at least {products} tasks")
     rng = np.random.default_rng(check_count("seed", seed, least=0))
-    draw = {
-        "precedence": structures.precedence_diagram,
-        "interference": structures.interference,
-        "and-or": structures.and_or_graph,
-    }[structure]
+    draw = STRUCTURES[structure]
     drawn = [
         {"name": f"product {k + 1}", **draw(tasks // products + (k < tasks % products), rng)}
         for k in range(products)
     ]
     for product in drawn:
-        numbers.add_times(product, rng)
+        values.add_times(product, rng)
     name = f"{problem}-{tasks}-seed-{seed}"
     source = f"Synthetic: generated with {structure} structure and seed {seed}."
-    document = {"name": name, "source": source, **equip(problem, drawn, rng)}
+    document = {"name": name, "source": source, **_for_model(problem, drawn, rng)}
     if fields or made:
         add_features(document, made, fields, rng)
     instance = Instance.from_dict(document | ({"features": specs} if specs else {}), name)
@@ -94,50 +94,50 @@ def generate(
     return instance
 
 
-def equip(problem: str, products: list[Document], rng: np.random.Generator) -> Document:
-    """Give timed products the numbers of a model, and a line whose limits bind."""
-    full_plans = [numbers.one_full_plan(product, rng) for product in products]
+def _for_model(problem: str, products: list[Document], rng: np.random.Generator) -> Document:
+    """Add the fields that the model needs, and a line whose limits restrict the plans."""
+    full_plans = [values.one_full_plan(product, rng) for product in products]
     work = sum(task["time"] for plan in full_plans for task in plan)
     document: Document = {"problem": problem, "products": products}
     line = document["line"] = {"cycle_time": CYCLE_TIME}
     for product in products:
         if problem in ("straight", "u-shaped"):
-            numbers.add_requirements(product, rng)
+            values.add_requirements(product, rng)
         elif problem == "two-sided":
-            numbers.add_flanks(product, rng)
+            values.add_flanks(product, rng)
         elif problem != "u-stability":
-            numbers.add_values(product, rng)
+            values.add_values(product, rng)
 
     if problem.startswith("u-"):
         line["confidence"] = 0.9
     elif problem == "robotic":
         for product in products:
-            numbers.add_robots(product, rng)
+            values.add_robots(product, rng)
         line |= {"station_cost": 1.5, "station_energy": 2.5}
         line["max_failure_cost"] = _binding_failure_cost(full_plans)
-        document["robots"] = list(numbers.ROBOTS)
-        document["setups"] = numbers.draw_setups(products, rng, robotic=True)
+        document["robots"] = list(values.ROBOTS)
+        document["setups"] = values.draw_setups(products, rng, robotic=True)
     elif problem == "hazard-profit":
         n_stations = min(
             max(math.ceil(work / CYCLE_TIME), len(products), 2), MOST_DISTINCT_STATIONS
         )
         for product in products:
-            numbers.add_stations(product, rng, n_stations)
+            values.add_stations(product, rng, n_stations)
         line["stations"] = n_stations
         line["cycle_time"] = max(math.ceil(0.8 * work / n_stations), 25)
-        line["station_cost"] = [numbers.draw(rng, 10, 30, 0) for _ in range(n_stations)]
-        document["setups"] = numbers.draw_setups(products, rng, robotic=False)
+        line["station_cost"] = [values.draw(rng, 10, 30, 0) for _ in range(n_stations)]
+        document["setups"] = values.draw_setups(products, rng, robotic=False)
     elif problem == "parallel":
         n_stations = min(max(round(work / 100), 3), MOST_DISTINCT_STATIONS)
         for product in products:
-            numbers.add_skills(product, rng)
+            values.add_skills(product, rng)
         document["line"] = {"stations": n_stations}
-        document["workers"] = numbers.draw_workers(rng, n_stations)
+        document["workers"] = values.draw_workers(rng, n_stations)
     return document
 
 
 def _binding_failure_cost(full_plans: Sequence[list[Document]]) -> int:
-    """Less than a full plan risks, and more than the first task of each product can."""
+    """A limit that forbids a full disassembly, but allows the first task of each product."""
 
     def risk(task: Document) -> float:
         return float(task["failure"]["arm"] * task["cost_rate"]["arm"] * task["time"]["arm"])

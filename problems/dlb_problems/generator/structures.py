@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from dlb_plugins import InputError
 from dlb_plugins.toolkit import DIRECTIONS
 
 Document = dict[str, Any]
 FASTENERS = ("screw", "bolt", "clip", "nut")
 COVERS = ("cover", "housing", "bracket", "panel", "frame")
 COMPONENTS = ("board", "motor", "gear", "cable", "shaft", "sensor", "bearing", "spring", "switch")
-MOST_ATTEMPTS = 20_000
+SPLITS_PER_TASK = 0.45
+"""The share of an AND/OR graph's tasks that one full disassembly needs."""
 
 
 @dataclass
 class _Part:
     name: str
     under: list[int]
-    """The parts that must go before it."""
+    """The parts that must be removed before it."""
     direction: int
     holders: dict[int, int] = field(default_factory=dict)
 
@@ -67,7 +67,7 @@ def precedence_diagram(n_tasks: int, rng: np.random.Generator) -> Document:
 
 
 def interference(n_tasks: int, rng: np.random.Generator) -> Document:
-    """An assembly tree in which many parts have a second way out, past other parts."""
+    """An assembly tree in which many parts can also be removed in a second direction."""
     tasks = []
     for k, part in enumerate(_assembly_tree(n_tasks, rng)):
         blocked_by = {DIRECTIONS[part.direction]: _ids(part.under)}
@@ -83,23 +83,17 @@ def interference(n_tasks: int, rng: np.random.Generator) -> Document:
     return {"tasks": tasks}
 
 
-def and_or_graph(n_tasks: int, rng: np.random.Generator, n_parts: int | None = None) -> Document:
-    """A tree of splits, with other ways through shared subassemblies. Parts have no values yet."""
-    for _ in range(MOST_ATTEMPTS):
-        share = 0.45 if n_parts is None else rng.uniform(0.25, 0.8)
-        splits = _splits(n_tasks, min(max(round(share * n_tasks), 2), n_tasks) + 1, rng)
-        parts = sorted(
-            {part for split in splits for part in split}, key=lambda p: (-p.bit_count(), p)
-        )
-        if n_parts in (None, len(parts)):
-            names = {part: f"s{k + 1}" for k, part in enumerate(parts)}
-            splits.sort(key=lambda split: (-split[0].bit_count(), split[0]))
-            tasks = [
-                {"id": str(k + 1), "splits": names[whole], "into": [names[first], names[second]]}
-                for k, (whole, first, second) in enumerate(splits)
-            ]
-            return {"tasks": tasks}
-    raise InputError(f"found no AND/OR graph of {n_tasks} tasks and {n_parts} subassemblies")
+def and_or_graph(n_tasks: int, rng: np.random.Generator) -> Document:
+    """A tree of splits, with alternatives that share subassemblies. Parts have no values yet."""
+    splits = _splits(n_tasks, min(max(round(SPLITS_PER_TASK * n_tasks), 2), n_tasks) + 1, rng)
+    parts = sorted({part for split in splits for part in split}, key=lambda p: (-p.bit_count(), p))
+    names = {part: f"s{k + 1}" for k, part in enumerate(parts)}
+    splits.sort(key=lambda split: (-split[0].bit_count(), split[0]))
+    tasks = [
+        {"id": str(k + 1), "splits": names[whole], "into": [names[first], names[second]]}
+        for k, (whole, first, second) in enumerate(splits)
+    ]
+    return {"tasks": tasks}
 
 
 def _splits(

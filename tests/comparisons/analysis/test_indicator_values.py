@@ -16,7 +16,7 @@ import dlb_plugins as dlb
 from dlb_comparisons import Case, Study
 from dlb_comparisons.analysis.cautions import cautions
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.indicator_values import Measured, measure
+from dlb_comparisons.analysis.indicator_values import CaseRuns, measure
 from dlb_comparisons.analysis.targets import successes
 from dlb_comparisons.analysis.verdict import verdict
 from dlb_comparisons.running.store import Run
@@ -36,7 +36,7 @@ def run(*front, **fields):
 def measured(objectives, runs, reference=None, lexicographic=False, label="case", **settings):
     objectives = tuple(dlb.Objective(name, name == "profit") for name in objectives)
     case = Case(label, INSTANCE, **settings)
-    unmeasured = Measured(case, objectives, lexicographic, runs, len(runs), reference)
+    unmeasured = CaseRuns(case, objectives, lexicographic, runs, len(runs), reference)
     return measure(unmeasured, LABELS[: len(runs)], INDICATORS)
 
 
@@ -159,7 +159,7 @@ def test_a_target_is_timed_at_the_first_moment_that_reaches_it():
     case = measured(["profit"], [[run([9]), run([6])]], target=7)
     moments = [(10, 0.1, []), (20, 0.2, [[5]]), (30, 0.3, [[7]]), (40, 0.4, [[9]])]
     found = successes(findings_of(case, history=lambda _: moments), case)
-    assert found.arrivals == [[(30, 0.3), None]]
+    assert found.times == [[(30, 0.3), None]]
 
 
 LOW, HIGH = list(range(1, 9)), list(range(11, 19))
@@ -168,7 +168,10 @@ LOW, HIGH = list(range(1, 9)), list(range(11, 19))
 @pytest.mark.parametrize(
     ("instances", "said"),
     [
-        ([[LOW, HIGH]], ["pimbo wins", "100% of the time", "19.44% against 75.00%", "nothing of"]),
+        (
+            [[LOW, HIGH]],
+            ["pimbo wins", "100% of the time", "19.44% against 75.00%", "nothing of"],
+        ),
         (
             [[[1, 3, 5, 7, 9], [2, 4, 6, 8, 10]]],
             ["No clear winner", "not show that they are equal"],

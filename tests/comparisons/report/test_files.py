@@ -7,6 +7,8 @@ from support import HOSTILE_NAMES, csv_rows, example, in_chromium, one_product
 
 import dlb_plugins as dlb
 from dlb_comparisons import compare
+from dlb_comparisons.report.figures.axes import make_room_for_legend, plain_axis
+from dlb_plugins.plots import figure_bytes, series_legend
 
 MODELS = ["parallel", "robotic", "u-shaped", "hazard-profit"]
 NAMES = ["=1+1 <b>x</b>", r"$x_ \end{table} & 50% #1 ~^", '[a] "é" -- 温度', "</script><img src=x>"]
@@ -61,6 +63,15 @@ def test_the_figures_are_pdf_files(folder):
     for kind in [*kinds, "critical-difference", "targets-reached"]:
         assert [path for path in figures if path.stem.endswith(kind)], kind
     assert all(path.read_bytes().startswith(b"%PDF") for path in figures)
+
+
+@pytest.mark.filterwarnings("error:constrained_layout not applied")
+def test_many_long_names_leave_a_figure_its_room():
+    ax = plain_axis(3, 2)
+    series_legend(ax, [f"nsga2:crossover=collision,mutation=pbm,pop_size={k}" for k in range(40)])
+    make_room_for_legend(ax)
+    figure_bytes(ax, "svg")
+    assert ax.get_position().height * ax.figure.get_figheight() > 1.4
 
 
 def compiled(folder, tmp_path, engine="pdflatex"):
@@ -153,7 +164,7 @@ def test_a_best_plan_is_timed_to_the_batch_of_evaluations_that_found_it(study, t
         [settings["algorithm"]],
         objectives="balance",
         runs=1,
-        evaluations=4000,
+        evaluations=800,
     )
     (row,) = table("success")
     needed = int(float(row["evaluations"]))

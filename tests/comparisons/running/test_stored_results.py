@@ -4,7 +4,7 @@ import pytest
 from support import one_product
 
 from dlb_comparisons import stored_results
-from dlb_plugins import plots
+from dlb_plugins import Notice, plots
 
 
 @pytest.mark.parametrize("has_identities", [True, False])
@@ -27,3 +27,12 @@ def test_a_run_from_before_an_edit_does_not_get_the_edited_model(study, tmp_path
     found = {each.plans[0].stations[0].load: each for each in stored_results(tmp_path / "out")}
     assert found[4].model is None
     assert found[5].model.instance.products[0].tasks[0].time == 5
+
+
+@pytest.mark.parametrize("kept_bytes", [0, 5, -10])
+def test_a_damaged_run_is_named_and_the_others_are_read(study, tmp_path, kept_bytes):
+    study([one_product([{"time": 4}])], ["random-search"], runs=3)
+    damaged = min(tmp_path.glob("out/runs/*"))
+    damaged.write_bytes(damaged.read_bytes()[:kept_bytes])
+    with pytest.warns(Notice, match=f"{damaged.name}: is damaged"):
+        assert len(list(stored_results(tmp_path / "out"))) == 2

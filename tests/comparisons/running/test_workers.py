@@ -9,12 +9,13 @@ import time
 from types import SimpleNamespace
 
 import pytest
-from support import DLB, EXAMPLES, csv_rows, in_a_new_process
+from support import EXAMPLES, csv_rows, in_a_new_process
 
 import dlb_plugins as dlb
 from dlb_algorithms import PIMBO
 from dlb_comparisons import compare, stored_results
 from dlb_comparisons.running import watchdog
+from dlb_comparisons.running.processes import _how_it_ended
 from dlb_operators import PBM
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -25,7 +26,7 @@ PLUGINS = """
 
     class Slow(NSGA2):
         def _initialize_infill(self):
-            time.sleep(0.15)
+            time.sleep(0.08)
             return super()._initialize_infill()
 
     class Moody(NSGA2):
@@ -42,18 +43,15 @@ PLUGINS = """
             return super()._initialize_infill()
 """
 SLOW_STUDY = [
-    "compare",
-    "pen-lamp",
-    "--algorithm",
-    "slow",
-    "--algorithm",
-    "pimbo",
-    "--runs",
-    "12",
-    "--evaluations",
-    "300",
-    "--reference",
-    "none",
+    *("compare", "pen-lamp", "--algorithm", "slow", "--algorithm", "pimbo"),
+    *("--runs", "12", "--evaluations", "150", "--reference", "none"),
+]
+# `dlb` in a new process. Like the fixture `no_figures`, it draws nothing.
+DLB = [
+    sys.executable,
+    "-c",
+    "from dlb_comparisons.report import files; files.pictures_of = lambda *_: [];"
+    "from dlb_plugins.cli.main import main; main()",
 ]
 
 
@@ -87,14 +85,14 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
-def test_a_study_killed_and_resumed_with_two_jobs_equals_one_left_alone(left_alone, tmp_path):
+def test_a_killed_study_resumes_to_the_same_rows(left_alone, dlb_command, tmp_path):
     out = tmp_path / "killed"
     with subprocess.Popen([*DLB, *SLOW_STUDY, "--jobs", "2", "--out", out]) as study:
         wait_until(lambda: len(stored(out)) >= 6)
         study.kill()
     before = {path: path.stat().st_mtime_ns for path in stored(out)}
     assert len(before) < 24
-    assert in_a_new_process(*SLOW_STUDY, "--jobs", 2, "--out", out).returncode == 0
+    assert dlb_command(*SLOW_STUDY, "--jobs", 2, "--out", out).status == 0
     assert csv_rows(out / "runs.csv") == left_alone
     assert before == {path: path.stat().st_mtime_ns for path in before}
 
@@ -110,38 +108,26 @@ def test_two_commands_on_one_folder_take_turns(left_alone, tmp_path):
 @pytest.fixture
 def cluster(tmp_path):
     """Starts a scheduler on the loopback address, and gives a function that adds a worker."""
-    pytest.importorskip("distributed")
+    distributed = pytest.importorskip("distributed")
+    scheduler = distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", scheduler_port=0, dashboard_address="127.0.0.1:0"
+    )
     started = []
 
-    def start(*arguments, **environment):
-        command = [
-            sys.executable,
-            "-m",
-            "dask",
-            *arguments,
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
+    def add_worker(**environment):
+        command = [sys.executable, "-m", "dask", "worker", scheduler.scheduler_address]
+        command += ["--nthreads", "1", "--no-nanny", "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0"]
         quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path, "start_new_session": True}
         started.append(subprocess.Popen(command, env=os.environ | environment, **quiet))
         return started[-1]
 
-    start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
-    wait_until(
-        lambda: (
-            (tmp_path / "scheduler.json").exists()
-            and "}" in (tmp_path / "scheduler.json").read_text()
-        )
-    )
-    address = (tmp_path / "scheduler.json").read_text().split('"address": "')[1].split('"')[0]
-    yield address, lambda **environment: start("worker", address, "--nthreads", "1", **environment)
-    for process in started:
-        if process.poll() is None:
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+    with scheduler:
+        yield scheduler.scheduler_address, add_worker
+        for process in started:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_rows(left_alone, cluster, tmp_path):
@@ -207,6 +193,11 @@ def test_a_failed_run_is_recorded_and_the_rest_go_on(plugged, tmp_path, dlb_comm
     assert "not today" in (tmp_path / "out/report.html").read_text()
 
 
+@pytest.mark.skipif(not hasattr(signal, "SIGRTMIN"), reason="needs real-time signals")
+def test_a_signal_without_a_name_is_given_by_its_number():
+    assert _how_it_ended(-signal.SIGRTMIN - 1) == f"was killed by signal {signal.SIGRTMIN + 1}"
+
+
 def test_objects_and_classes_from_a_script_reach_the_workers(tmp_path):
     class Twice(PBM):
         def mutate(self, problem, genomes, rng):
@@ -238,7 +229,9 @@ def test_a_scripts_objectives_and_constraints_reach_the_workers(tmp_path):
     script = """
         import dlb_plugins as dlb
         from dlb_comparisons import compare
+        from dlb_comparisons.report import files
 
+        files.pictures_of = lambda *_: []
         MOST = 2
 
         @dlb.objective()
@@ -289,7 +282,7 @@ def hanging(saved, tmp_path):
 def test_a_run_far_past_its_seconds_is_ended_and_the_rest_go_on(
     hanging, dlb_command, monkeypatch, tmp_path
 ):
-    monkeypatch.setattr("dlb_comparisons.running.jobs.SPARE_SECONDS", 5)
+    monkeypatch.setattr("dlb_comparisons.running.jobs.SPARE_SECONDS", 3)
     flags = ["--algorithm", "random-search", "--seconds", 0.05, "--jobs", 1]
     ran = dlb_command("compare", *ONE_RUN, *hanging[0], *flags, "--out", tmp_path / "out")
     hung, sound = csv_rows(tmp_path / "out/runs.csv")

@@ -2,6 +2,7 @@ import pytest
 
 from dlb_comparisons import read_study
 from dlb_comparisons.settings.labels import labelled
+from dlb_comparisons.settings.page import Page
 from dlb_plugins import InputError
 
 
@@ -52,7 +53,7 @@ def test_a_wrong_entry_is_refused(study, algorithms, message):
 def test_the_page_has_columns_and_a_width(saved):
     text = 'instances = ["pen-lamp"]\nalgorithms = ["nsga2"]\npage = '
     study = read_study(saved("s.toml", text + '{ columns = 2, width = "127mm" }'))
-    assert (study.page_columns, study.page_width) == (2, 5)
+    assert Page.of(study.page) == (2, 5)
     for wrong in ("{ columns = 3 }", "{ width = 170 }", '{ width = "17mm" }', "{ wide = 1 }", "2"):
         with pytest.raises(InputError, match="page"):
             read_study(saved("s.toml", text + wrong))

@@ -77,7 +77,7 @@ def test_a_published_table_stands_beside_ours_with_no_test(study, table, saved, 
         ("name,run,profit\n", "row 1: has no column 'instance'"),
         ("instance,run,profit,profit\n", "row 1: has the column 'profit' twice"),
         ("instance,profit\nparallel,1\nparallel,2\n", "row 3: is a second row of parallel"),
-        ("instance,gain\nparallel,1\n", "row 2: has no column that we can compare"),
+        ("instance,gain\nparallel,1\n", "row 2: has no column to compare"),
     ],
 )
 def test_a_malformed_file_is_refused_before_any_run(study, saved, tmp_path, text, said):

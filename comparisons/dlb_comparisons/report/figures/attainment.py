@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.indicator_values import Measured
-from dlb_comparisons.report.figures.axes import legend_height, plain_axis, wrapped
+from dlb_comparisons.analysis.indicator_values import CaseRuns
+from dlb_comparisons.report.figures.axes import plain_axis, wrapped
 from dlb_comparisons.running.store import Run
 from dlb_plugins.plots import literal, series_legend, series_style
 from dlb_plugins.toolkit import Floats, objective_label
@@ -27,9 +27,9 @@ MARGIN = 0.05
 """Around the runs' plans, as a share of their range."""
 
 
-def surfaces(findings: Findings, case: Measured, width: float) -> Axes:
-    """What half of each algorithm's runs attain, in a band from what any does to what all do."""
-    ax = plain_axis(width, 0.7 * width + legend_height(findings.headings, width))
+def surfaces(findings: Findings, case: CaseRuns, width: float) -> Axes:
+    """Each algorithm's median attainment surface, in a band from its best to its worst one."""
+    ax = plain_axis(width, 0.7 * width)
     low, high = _corners(case)
     for k, runs in enumerate(case.runs):
         if not runs:
@@ -46,7 +46,7 @@ def surfaces(findings: Findings, case: Measured, width: float) -> Axes:
     return ax
 
 
-def differences(findings: Findings, case: Measured, width: float) -> Axes:
+def differences(findings: Findings, case: CaseRuns, width: float) -> Axes:
     """A panel for each rival: where the first algorithm's runs attain a point more often."""
     rivals = [k for k in findings.mean_ranks if k][:MOST_RIVALS]
     across = max(min(len(rivals), PANELS_IN_A_ROW), 2)
@@ -71,8 +71,8 @@ def differences(findings: Findings, case: Measured, width: float) -> Axes:
     return panels[0]
 
 
-def attainment_differences(case: Measured, own: Sequence[Run], rival: Sequence[Run]) -> Floats:
-    """Rows of two corners, as scores, and the share of runs by which `own` attains more between.
+def attainment_differences(case: CaseRuns, own: Sequence[Run], rival: Sequence[Run]) -> Floats:
+    """A row for each rectangle: two corners, and by what share of runs `own` attains it more often.
 
     Only as many runs as both have are used, since moocore takes their numbers to be equal.
     """
@@ -81,15 +81,15 @@ def attainment_differences(case: Measured, own: Sequence[Run], rival: Sequence[R
     return np.asarray(moocore.eafdiff(*both, rectangles=True) / [1, 1, 1, 1, n_runs])
 
 
-def _corners(case: Measured) -> tuple[Floats, Floats]:
+def _corners(case: CaseRuns) -> tuple[Floats, Floats]:
     """The least and the greatest scores that a figure shows."""
     assert case.yardstick is not None
     ideal, span = case.yardstick.ideal, case.yardstick.span
     return ideal - MARGIN * span, ideal + (1 + MARGIN) * span
 
 
-def _numbered(case: Measured, runs: Sequence[Run], high: Floats) -> Floats:
-    """Each plan's scores and its run's number. So that all runs count, each has the far corner."""
+def _numbered(case: CaseRuns, runs: Sequence[Run], high: Floats) -> Floats:
+    """Each plan's scores and its run's number. Each run also gets `high`, so none is empty."""
     fronts = (np.vstack([case.scores(run.front), high]) for run in runs)
     return np.vstack([np.insert(front, 2, k, axis=1) for k, front in enumerate(fronts, start=1)])
 
@@ -100,7 +100,7 @@ def _staircase(points: Floats, high: Floats) -> Floats:
     return np.column_stack([[*x.repeat(2), high[0]], [high[1], *y.repeat(2)]])
 
 
-def _frame(ax: Axes, case: Measured, low: Floats, high: Floats) -> None:
+def _frame(ax: Axes, case: CaseRuns, low: Floats, high: Floats) -> None:
     limits = np.sort(np.array([low, high]) * case.signs, axis=0).T
     x, y = (literal(objective_label(each.name, each.maximise)) for each in case.objectives)
     ax.set(xlim=limits[0], ylim=limits[1], xlabel=x, ylabel=y)

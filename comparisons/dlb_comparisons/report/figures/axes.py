@@ -9,7 +9,7 @@ from dlb_plugins.plots import literal, new_axis
 
 LINE_HEIGHT = 0.15
 """Of a line of text, in inches."""
-LETTERS_AN_INCH = 15
+LETTERS_PER_INCH = 15
 
 
 def plain_axis(width: float, height: float) -> Axes:
@@ -18,14 +18,18 @@ def plain_axis(width: float, height: float) -> Axes:
     return ax
 
 
-def legend_height(labels: list[str], width: float) -> float:
-    """About the inches that a `series_legend` takes, by which its figure is made taller."""
-    return LINE_HEIGHT * len(labels) * (max(map(len, labels)) + 8) / (LETTERS_AN_INCH * width) + 0.1
+def make_room_for_legend(ax: Axes) -> None:
+    """Make the figure taller by its legend, so that long names do not squeeze the plot."""
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    legends = filter(None, (each.get_legend() for each in figure.axes))
+    pixels = sum(legend.get_window_extent().height for legend in legends)
+    figure.set_figheight(figure.get_figheight() + pixels / figure.dpi)
 
 
 def wrapped(label: str, inches: float) -> str:
-    """On several lines where it is wider than that."""
-    return literal(label, width=max(int(inches * LETTERS_AN_INCH), 1))
+    """The label, broken into lines that are at most that wide."""
+    return literal(label, width=max(int(inches * LETTERS_PER_INCH), 1))
 
 
 def show_indicator(findings: Findings, name: str, axis: Axis, prefix: str = "") -> None:

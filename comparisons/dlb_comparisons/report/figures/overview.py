@@ -11,13 +11,7 @@ from dlb_comparisons.analysis.effects import Effects
 from dlb_comparisons.analysis.findings import Findings
 from dlb_comparisons.analysis.significance import ALPHA
 from dlb_comparisons.analysis.targets import Successes
-from dlb_comparisons.report.figures.axes import (
-    LINE_HEIGHT,
-    legend_height,
-    plain_axis,
-    show_indicator,
-    wrapped,
-)
+from dlb_comparisons.report.figures.axes import LINE_HEIGHT, plain_axis, show_indicator, wrapped
 from dlb_plugins.plots import literal, new_axis, series_legend, series_style
 
 
@@ -26,7 +20,7 @@ def targets_reached(findings: Findings, reached: Mapping[str, Successes], width:
     cases, labels = [each.case for each in findings.solved], findings.study.labels
     unit = "seconds" if all(case.evaluations is None for case in cases) else "evaluations"
     needed = [
-        [getattr(at, unit, None) for each in reached.values() for at in each.arrivals[k]]
+        [getattr(at, unit, None) for each in reached.values() for at in each.times[k]]
         for k in range(len(labels))
     ]
     work = [np.sort([each for each in own if each is not None]) for own in needed]
@@ -34,7 +28,7 @@ def targets_reached(findings: Findings, reached: Mapping[str, Successes], width:
     start = min((each for own in work for each in own if each), default=end) / 2
     is_logarithmic = end > 30 * start > 0
     grid = (np.geomspace if is_logarithmic else np.linspace)(start, end, 200)
-    ax = plain_axis(width, 0.6 * width + legend_height(labels, width))
+    ax = plain_axis(width, 0.6 * width)
     for k, (own, every) in enumerate(zip(work, needed, strict=True)):
         shares = np.searchsorted(own, grid, side="right") / len(every)
         ax.step(grid, shares, where="post", **series_style(k), markevery=(7 * k % 40, 40))
@@ -52,17 +46,15 @@ def targets_reached(findings: Findings, reached: Mapping[str, Successes], width:
 def critical_difference(findings: Findings, width: float) -> Axes:
     """Demšar's diagram: a bar joins algorithms whose mean ranks do not differ significantly."""
     ranking, n = findings.ranking, len(findings.ranked)
-    order, distance = (
-        np.argsort(ranking.mean_ranks, kind="stable"),
-        ranking.critical_difference or 0,
-    )
+    order = np.argsort(ranking.mean_ranks, kind="stable")
+    distance = ranking.critical_difference or 0
     ranks = ranking.mean_ranks[order]
     labels = [
         wrapped(f"{findings.headings[findings.ranked[k]]} ({rank:.2f})", 0.3 * width)
         for k, rank in zip(order, ranks, strict=True)
     ]
     reach = [int(np.searchsorted(ranks, rank + distance, side="right")) - 1 for rank in ranks]
-    if ranking.p is None or ranking.p >= ALPHA:  # Nemenyi's test only follows Friedman's
+    if ranking.p is None or ranking.p >= ALPHA:  # Nemenyi's test needs a significant Friedman test
         reach = [n - 1] * n
     cliques = [
         (k, end)
@@ -106,7 +98,7 @@ def critical_difference(findings: Findings, width: float) -> Axes:
 
 
 def main_effects(findings: Findings, effects: Effects, width: float) -> Axes:
-    """A stretch of one axis for each setting. The dashed line is the mean of all runs."""
+    """One section of the x axis for each setting. The dashed line is the mean of all runs."""
     ax, start = new_axis((width, 2.4)), 0
     ticks: dict[int, str] = {}
     centres = {}

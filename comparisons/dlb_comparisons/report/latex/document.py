@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 from dlb_comparisons.report.figures.gallery import Picture
 from dlb_comparisons.report.latex.floats import FLOATS_BETWEEN_PAGE_BREAKS, latex_table
 from dlb_comparisons.report.latex.text import UNICODE_MACRO, escaped, foreign_characters, paragraph
-from dlb_comparisons.report.page import COLUMN_GAP, Page
 from dlb_comparisons.report.tables.table import Table
+from dlb_comparisons.settings.page import COLUMN_GAP, Page
 from dlb_plugins.plots import fonts_for
 
+MARGIN = 0.8  # inches
 PREAMBLE = r"""\usepackage{graphicx}
 \raggedbottom\setlength{\emergencystretch}{4em}
 \renewcommand{\topfraction}{.95}\renewcommand{\dbltopfraction}{.95}\renewcommand{\textfraction}{.05}
@@ -37,8 +38,8 @@ def latex_document(
     body = "\n".join(parts)
     return (
         f"\\documentclass[{'twocolumn' if page.columns > 1 else 'onecolumn'}]{{article}}\n"
-        f"\\usepackage[paperwidth={page.width + 4:g}cm,paperheight=29.7cm,margin=2cm,"
-        f"columnsep={COLUMN_GAP}cm]{{geometry}}\n"
+        f"\\usepackage[paperwidth={page.width + 2 * MARGIN:g}in,paperheight=29.7cm,"
+        f"margin={MARGIN}in,columnsep={COLUMN_GAP:g}in]{{geometry}}\n"
         f"{PREAMBLE}{_unicode_setup(foreign_characters(body))}"
         f"\\begin{{document}}\n{body}\\end{{document}}\n"
     )

@@ -11,28 +11,29 @@ from dlb_comparisons.report.latex.text import (
     paragraph,
     width_of,
 )
-from dlb_comparisons.report.page import Page
 from dlb_comparisons.report.tables.table import Cell, Table
+from dlb_comparisons.settings.page import UNITS_PER_INCH, Page
 
 LINES_OF_A_PAGE = 48
 """The lines of a table that fit under its caption in a text height of 20 cm."""
 COLUMN_GAP = 8
 WIDEST_NAME, WIDEST_HEADING, NARROWEST_PROSE = 110, 45, 70
-"""In points. A wider name or heading is broken, and columns of long text share what is left."""
+"""In points. A wider name or heading is wrapped. Columns of long text share the remaining width."""
 BOLD = 1.15
 """How much wider bold text is."""
 FLOATS_BETWEEN_PAGE_BREAKS = 16
-"""LaTeX gives up when too many wait for a place."""
+"""LaTeX stops with an error when too many floats are waiting to be placed."""
 
 
 def latex_table(table: Table, page: Page) -> str:
     """One float, or several where the table is too wide or too long for a page."""
     table = table._replace(rows=[*table.rows, *table.footer])
-    widths = _widths(table, page.text_points)
-    spans = page.columns > 1 and _total(widths) > page.column_points
+    room = page.width * UNITS_PER_INCH["pt"]
+    widths = _widths(table, room)
+    spans = page.columns > 1 and _total(widths) > page.column_width * UNITS_PER_INCH["pt"]
     parts = [
         (columns, rows)
-        for columns in _column_sets(table, widths, page.text_points)
+        for columns in _column_sets(table, widths, room)
         for rows in _row_sets(table, widths, columns)
     ]
     latex = "".join(
@@ -48,7 +49,7 @@ def _total(widths: Iterable[float]) -> float:
 
 
 def _widths(table: Table, room: float) -> list[float]:
-    """In points. Where a table would be too wide, its widest columns of text give way."""
+    """In points. Where a table would be too wide, its widest columns of text are narrowed."""
     widths = [_natural_width(table, k) for k in range(len(table.columns))]
     for flexible in (
         [k for k, column in enumerate(table.columns) if column in table.prose],
@@ -75,7 +76,7 @@ def _natural_width(table: Table, column: int) -> float:
 
 
 def _column_sets(table: Table, widths: Sequence[float], room: float) -> Iterator[list[int]]:
-    """Each begins with the columns that name a row."""
+    """Split the columns into sets that fit. Each set begins with the columns that name a row."""
     keys = list(range(table.n_keys))
     chosen = keys
     for column in range(table.n_keys, len(widths)):

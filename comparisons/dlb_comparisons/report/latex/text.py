@@ -56,12 +56,12 @@ def escaped(text: str) -> str:
 
 
 def paragraph(text: str) -> str:
-    """Escaped, and so that a line may end between the parts of a spec."""
+    """Escaped text in which a line may also end between the parts of a spec."""
     return r"\allowbreak{}".join(map(escaped, re.split(r"(?<=[:,])(?=[a-z])", text)))
 
 
 def foreign_characters(latex: str) -> str:
-    """Those in a piece of our LaTeX that only a Unicode engine prints."""
+    """The characters in a piece of our LaTeX that only LuaLaTeX or XeLaTeX can print."""
     return "".join(re.findall(r"[^\x00-\x7f]", latex))
 
 
@@ -85,7 +85,7 @@ def _in_ascii(character: str) -> str:
 
 
 def width_of(text: str) -> float:
-    """In points, in a table. The estimate is on the wide side, and allows for code points."""
+    """The width in a table, in points. It is a generous estimate, and counts code points too."""
     return FONT_SIZE * sum(
         _WIDTHS.get(each, _OTHER_WIDTH) if _in_ascii(each) else 4.9 for each in text
     )

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from dlb_comparisons.analysis import significance
-from dlb_comparisons.analysis.indicator_values import Measured
+from dlb_comparisons.analysis.indicator_values import CaseRuns
 from dlb_comparisons.indicators import covered_share
 from dlb_comparisons.report.tables.table import (
     OUTCOMES,
@@ -19,13 +19,13 @@ from dlb_comparisons.report.tables.table import (
 )
 
 MOST_ALGORITHMS_FOR_ALL_PAIRS = 12
-"""With more, coverage is only of the first against the others: 66 pairs are many to read."""
+"""These make 66 pairs. With more algorithms, only the first is compared with each other one."""
 
 Coverages = dict[tuple[int, int], tuple[float, float, str]]
 """For algorithms A and B on one instance: C(A, B), C(B, A), and the mark of their difference."""
 
 
-def coverages(case: Measured, test: str) -> Coverages:
+def coverages(case: CaseRuns, test: str) -> Coverages:
     fronts = {
         k: [case.normalised(run.front) for run in runs] for k, runs in enumerate(case.runs) if runs
     }
@@ -41,10 +41,10 @@ def coverages(case: Measured, test: str) -> Coverages:
         ).T
         for a, b in pairs
     ]
-    duels = significance.corrected([significance.contrast(a, b, test, True) for a, b in shares])
+    contrasts = significance.corrected([significance.contrast(a, b, test, True) for a, b in shares])
     return {
-        pair: (float(ab.mean()), float(ba.mean()), duel.mark)
-        for pair, (ab, ba), duel in zip(pairs, shares, duels, strict=True)
+        pair: (float(ab.mean()), float(ba.mean()), contrast.mark)
+        for pair, (ab, ba), contrast in zip(pairs, shares, contrasts, strict=True)
     }
 
 
@@ -64,7 +64,7 @@ def coverage_table(rows: Rows, by_case: dict[str, Coverages]) -> Table:
                 ]
             )
     caption = (
-        "C(A, B) is the share of B's plans that a plan of A equals or beats, on average over runs "
+        "C(A, B) is the share of B's plans that a plan of A weakly dominates, on average over runs "
         f"with the same seed.{rows.means()}"
     ) + marks_in_words(
         {mark for each in by_case.values() for _, _, mark in each.values()},
@@ -72,6 +72,6 @@ def coverage_table(rows: Rows, by_case: dict[str, Coverages]) -> Table:
         "signed-rank test with Holm's correction over an instance's pairs",
     )
     if len(headings) > MOST_ALGORITHMS_FOR_ALL_PAIRS:
-        caption += " With so many algorithms, only the first is set against the others."
+        caption += " With so many algorithms, only the first is compared with the others."
     columns = [rows.key, "A", "B", "C(A, B)", "C(B, A)", "+/≈/−" if rows.is_grouped else "mark"]
     return Table("coverage-pairs", "Coverage, pair by pair", caption, columns, body, 3)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from dlb_comparisons.analysis.findings import Findings, shown
-from dlb_comparisons.analysis.indicator_values import Measured
+from dlb_comparisons.analysis.indicator_values import CaseRuns
 from dlb_comparisons.analysis.targets import Successes
 from dlb_comparisons.report.tables.objectives import BASES, mean_seconds
 from dlb_comparisons.report.tables.table import Cell, Rows, Table, figure, percent, words
@@ -16,7 +16,7 @@ from dlb_plugins.toolkit import number
 def success_rate_table(rows: Rows, by_case: dict[str, Successes]) -> Table:
     """A column for each algorithm."""
 
-    def cells(cases: Sequence[Measured]) -> list[Cell]:
+    def cells(cases: Sequence[CaseRuns]) -> list[Cell]:
         rates = {k: _rate(by_case, cases, k) for k in rows.algorithms(cases)}
         best = max(rates.values()) or None
         n_algorithms = len(rows.findings.labels)
@@ -36,8 +36,8 @@ def success_rate_table(rows: Rows, by_case: dict[str, Successes]) -> Table:
     )
 
 
-def _rate(by_case: dict[str, Successes], cases: Sequence[Measured], k: int) -> float:
-    runs = [each for case in cases for each in by_case[case.case.label].arrivals[k]]
+def _rate(by_case: dict[str, Successes], cases: Sequence[CaseRuns], k: int) -> float:
+    runs = [each for case in cases for each in by_case[case.case.label].times[k]]
     return sum(each is not None for each in runs) / len(runs)
 
 
@@ -63,7 +63,7 @@ def success_table(rows: Rows, by_case: dict[str, Successes]) -> Table:
             text = f"{rows.findings.title(name)} {shown(name, found.target[0])}"
         target = Cell(text, found.target[0] if len(found.target) == 1 else text)
         for k, heading in rows.algorithms([case]).items():
-            timed = [each for each in found.arrivals[k] if each and each.seconds is not None]
+            timed = [each for each in found.times[k] if each and each.seconds is not None]
             evaluations, seconds = np.mean(np.array(timed), axis=0) if timed else (None, None)
             body.append(
                 [
@@ -76,11 +76,11 @@ def success_table(rows: Rows, by_case: dict[str, Successes]) -> Table:
                 ]
             )
     caption = (
-        "The means are over the runs that reached the target. A run's best plan is noted whenever "
-        "it improves, but a front only ten times, so for fronts the means are upper bounds."
+        "The means are over the runs that reached the target. A single best plan is recorded at "
+        "each improvement. A front is recorded only ten times, so its means are upper bounds."
     )
     columns = ["instance", "target", "algorithm", "success rate", "evaluations", "seconds"]
-    return Table("success", "Work to reach the target", caption, columns, body, 3)
+    return Table("success", "Effort to reach the target", caption, columns, body, 3)
 
 
 def effort_tables(rows: Rows) -> Iterator[Table]:
@@ -102,7 +102,7 @@ def effort_tables(rows: Rows) -> Iterator[Table]:
     yield table("run-times", "Run times", "Mean seconds of search, and evaluations.", _time)
     caption = "The mean share of a run's evaluations that went to a plan it had seen before."
     yield table("repeated", "Repeated plans", caption, _repeated)
-    caption = "The mean of work that is not counted as evaluations."
+    caption = "The mean number of search steps that are not counted as evaluations."
     yield table("other-work", "Other work", caption, _work)
 
 

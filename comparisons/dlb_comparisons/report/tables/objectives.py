@@ -4,40 +4,33 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dlb_comparisons.analysis import significance, yardsticks
-from dlb_comparisons.analysis.indicator_values import Measured
-from dlb_comparisons.analysis.yardsticks import in_order
+from dlb_comparisons.analysis import reference_sets, significance
+from dlb_comparisons.analysis.indicator_values import CaseRuns
+from dlb_comparisons.analysis.reference_sets import in_order
 from dlb_comparisons.indicators import shortfall
 from dlb_comparisons.report.tables.quality import standard_deviation
-from dlb_comparisons.report.tables.table import (
-    Cell,
-    Rows,
-    Table,
-    figure,
-    interval,
-    words,
-)
+from dlb_comparisons.report.tables.table import Cell, Rows, Table, figure, interval, words
 from dlb_comparisons.running.store import Run
 from dlb_plugins.toolkit import Floats
 
 BASES = {
-    yardsticks.PROVEN: "proven optimum",
-    yardsticks.KNOWN: "known optimum",
-    yardsticks.BEST_KNOWN: "best known",
+    reference_sets.PROVEN: "proven optimum",
+    reference_sets.KNOWN: "known optimum",
+    reference_sets.BEST_KNOWN: "best known",
 }
 
 
-def objective_names(cases: Sequence[Measured]) -> list[str]:
+def objective_names(cases: Sequence[CaseRuns]) -> list[str]:
     return list(dict.fromkeys(name for case in cases for name in case.names))
 
 
-def objective_cells(names: Sequence[str], case: Measured, values: Sequence[float]) -> list[Cell]:
+def objective_cells(names: Sequence[str], case: CaseRuns, values: Sequence[float]) -> list[Cell]:
     """A plan's values, under columns that other instances' objectives may share."""
     by_name = dict(zip(case.names, values, strict=False))
     return [figure(by_name.get(name)) for name in names]
 
 
-def _best_scores(case: Measured, runs: Sequence[Run]) -> Floats:
+def _best_scores(case: CaseRuns, runs: Sequence[Run]) -> Floats:
     """A row for each run that has a plan: its best score in each objective."""
     found = [case.scores(run.front).min(axis=0) for run in runs if len(run.front)]
     return np.reshape(found, (-1, len(case.objectives)))
@@ -51,19 +44,19 @@ def objectives_table(rows: Rows) -> Table:
         for row in _of_an_objective(rows, [case for case in group if name in case.names], name)
     ]
     caption = (
-        "Each objective taken alone, over the runs that found a plan. A run with a front gives its "
-        "best value of it."
+        "Each objective alone, over the runs that found a plan. From a front, the best value of "
+        "the objective is taken."
     )
-    caption += rows.means() or " The interval is Student's, at 95%, of the mean."
+    caption += rows.means() or " The interval is the 95% confidence interval of the mean (t)."
     if any(case.published for case in rows.findings.solved):
-        caption += " A published value stands under best, whatever its authors took it from."
+        caption += " A published value is listed as best, even if its authors report a mean."
     columns = [rows.key, "objective", "algorithm", "best", "mean", "worst", "deviation"]
     columns += ["interval"] * (not rows.is_grouped)
     body = [row[: len(columns)] for row in body]
     return Table("objectives", "Each objective", caption, columns, body, 3)
 
 
-def _of_an_objective(rows: Rows, cases: Sequence[Measured], name: str) -> Iterator[list[Cell]]:
+def _of_an_objective(rows: Rows, cases: Sequence[CaseRuns], name: str) -> Iterator[list[Cell]]:
     sign = cases[0].signs[cases[0].names.index(name)]
     scores = {
         heading: [_best_scores(case, case.runs[k])[:, case.names.index(name)] for case in cases]
@@ -110,15 +103,15 @@ def gaps_table(rows: Rows) -> Table:
             for heading, mean, seconds in means
         ]
     caption = (
-        "Means over the runs that found a plan. A gap is the shortfall as a share of the value "
-        f"that it is from: the instance's last row, or that of {rows.findings.labels[0]}."
+        "Means over the runs that found a plan. A gap is the relative difference from the best "
+        f"value, which is in the instance's last row, or from that of {rows.findings.labels[0]}."
     )
     columns = ["instance", "algorithm", "value", "gap to the best", "gap to the first", "seconds"]
     return Table("objective", "Values and gaps", caption, columns, body, 2)
 
 
-def _mean_scores(rows: Rows, case: Measured) -> Iterator[tuple[str, float | None, float | None]]:
-    """Who, their mean score and their seconds: from the first algorithm to the best value."""
+def _mean_scores(rows: Rows, case: CaseRuns) -> Iterator[tuple[str, float | None, float | None]]:
+    """A heading, mean score and mean seconds for each row. The last row is the best value."""
     assert case.best is not None
     found = {heading: case.runs[k] for k, heading in rows.algorithms([case]).items()}
     if case.reference and len(case.reference.front):
@@ -158,7 +151,7 @@ def best_plans_table(rows: Rows) -> Table:
 
 
 def _best_plans(
-    rows: Rows, case: Measured, names: Sequence[str]
+    rows: Rows, case: CaseRuns, names: Sequence[str]
 ) -> Iterator[tuple[str, list[Cell], Cell]]:
     assert case.best is not None
     best = in_order(case.best.scores)[0]
@@ -175,8 +168,5 @@ def _best_plans(
         )
     for source, row in case.published.items():
         yield f"{source} (published)", [figure(row.get(name)) for name in names], Cell()
-    yield (
-        BASES[case.best.basis],
-        objective_cells(names, case, case.scores(best)[0].tolist()),
-        Cell(),
-    )
+    cells = objective_cells(names, case, case.scores(best)[0].tolist())
+    yield BASES[case.best.basis], cells, Cell()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dlb_comparisons.analysis.findings import Findings
-from dlb_comparisons.analysis.indicator_values import Measured
+from dlb_comparisons.analysis.indicator_values import CaseRuns
 from dlb_comparisons.report.tables.objectives import objective_cells, objective_names
 from dlb_comparisons.report.tables.table import Table, words
 from dlb_comparisons.running.store import Run
@@ -16,7 +16,7 @@ MOST_TASKS_LISTED = 300
 """A longer plan would not fit on a page of LaTeX."""
 
 
-def plans_table(findings: Findings, cases: Sequence[Measured]) -> Table:
+def plans_table(findings: Findings, cases: Sequence[CaseRuns]) -> Table:
     names, body = objective_names(cases), []
     for case in cases:
         has_several = len(case.case.instance.products) > 1
@@ -31,16 +31,16 @@ def plans_table(findings: Findings, cases: Sequence[Measured]) -> Table:
                     ]
                 )
     caption = (
-        "From each algorithm's best run, spread along its front. A bar ends a station, and "
+        "Plans from each algorithm's best run, spread along its front. A bar ends a station, and "
         "brackets hold what was chosen for a station or a task."
     )
     if len(cases) < len(findings.solved):
-        caption += f" They are of {len(cases)} of the instances: stored_results() reads all."
+        caption += f" Only {len(cases)} instances are shown. stored_results() reads all plans."
     columns = ["instance", "algorithm", *names, "tasks at each station"]
     return Table("plans", "Plans", caption, columns, body, 2, columns[-1:])
 
 
-def _runs_shown(findings: Findings, case: Measured) -> Iterator[tuple[str, Run, int]]:
+def _runs_shown(findings: Findings, case: CaseRuns) -> Iterator[tuple[str, Run, int]]:
     for k, merit in enumerate(case.merit()[: case.n_ours]):
         most = MOST_PLANS_OF_A_RIVAL if k else MOST_PLANS_OF_THE_FIRST
         yield findings.headings[k], case.runs[k][int(merit.argmax())], most

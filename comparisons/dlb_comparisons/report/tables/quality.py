@@ -7,14 +7,13 @@ import numpy as np
 
 from dlb_comparisons.analysis import significance
 from dlb_comparisons.analysis.findings import Findings, shown, shown_p
-from dlb_comparisons.analysis.indicator_values import RANK, Measured
+from dlb_comparisons.analysis.indicator_values import RANK, CaseRuns
 from dlb_comparisons.analysis.significance import ALPHA
 from dlb_comparisons.report.tables.table import (
     OUTCOMES,
     Cell,
     Rows,
     Table,
-    capitalised,
     figure,
     interval,
     marks_in_words,
@@ -24,17 +23,19 @@ from dlb_comparisons.report.tables.table import (
 from dlb_plugins.toolkit import Floats
 
 LEADING_INDICATORS = 2
-"""The tables of a study's first indicators lead the report. The others are in the appendix."""
+"""The tables of this many indicators are in the main part. The others are in the appendix."""
 
 
 def ranking_table(findings: Findings) -> Table:
-    cases, names = findings.solved, findings.headlines
+    cases, names = findings.solved, findings.main_indicators
     medians = np.array([findings.medians(case) for case in cases])
     firsts = (medians == medians.max(axis=1, keepdims=True)).sum(axis=0).tolist()
     rows = []
     for k, rank in findings.mean_ranks.items():
         means = [
-            _figure(name, np.mean([c.values[name][k].mean() for c in cases if c.headline == name]))
+            _figure(
+                name, np.mean([c.values[name][k].mean() for c in cases if c.main_indicator == name])
+            )
             for name in names
             if name != RANK
         ]
@@ -62,16 +63,16 @@ def _figure(name: str, value: float | None, is_best: bool = False) -> Cell:
     return figure(value, functools.partial(shown, name), is_best)
 
 
-def _tells(name: str, case: Measured) -> bool:
+def _is_informative(name: str, case: CaseRuns) -> bool:
     """With one objective, the other indicators only repeat the first."""
-    return name in case.values and (len(case.objectives) > 1 or name == case.headline)
+    return name in case.values and (len(case.objectives) > 1 or name == case.main_indicator)
 
 
 def indicator_tables(rows: Rows) -> Iterator[Table]:
     """For each indicator, a column for each algorithm."""
     findings = rows.findings
     for name in findings.indicators:
-        if not (groups := rows.where(functools.partial(_tells, name))):
+        if not (groups := rows.where(functools.partial(_is_informative, name))):
             continue
         cases = [case for group in groups.values() for case in group]
         published = [
@@ -101,23 +102,24 @@ def indicator_tables(rows: Rows) -> Iterator[Table]:
 
 
 def _title(findings: Findings, name: str) -> str:
-    return capitalised(findings.title(name))
+    title = findings.title(name)
+    return title[:1].upper() + title[1:]
 
 
-def _caption(rows: Rows, cases: Sequence[Measured], name: str) -> str:
+def _caption(rows: Rows, cases: Sequence[CaseRuns], name: str) -> str:
     findings = rows.findings
     caption = "The mean" if rows.is_grouped else "The mean ± standard deviation"
     caption += f" of the runs. {'Higher' if cases[0].direction(name) > 0 else 'Lower'} is better"
     caption += ", and the best is bold."
     if name == RANK:
-        caption += " The best plan known has rank 1, the next best that any run found 2, and so on."
+        caption += " The best known plan has rank 1, the next best of any run rank 2, and so on."
     caption += _marks_in_words(findings, cases, name, "column")
     if len(cases) > 1 and "≈" in caption:
         caption += " Three numbers count the instances with +, with neither, and with −."
     return caption
 
 
-def _marks_in_words(findings: Findings, cases: Sequence[Measured], name: str, place: str) -> str:
+def _marks_in_words(findings: Findings, cases: Sequence[CaseRuns], name: str, place: str) -> str:
     test = "rank-sum test" if findings.study.test == "rank-sum" else "one-tailed t-test"
     if any(case.uses_rivals(name) for case in cases):
         test = "signed-rank test"
@@ -129,8 +131,8 @@ def _marks_in_words(findings: Findings, cases: Sequence[Measured], name: str, pl
     )
 
 
-def _of_one(findings: Findings, case: Measured, name: str) -> list[Cell]:
-    duels, cells = findings.contrasts(case, name), []
+def _of_one(findings: Findings, case: CaseRuns, name: str) -> list[Cell]:
+    contrasts, cells = findings.contrasts(case, name), []
     best = max(merit.mean() for merit in case.merit(name) if len(merit))
     for k, values in enumerate(case.values[name]):
         if not len(values):
@@ -141,14 +143,14 @@ def _of_one(findings: Findings, case: Measured, name: str) -> list[Cell]:
         numbers = {"mean": mean, "deviation": deviation}
         cell = Cell(text, numbers, "", mean * case.direction(name) == best)
         detail = f"median {shown(name, float(np.median(values)))}"
-        if duel := duels.get(k):
-            detail += f", p {shown_p(duel.p)}, A12 {duel.effect:.2f}"
-            cell = cell._replace(mark=duel.mark, value=numbers | {"mark": OUTCOMES[duel.mark]})
+        if found := contrasts.get(k):
+            detail += f", p {shown_p(found.p)}, A12 {found.effect:.2f}"
+            cell = cell._replace(mark=found.mark, value=numbers | {"mark": OUTCOMES[found.mark]})
         cells.append(cell._replace(detail=detail))
     return cells
 
 
-def _of_a_group(findings: Findings, cases: Sequence[Measured], name: str) -> list[Cell]:
+def _of_a_group(findings: Findings, cases: Sequence[CaseRuns], name: str) -> list[Cell]:
     means = {
         k: float(np.mean([case.values[name][k].mean() for case in cases]))
         for k in range(len(findings.labels))
@@ -163,7 +165,7 @@ def _of_a_group(findings: Findings, cases: Sequence[Measured], name: str) -> lis
     return cells
 
 
-def _published(cases: Sequence[Measured], source: str, name: str) -> Cell:
+def _published(cases: Sequence[CaseRuns], source: str, name: str) -> Cell:
     values = [case.published.get(source, {}).get(name) for case in cases]
     return Cell() if None in values else _figure(name, float(np.mean(np.array(values))))
 
@@ -176,7 +178,7 @@ def statistics_tables(rows: Rows) -> Iterator[Table]:
     """For each indicator, a row for each instance and algorithm."""
     findings = rows.findings
     for name in findings.indicators:
-        cases = [case for case in findings.solved if _tells(name, case)]
+        cases = [case for case in findings.solved if _is_informative(name, case)]
         columns = ["best", "median", "worst", "mean", "deviation", "variance", "rank", "p"]
         yield Table(
             f"{name}-statistics",
@@ -191,22 +193,26 @@ def statistics_tables(rows: Rows) -> Iterator[Table]:
             f"{name}-intervals",
             f"{_title(findings, name)}: confidence intervals",
             "95% intervals of the mean (Student's) and of the standard deviation (chi-squared). "
-            "They take the runs' values to be normal, which matters most for the deviation.",
+            "Both assume normally distributed values. That matters most for the deviation.",
             ["instance", "algorithm", "mean", "deviation"],
             [row for case in cases for row in _intervals(rows, case, name)],
             n_keys=2,
         )
 
 
-def _statistics(rows: Rows, case: Measured, name: str) -> Iterator[list[Cell]]:
-    duels, merit = rows.findings.contrasts(case, name), case.merit(name)
+def _statistics(rows: Rows, case: CaseRuns, name: str) -> Iterator[list[Cell]]:
+    contrasts, merit = rows.findings.contrasts(case, name), case.merit(name)
     means = {k: merit[k].mean() for k in rows.algorithms([case])}
     for k, heading in rows.algorithms([case]).items():
         values, deviation = case.values[name][k], standard_deviation(merit[k])
         extremes = values[merit[k].argmax()], np.median(values), values[merit[k].argmin()]
         rank, test = 1 + sum(bool(each > means[k]) for each in means.values()), Cell()
-        if duel := duels.get(k):
-            test = Cell(shown_p(duel.p), {"": duel.p, "mark": OUTCOMES[duel.mark]}, duel.mark)
+        if found := contrasts.get(k):
+            test = Cell(
+                shown_p(found.p),
+                {"": found.p, "mark": OUTCOMES[found.mark]},
+                found.mark,
+            )
         yield [
             *words(case.case.label, heading),
             *(_figure(name, float(each)) for each in extremes),
@@ -218,7 +224,7 @@ def _statistics(rows: Rows, case: Measured, name: str) -> Iterator[list[Cell]]:
         ]
 
 
-def _intervals(rows: Rows, case: Measured, name: str) -> Iterator[list[Cell]]:
+def _intervals(rows: Rows, case: CaseRuns, name: str) -> Iterator[list[Cell]]:
     in_words = functools.partial(shown, name)
     for k, heading in rows.algorithms([case]).items():
         yield [

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dlb_comparisons.analysis import yardsticks
+from dlb_comparisons.analysis import reference_sets
 from dlb_comparisons.analysis.cautions import is_too_easy
 from dlb_comparisons.analysis.effects import Effects
 from dlb_comparisons.analysis.findings import Findings, shown
 from dlb_comparisons.analysis.grouping import n_tasks
-from dlb_comparisons.analysis.indicator_values import Measured
+from dlb_comparisons.analysis.indicator_values import CaseRuns
 from dlb_comparisons.report.tables.objectives import BASES
 from dlb_comparisons.report.tables.table import Cell, Table, figure, words
 from dlb_comparisons.settings.study_file import names_of
@@ -37,15 +37,15 @@ def instances_table(findings: Findings, group_of: Mapping[str, str]) -> Table:
     ]
     prose = ["products", "model", "budget", "source"]
     columns = ["instance", *["group"] * bool(group_of), "tasks", *prose]
-    caption = "What each run was given."
+    caption = "The model and the budget of each run."
     return Table("instances", "Instances", caption, columns, body, 1, ["group", *prose])
 
 
-def _products(case: Measured) -> str:
+def _products(case: CaseRuns) -> str:
     return ", ".join(each.name for each in case.case.instance.products)
 
 
-def _model(measured: Measured) -> str:
+def _model(measured: CaseRuns) -> str:
     case, line = measured.case, measured.case.instance.line
     settings = {
         "cycle time": line.cycle_time,
@@ -65,7 +65,7 @@ def _model(measured: Measured) -> str:
     )
 
 
-def _budget(measured: Measured) -> str:
+def _budget(measured: CaseRuns) -> str:
     budget = {"evaluations": measured.case.evaluations, "seconds": measured.case.seconds}
     return " or ".join(f"{number(amount)} {unit}" for unit, amount in budget.items() if amount)
 
@@ -87,17 +87,17 @@ def yardsticks_table(findings: Findings) -> Table:
     return Table("yardsticks", "Reference values", caption, columns, body, 1, columns[1:])
 
 
-def _reference(case: Measured) -> str:
+def _reference(case: CaseRuns) -> str:
     if case.best is None:
         return "nothing: no run found a valid plan"
     if case.seeks_one_plan:
         values = ", ".join(map(number, case.best.scores[0] * case.signs))
         return f"{values}, the {BASES[case.best.basis]}"
-    kind = "true front, proven" if case.best.basis == yardsticks.PROVEN else "best known front"
+    kind = "true front, proven" if case.best.basis == reference_sets.PROVEN else "best known front"
     return f"the {kind}: {counted(len(case.best.scores), 'point')}"
 
 
-def _record(case: Measured) -> str:
+def _record(case: CaseRuns) -> str:
     if (record := case.case.book_record) is None:
         return ""
     is_front = record.is_proven and not case.seeks_one_plan
@@ -108,11 +108,11 @@ def _record(case: Measured) -> str:
 def data_sets_table(findings: Findings) -> Table:
     used = cited_sets(case.case.instance for case in findings.cases)
     body = [words(name, each.licence, each.citation) for name, each in used.items()]
-    caption, columns = "The public sets that this study used.", ["set", "licence", "cite"]
+    caption, columns = "The public sets used in this study.", ["set", "licence", "cite"]
     return Table("data-sets", "Data sets", caption, columns, body, 1, columns[1:], is_detail=False)
 
 
-def _ranges(case: Measured) -> str:
+def _ranges(case: CaseRuns) -> str:
     if case.yardstick is None:
         return ""
     scores = np.vstack([case.scores(run.front) for runs in case.runs for run in runs])
@@ -125,12 +125,12 @@ def _ranges(case: Measured) -> str:
     )
 
 
-def bases_in_words(cases: Sequence[Measured]) -> str:
-    """On how many instances the reference is optimal, and on how many only the best known."""
+def bases_in_words(cases: Sequence[CaseRuns]) -> str:
+    """On how many instances the reference is optimal, and on how many it is the best known."""
     phrases = {
-        yardsticks.PROVEN: "a proven optimum or true front",
-        yardsticks.KNOWN: "a known optimum",
-        yardsticks.BEST_KNOWN: "only the best known",
+        reference_sets.PROVEN: "a proven optimum or true front",
+        reference_sets.KNOWN: "a known optimum",
+        reference_sets.BEST_KNOWN: "only the best known",
     }
     bases = [case.best.basis for case in cases if case.best]
     parts = [
@@ -155,7 +155,7 @@ def effects_table(findings: Findings, effects: Effects) -> Table:
     caption = (
         f"The mean {findings.title(effects.indicator)} of all runs with each value, over a design "
         f"of {effects.n_rows} rows. The best value is bold. Delta is the range of a setting's "
-        "means, and ranks the settings. Nothing here is tested, or shows how settings interact."
+        "means, and ranks the settings. No test is made, and interactions are not shown."
     )
     mean = f"mean {findings.title(effects.indicator)}"
     return Table(

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from dlb_comparisons.analysis.findings import Findings
 from dlb_comparisons.analysis.grouping import Groups
-from dlb_comparisons.analysis.indicator_values import Measured
+from dlb_comparisons.analysis.indicator_values import CaseRuns
 from dlb_comparisons.analysis.significance import TOO_FEW
 from dlb_plugins.toolkit import number
 
@@ -13,7 +13,7 @@ OUTCOMES = {"+": "better", "≈": "undecided", "−": "worse", TOO_FEW: "undecid
 
 
 class Cell(NamedTuple):
-    """A person reads `text` and `mark`, and `detail` on pointing at it. CSV has the `value`.
+    """Tables print `text` and `mark`. `detail` is a tooltip, and CSV files have the `value`.
 
     A cell of several numbers has them in a mapping, and takes a CSV column for each.
     """
@@ -108,16 +108,12 @@ def marks_in_words(marks: Collection[str], meaning: str, test: str) -> str:
     return words
 
 
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def percent(share: float) -> str:
     return f"{share:.0%}" if share in (0, 1) or 0.01 <= share <= 0.99 else f"{share:.1%}"
 
 
 class Rows(NamedTuple):
-    """The instances of each of a table's rows: one alone, or a whole group."""
+    """Which instances each row of a table stands for: a single one, or a whole group."""
 
     findings: Findings
     groups: Groups
@@ -127,15 +123,15 @@ class Rows(NamedTuple):
     def key(self) -> str:
         return "group" if self.is_grouped else "instance"
 
-    def where(self, applies: Callable[[Measured], Any]) -> Groups:
+    def where(self, applies: Callable[[CaseRuns], Any]) -> Groups:
         chosen = {name: list(filter(applies, cases)) for name, cases in self.groups.items()}
         return {name: cases for name, cases in chosen.items() if cases}
 
-    def algorithms(self, cases: Sequence[Measured]) -> dict[int, str]:
-        """Those with runs on all of these cases, so that their means can be compared."""
+    def algorithms(self, cases: Sequence[CaseRuns]) -> dict[int, str]:
+        """The algorithms with runs on all of these cases, so that their means can be compared."""
         headings = enumerate(self.findings.headings)
         return {k: heading for k, heading in headings if all(case.runs[k] for case in cases)}
 
     def means(self) -> str:
-        """The end of a caption."""
+        """The sentence for a caption that says what a group's row holds."""
         return " A row has the means over a group's instances." * self.is_grouped

@@ -15,7 +15,7 @@ from dlb_plugins.toolkit import listed, read_text
 INSTANCE = "instance"
 
 
-class Record(NamedTuple):
+class CsvRow(NamedTuple):
     """A row's cells by their headings, in lower case. `place` begins a message about it."""
 
     place: str
@@ -46,7 +46,7 @@ class Record(NamedTuple):
         return {column: value for column, value in found.items() if value is not None}
 
 
-def read_records(source: Records, name: str) -> list[Record]:
+def read_rows(source: Records, name: str) -> list[CsvRow]:
     """The rows of a file, or those that the setting `name` holds itself."""
     if isinstance(source, str | os.PathLike):
         records = list(_rows_of_file(Path(source)))
@@ -60,13 +60,13 @@ def read_records(source: Records, name: str) -> list[Record]:
     return records
 
 
-def _given(place: str, row: Any) -> Record:
+def _given(place: str, row: Any) -> CsvRow:
     if not isinstance(row, Mapping):
         raise InputError(f"{place}: must be a table of columns and values, not {row!r}")
-    return Record(place, {str(key).lower(): value for key, value in row.items()})
+    return CsvRow(place, {str(key).lower(): value for key, value in row.items()})
 
 
-def _rows_of_file(path: Path) -> Iterator[Record]:
+def _rows_of_file(path: Path) -> Iterator[CsvRow]:
     text = read_text(path)
     separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
@@ -81,7 +81,7 @@ def _rows_of_file(path: Path) -> Iterator[Record]:
             elif len(cells) < len(header) or any(cells[len(header) :]):
                 raise InputError(f"{place}: has {len(cells)} cells, and the header {len(header)}")
             else:
-                yield Record(place, dict(zip(header, cells, strict=False)), separator != ",")
+                yield CsvRow(place, dict(zip(header, cells, strict=False)), separator != ",")
     except csv.Error as error:
         raise InputError(f"{path}: row {reader.line_num}: is not valid CSV: {error}") from None
 
@@ -100,11 +100,11 @@ def _header(place: str, cells: list[str]) -> list[str]:
 
 
 def file_names(text: str) -> list[str]:
-    """A path as it stands, without its folders, and without its ending too."""
+    """A path as it is given, without its folders, and also without its extension."""
     path = PureWindowsPath(text)  # which takes either kind of slash
     return [text, path.name, path.stem if path.suffix[1:2].isalpha() else path.name]
 
 
 def names_of_case(case: Case) -> list[str]:
-    """What a row may call a case, beside its label."""
+    """The names by which a row may refer to a case, apart from its label."""
     return [*file_names(case.instance.origin), case.instance.name]

@@ -9,8 +9,8 @@ from dlb_comparisons.running.identity import (
     problem_revisions,
     revised,
 )
-from dlb_comparisons.running.jobs import Job, Runner, Site
-from dlb_comparisons.running.resuming import is_wanting
+from dlb_comparisons.running.jobs import Job, Runner, SharedCase
+from dlb_comparisons.running.resuming import must_be_made
 from dlb_comparisons.running.store import Run, Store
 from dlb_comparisons.settings.labels import Labelled
 from dlb_comparisons.settings.study import Case
@@ -21,15 +21,17 @@ Block = tuple[int, int]
 """An instance's position and a seed. All specs are compared on the same blocks."""
 
 
-class Bench:
-    """The instances of a tuning, with the folder and the workers for their runs."""
+class Scorer:
+    """Runs specs on the instances of a tuning, stores the runs, and scores them."""
 
     def __init__(
         self, cases: Sequence[Case], problems: Sequence[LineProblem], store: Store, run_all: Runner
     ) -> None:
         self._cases = list(zip(cases, problems, strict=True))
-        self._sites = [
-            Site.of(case, revised(case_identity(case, problem), problem_revisions(case, problem)))
+        self._shared = [
+            SharedCase.of(
+                case, revised(case_identity(case, problem), problem_revisions(case, problem))
+            )
             for case, problem in self._cases
         ]
         self._store, self._run_all = store, run_all
@@ -40,10 +42,10 @@ class Bench:
 
     def blocks(self, seeds: range) -> list[Block]:
         """Seed by seed, so that the first blocks already cover the instances."""
-        return [(k, seed) for seed in seeds for k in range(len(self._sites))]
+        return [(k, seed) for seed in seeds for k in range(len(self._shared))]
 
     def fix_scales(self, specs: Sequence[str], seeds: range) -> None:
-        """Make the pilot runs."""
+        """Make the pilot runs, and set each instance's scale from them."""
         blocks = self.blocks(seeds)
         rows = self._runs(specs, blocks)
         self.scales = [
@@ -62,12 +64,16 @@ class Bench:
         rows = []
         for spec in specs:
             identity = revised(algorithm_identity(spec), algorithm_revisions(spec))
-            rows.append([Job(self._sites[k], Labelled(spec, spec), identity, s) for k, s in blocks])
+            rows.append(
+                [Job(self._shared[k], Labelled(spec, spec), identity, s) for k, s in blocks]
+            )
         jobs = {job.key: job for row in rows for job in row}
         runs = {key: self._store.load(key) for key in jobs}
-        wanting = [jobs[key] for key in jobs if is_wanting(runs[key]) and key not in self.failures]
+        missing = [
+            jobs[key] for key in jobs if must_be_made(runs[key]) and key not in self.failures
+        ]
         # A worker keeps only its latest problem built, so it gets the runs instance by instance.
-        for job, packed in self._run_all(sorted(wanting, key=lambda job: job.case.label)):
+        for job, packed in self._run_all(sorted(missing, key=lambda job: job.case.label)):
             self._store.save(job.key, packed)
             runs[job.key] = run = self._store.load(job.key)
             self.n_computed += 1

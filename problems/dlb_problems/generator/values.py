@@ -4,7 +4,7 @@ import numpy as np
 
 from dlb_problems.generator.structures import FASTENERS, Document
 
-# Against the first: time, cost rate, energy rate and risk of failure.
+# Factors, relative to the first robot, for time, cost rate, energy rate and risk of failure.
 ROBOTS = {
     "arm": (1.0, 1.0, 1.0, 1.0),
     "gantry": (0.7, 1.15, 2.0, 1.5),
@@ -29,10 +29,10 @@ def draw(rng: np.random.Generator, low: float, high: float, digits: int = 1) -> 
     return round(float(rng.uniform(low, high)), digits)
 
 
-def add_times(product: Document, rng: np.random.Generator, scale: float = 1) -> None:
+def add_times(product: Document, rng: np.random.Generator) -> None:
     for task in product["tasks"]:
         quick = task.get("name", "").startswith(FASTENERS)
-        task["time"] = round(scale * (rng.uniform(3, 8) if quick else rng.uniform(5, 18)))
+        task["time"] = round(rng.uniform(3, 8) if quick else rng.uniform(5, 18))
         task["sd"] = round(task["time"] * rng.uniform(0.05, 0.2), 1)
 
 
@@ -161,7 +161,7 @@ def draw_workers(rng: np.random.Generator, n_workers: int) -> list[Document]:
 def draw_setups(
     products: list[Document], rng: np.random.Generator, robotic: bool
 ) -> list[Document]:
-    """Changeovers to the tasks that a task makes possible, and to a few others."""
+    """Setup times from a task to some of its direct successors, and to a few random tasks."""
     labels = [
         f"{product['name']}:{task['id']}" for product in products for task in product["tasks"]
     ]

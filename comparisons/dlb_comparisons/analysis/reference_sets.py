@@ -1,4 +1,4 @@
-"""What the runs on one instance are measured against: the truth, or else the best known."""
+"""An instance's reference set: the proven optimum or front, or else the best known."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -22,7 +22,7 @@ class Claim(NamedTuple):
 
 
 class Best(NamedTuple):
-    """The best scores. `disputes` names whose scores beat those that a claim called optimal."""
+    """The reference scores. `disputes` pairs who beat a claimed optimum with its basis."""
 
     basis: str
     scores: Floats
@@ -35,7 +35,7 @@ def best_of(
     claims: Sequence[Claim],
     lexicographic: bool,
 ) -> Best:
-    """The first claim that no checked plan beats. Scores come by who found them."""
+    """The first claim that no checked plan beats, or else the best of all the scores."""
     disputes = []
     for basis, scores in claims:
         for name, found in (*checked.items(), *unchecked.items()):
@@ -57,7 +57,7 @@ def _beats(scores: Floats, claimed: Floats, lexicographic: bool) -> bool:
 
 
 def in_order(scores: Floats) -> list[tuple[float, ...]]:
-    """The distinct rows by priority, without the rounding errors that would decide for them."""
+    """The distinct rows in lexicographic order, rounded so that rounding errors break no tie."""
     return sorted({tuple(map(rounded, row)) for row in scores.tolist()})
 
 

@@ -43,7 +43,7 @@ def plugin_sources(specs: Sequence[str], cases: Sequence[Case]) -> dict[str, byt
 def keeping_copies(sources: Mapping[str, bytes], out: Path, replace: bool) -> Iterator[None]:
     """Refuse at once if a copy would replace someone's file, and write the copies after the work.
 
-    Each has its own manifest, so that none is removed as left over: it may be the only one.
+    Each copy has its own manifest, so that no later command removes it: the original may be lost.
     """
     folders = {
         name: OutputFolder(out, f"plugin-{name}", replace=replace)
@@ -58,14 +58,14 @@ def keeping_copies(sources: Mapping[str, bytes], out: Path, replace: bool) -> It
 
 
 def not_loaded(study: Study) -> list[str]:
-    """Those of the study's plugin files from which nothing is registered."""
+    """The study's plugin files from which nothing has been registered."""
     loaded = {Path(each.file).name for each in plugins()}
     return [path for path in study.plugins if Path(path).name not in loaded]
 
 
 @contextlib.contextmanager
 def advising_to_load(paths: Sequence[str]) -> Iterator[None]:
-    """Add the flags to type to an error that these files might put right."""
+    """If an error occurs, add the `--plugin` flags that would load these files."""
     flags = " ".join(f"--plugin {shlex.quote(path)}" for path in paths)
     advice = (
         f"The study uses {listed([Path(path).name for path in paths])}, and opening a study never "
