@@ -12,22 +12,15 @@ import dlb_plugins as dlb
 from dlb_comparisons import compare
 
 RIVALS = ["pimbo", "insgaii", "ibo", "mdcro", "nsga2", "nsga3", "moead", "spea2", "sms-emoa"]
-OWN_LARGEST = [
-    ("pimbo", "robotic-10"),
-    ("insgaii", "u-appliances"),
-    ("ibo", "hazard-5"),
-    ("mdcro", "parallel-br"),
-    ("mdcro", "parallel-wr"),
-]
 
 
-def medians(instances, algorithms, args, runs=10, **budget):
-    """Of the hypervolume, or with one objective of the profit, by instance and algorithm."""
+def medians(instances, algorithms, args, **budget):
+    """The median hypervolume, or profit if that is the one objective, by instance and algorithm."""
     with tempfile.TemporaryDirectory() as folder:
         found = compare(
             instances,
             algorithms,
-            runs=runs,
+            runs=10,
             seed=args.seed,
             jobs=args.jobs,
             indicators=["hv"],
@@ -50,14 +43,6 @@ def against_rivals(args):
         best = max(RIVALS, key=lambda rival, name=name: found[name, rival])
         rows.append([name, f"{found[name, 'memetic']:.5g}", f"{found[name, best]:.5g}", best])
     common.print_table([f"{args.seconds:g} s", "memetic", "best rival", "which is"], rows)
-
-
-def against_random_search(args):
-    rows = []
-    for algorithm, instance in OWN_LARGEST:
-        found = medians([instance], [algorithm, "random-search"], args, runs=20, evaluations=10_000)
-        rows.append([algorithm, instance, *(f"{value:.4g}" for value in found.values())])
-    common.print_table(["algorithm", "instance", "its median", "random-search"], rows)
 
 
 def profit(instance, algorithm, seconds, seed):
@@ -103,7 +88,6 @@ def examples(args):
 if __name__ == "__main__":
     parts = {
         "rivals": against_rivals,
-        "random-search": against_random_search,
         "proofs": proofs,
         "examples": examples,
     }

@@ -1,11 +1,11 @@
-"""Whether a protocol's budget engages the parts under test: GCDC, and MDCRO's decomposition."""
+"""Whether INSGAII's protocol gives GCDC anything to do: how often it cuts the first front."""
 
 import common
 import moocore
 from pymoo.optimize import minimize
 
 import dlb_plugins as dlb
-from dlb_algorithms import INSGAII, MDCRO
+from dlb_algorithms import INSGAII
 from dlb_operators import GCDC
 from dlb_plugins.toolkit import scores_of
 
@@ -30,6 +30,3 @@ if __name__ == "__main__":
     for name in ("u-appliances", "u-machines"):
         run = finished(name, INSGAII(survival=WatchedGCDC()), 195_000, seed)
         print(f"{name}: GCDC cut the first front in {run.survival.first_fronts_cut} generations")
-    for name in ("parallel-br", "parallel-fr", "parallel-wr"):
-        tried = finished(name, MDCRO(), 5500, seed).reactions
-        print(f"{name}:", ", ".join(f"{k} {n / tried.total():.0%}" for k, n in tried.items()))

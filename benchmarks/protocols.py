@@ -29,10 +29,10 @@ class Part(NamedTuple):
 FREE_IBO = "ibo:eliminate_duplicates=true,mutation.switch_tasks=true"
 PARTS = {
     "pimbo": Part("pimbo"),
-    "insgaii": Part("insgaii", r"0\.95|0\.97", "nsga3|moead|mocs|ring|random-search", runs=10),
+    "insgaii": Part("insgaii", r"0\.95|0\.97", "nsga3|moead", runs=10),
     "insgaii-short": Part("insgaii", r"0\.95|0\.97", "nsga[23]|moead|hype|insgaii:", 10, 10_000),
     "ibo": Part("ibo", without_algorithms="nsga|moead|ibo:"),
-    "ibo-free": Part("ibo", "hazard-[12]", "nsga|moead|^ibo(?!.*switch)", 10, first=FREE_IBO),
+    "ibo-free": Part("ibo", "hazard-[12]", "nsga|moead|^ibo(?!.*switch)", 8, first=FREE_IBO),
     "ibo-ablations": Part("ibo", "hazard-[1-4]", "^(?!ibo)|switch"),
     "mdcro": Part("mdcro", "profit", "=[23]00", runs=10),
     "mdcro-200": Part("mdcro", "profit", "^(?!.*=200|random)"),

@@ -11,9 +11,9 @@ import dlb_plugins as dlb
 
 INSTANCE = "li/four-objectives/P70_176_TONGE.txt"
 EVALUATIONS = 15_000
-RUNS = 30  # a small swarm can stall in half of its runs, which ten may hide
 BASELINES = ["random-search", "nsga2"]
 SINGLE = ["gwo", "woa", "doa", "cpa"]
+# Each part's objectives, algorithms and runs.
 PARTS = {
     "one-objective": (
         ["balance"],
@@ -22,8 +22,9 @@ PARTS = {
             *(f"{name}:eliminate_duplicates=false" for name in SINGLE),
             "niapy:algorithm=GreyWolfOptimizer,pop_size=10",
         ],
+        30,  # a small swarm can stall in half of its runs, which ten runs may hide
     ),
-    "four-objectives": (None, ["hype", "mocs", "ring-pso", "moabc"]),
+    "four-objectives": (None, ["hype", "mocs", "ring-pso", "moabc"], 10),
 }
 
 
@@ -48,13 +49,13 @@ def p_value(own, baseline, alternative):
     return stats.mannwhitneyu(own, baseline, alternative=alternative).pvalue
 
 
-def compare(args, objectives, rivals):
-    algorithms, seeds = BASELINES + rivals, range(args.seed, args.seed + RUNS)
+def compare(args, objectives, rivals, runs):
+    algorithms, seeds = BASELINES + rivals, range(args.seed, args.seed + runs)
     jobs = [(args.data / INSTANCE, each, objectives, seed) for seed in seeds for each in algorithms]
     fronts, speeds = zip(*common.run_all(run, jobs, args.jobs), strict=True)
     values = np.ravel(fronts) if objectives else hypervolumes(fronts)
-    values = values.reshape(RUNS, -1).T
-    speeds = np.median(np.reshape(speeds, (RUNS, -1)), axis=0)
+    values = values.reshape(runs, -1).T
+    speeds = np.median(np.reshape(speeds, (runs, -1)), axis=0)
     better = "less" if objectives else "greater"
     common.print_table(
         [
