@@ -192,7 +192,7 @@ class Trimmed(StraightLine):
     ],
 )
 def test_it_refuses_by_name(options, said):
-    with pytest.raises(dlb.InputError, match=f"does not take {said}"):
+    with pytest.raises(dlb.InputError, match=f"does not support {said}"):
         dlb.solve(one_product(CHAIN), **{"algorithm": "exact", **options})
 
 

@@ -128,7 +128,7 @@ def proves(seed, algorithm):
     try:
         result = dlb.solve(problem, algorithm=algorithm, archive_size=10_000)
     except dlb.InputError as error:
-        assert "cp-sat does not take" in str(error)  # noqa: PT017
+        assert "cp-sat does not support" in str(error)  # noqa: PT017
         return False
     found = oracle.front(np.array([*p.objectives.values()]) * problem.signs for p in result.plans)
     assert result.status == ("optimal" if front else "infeasible"), seed

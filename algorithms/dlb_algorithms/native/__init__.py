@@ -1,1 +1,1 @@
-"""Our own solvers. They read the description of a line, and know no model and no objective."""
+"""Our own solvers. They read the description of a line, never a model's class or name."""

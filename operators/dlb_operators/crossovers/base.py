@@ -12,7 +12,7 @@ Draws = TypeVar("Draws", Flags, Floats)
 
 
 class PublishedCrossover(LineCrossover):
-    """A paper's way to recombine parents, and our way to mend the child.
+    """A published way to recombine parents, followed by our replacement of dropped tasks.
 
     Parameters
     ----------
@@ -48,5 +48,5 @@ class PublishedCrossover(LineCrossover):
 
 
 def shared_by_siblings(draws: Draws, count: int) -> Draws:
-    """Rows for `count` children, of which the second half are the siblings of the first."""
+    """Repeat the draws for `count` children, so that both children of a mating share a row."""
     return np.vstack([draws, draws])[:count]

@@ -38,7 +38,7 @@ class Collision(PublishedCrossover):
 def refill_between(
     genes: Genes, fathers: Ints, mothers: Ints, points: Floats, rng: np.random.Generator
 ) -> Ints:
-    """`points` are shares of the father's performed tasks."""
+    """Cross each pair. `points` are fractions of the father's performed tasks."""
     children, splice = fathers.copy(), new_splice(genes.n_tasks)
     for row in range(len(children)):
         n_father, n_mother = begin(genes, fathers[row], mothers[row], splice)

@@ -12,7 +12,7 @@ from dlb_plugins.toolkit import Flags, Genes, Ints, kernel
 class PositionBased(PublishedCrossover):
     """Keeps random positions of one parent, and fills the rest in the other's order.
 
-    The crossover of PIMBO's peers (Xu et al. 2023, section 4). A task brings its genes along.
+    The crossover of PIMBO's rivals (Xu et al. 2023, section 4). Each task keeps its other genes.
 
     Parameters
     ----------
@@ -35,12 +35,12 @@ class PositionBased(PublishedCrossover):
 def cross_keeping(
     genes: Genes, fathers: Ints, mothers: Ints, kept: Flags, rng: np.random.Generator
 ) -> Ints:
-    """`kept` is by task."""
+    """Cross each pair. `kept` flags the tasks that stay at their positions in the father."""
     n, children = genes.n_tasks, fathers.copy()
     filling = np.empty(n + 1, np.int32)
     for row in range(len(children)):
         child, mother, hers, count = children[row], mothers[row], ~kept[row], 0
-        for place in range(n):  # without branches, which would be a coin toss each
+        for place in range(n):  # no branches, since they would be unpredictable
             filling[count] = mother[place]
             count += hers[mother[place]]
         count = 0

@@ -27,7 +27,7 @@ def new_splice(n: int) -> Splice:
 
 @subkernel
 def begin(genes: Genes, father: Ints, mother: Ints, splice: Splice) -> tuple[int, int]:
-    """Returns the lengths of the parents' sequences."""
+    """Read the parents' performed tasks into `splice`, and return how many each has."""
     for task in range(genes.n_tasks):
         splice.used[task] = False
     return read_performed(genes, father, splice.father), read_performed(
@@ -48,6 +48,6 @@ def append(splice: Splice, count: int, task: int) -> int:
 def finish(
     genes: Genes, child: Ints, mother: Ints, splice: Splice, count: int, rng: np.random.Generator
 ) -> None:
-    """Write the sequence into a copy of the father, and mix options and tail."""
+    """Write the sequence into a copy of the father, and cross all option genes uniformly."""
     adopt(genes, child, splice.child, count, splice.used)
     mix(child, mother, genes.options, len(child), rng)

@@ -48,7 +48,7 @@ def cross_between(
     points: Floats,
     rng: np.random.Generator,
 ) -> Ints:
-    """`points` are shares of the father's signed sequence."""
+    """Cross each pair. `points` are fractions of the father's signed sequence."""
     n, children = genes.n_tasks, fathers.copy()
     own, other = new_signed(n), new_signed(n)
     mapped, place = np.empty(n, np.int32), np.empty(n, np.int32)
@@ -74,7 +74,7 @@ def cross_between(
 def _map(
     own: Signed, first: int, end: int, other: Signed, count: int, mapped: Ints, inside: Ints
 ) -> int:
-    """Put the tasks between two points into the other's order, as far as it performs them."""
+    """Reorder the tasks between two points as in the other parent, if it performs them."""
     for task in range(len(inside)):
         inside[task] = 0
     for k in range(first, end):

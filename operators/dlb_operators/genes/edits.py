@@ -1,4 +1,4 @@
-"""Small compiled edits of a genome's order, which operators are made of."""
+"""Small compiled edits of a genome's order, from which operators are built."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from dlb_plugins.toolkit import Flags, Genes, Ints, subkernel
 
 
 @subkernel
-def below(rng: np.random.Generator, bound: int) -> int:
+def random_below(rng: np.random.Generator, bound: int) -> int:
     """A random whole number from 0 to `bound - 1`."""
     return int(rng.random() * bound)
 
@@ -14,7 +14,7 @@ def below(rng: np.random.Generator, bound: int) -> int:
 @subkernel
 def shuffle(items: Ints, count: int, rng: np.random.Generator) -> None:
     for k in range(count - 1, 0, -1):
-        other = below(rng, k + 1)
+        other = random_below(rng, k + 1)
         items[k], items[other] = items[other], items[k]
 
 

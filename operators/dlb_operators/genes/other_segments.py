@@ -5,13 +5,13 @@ A crossover mixes them uniformly, and a mutation redraws one gene.
 
 import numpy as np
 
-from dlb_operators.genes.edits import below
+from dlb_operators.genes.edits import random_below
 from dlb_operators.genes.regrowth import regrow_rerouted, regrown
 from dlb_plugins import InputError, LineProblem
 from dlb_plugins.toolkit import Genes, Ints, Structure, ints, is_active, kernel, subkernel
 
-# The chance that a redrawn sparse gene is switched on. More tries early breaks and closed stations
-# sooner, and spoils more good plans.
+# The probability that a redrawn sparse gene is switched on. A higher one finds early breaks and
+# closed stations sooner, but spoils more good plans.
 SPARSE_RATE = 0.05
 
 
@@ -31,7 +31,7 @@ def mix_uniformly(
     mothers
         A genome for each child.
     rng
-        The source of chance.
+        The random generator.
     """
     _check_shape(problem, children)
     if np.shape(mothers) != children.shape:
@@ -58,9 +58,9 @@ def redraw_one_gene(
     genomes
         The genomes, which are changed in place.
     rng
-        The source of chance.
+        The random generator.
     but_sides
-        Whether to leave the sides of a U-line alone.
+        Whether to exclude the genes for the sides of a U-line.
     switch_tasks
         Whether the gene may be one that switches a task on or off.
     """
@@ -91,7 +91,9 @@ def _redraw_rows(
 ) -> None:
     stack = np.empty(len(structure.counters), np.int32)
     for row in range(len(genomes)):
-        _redraw_in(genes, structure, genomes[row], starts[below(rng, len(starts))], stack, rng)
+        _redraw_in(
+            genes, structure, genomes[row], starts[random_below(rng, len(starts))], stack, rng
+        )
 
 
 @subkernel
@@ -112,22 +114,22 @@ def _redraw_in(
     rng: np.random.Generator,
 ) -> None:
     n = genes.n_tasks
-    task = below(rng, n)
+    task = random_below(rng, n)
     if first == genes.tail:
         redraw_in_tail(genes, genome, rng)
     elif first == genes.active:
         set_active(genes, structure, genome, task, not is_active(genes, genome, task), stack, rng)
     else:
         for _ in range(20):  # an option matters only if its task is performed
-            task = task if is_active(genes, genome, task) else below(rng, n)
+            task = task if is_active(genes, genome, task) else random_below(rng, n)
         redraw_option(genes, genome, first, task, rng)
 
 
 @subkernel
 def redraw_in_tail(genes: Genes, genome: Ints, rng: np.random.Generator) -> None:
-    column = genes.tail + below(rng, len(genome) - genes.tail)
+    column = genes.tail + random_below(rng, len(genome) - genes.tail)
     stays_off = genes.sparse[column] and rng.random() < 0.5
-    genome[column] = 0 if stays_off else below(rng, genes.size[column])
+    genome[column] = 0 if stays_off else random_below(rng, genes.size[column])
 
 
 @subkernel
@@ -136,11 +138,12 @@ def redraw_option(
 ) -> None:
     size, n = genes.size[first], genes.n_tasks
     if not genes.sparse[first]:
-        genome[first + task] = below(rng, size)
+        genome[first + task] = random_below(rng, size)
     elif rng.random() < SPARSE_RATE and size > 1:
-        genome[first + task] = 1 + below(rng, size - 1)
+        genome[first + task] = 1 + random_below(rng, size - 1)
     else:
-        # Also the next one that is on, or genes that do no harm yet would pile up.
+        # Half of the time, switch off the next gene that is on. Otherwise genes that have no effect
+        # yet would accumulate.
         for step in range(n if rng.random() < 0.5 else 1):
             column = first + (task + step) % n
             if genome[column] > 0:
@@ -158,13 +161,13 @@ def set_active(
     stack: Ints,
     rng: np.random.Generator,
 ) -> None:
-    """Switch a task off, or on together with one way of reaching it, in place of their rivals."""
+    """Switch a task off, or on with the predecessors that it needs. Alternatives go off."""
     if not active or genome[genes.active + task] == 1:
         genome[genes.active + task] = active
         return
     inputs, rivals = structure.inputs, structure.rivals
     stack[0], size = task, 1
-    for _ in range(2 * len(stack)):  # rivals may keep switching each other off
+    for _ in range(2 * len(stack)):  # bounded, since alternatives may keep switching each other off
         if size == 0:
             return
         size -= 1
@@ -179,7 +182,7 @@ def set_active(
                     genome[genes.active + rivals.items[edge]] = 0
             genome[genes.active + node] = 1
         elif structure.is_choice[node]:
-            chosen = first + below(rng, end - first)
+            chosen = first + random_below(rng, end - first)
             for edge in range(first, end):
                 if inputs.items[edge] < genes.n_tasks and is_active(
                     genes, genome, inputs.items[edge]

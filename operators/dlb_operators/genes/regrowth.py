@@ -1,7 +1,7 @@
-"""Making up for the tasks that repair drops from a child.
+"""Replacing the tasks that repair drops from a child.
 
-Parents that take different routes through a product give their child pieces of both. Repair drops
-the pieces that cannot start, so without this, variation by itself would shorten plans.
+Parents that take different routes through a product give their child parts of both. Repair drops
+the tasks that cannot start. Without replacements, variation would be biased to short plans.
 """
 
 import numpy as np
@@ -27,8 +27,9 @@ def regrown(
 ) -> Ints:
     """The children with other tasks in place of those that repair drops. They need repair again.
 
-    The parents' own tasks come first. Of each product, a child regains tasks only up to the mean of
-    its parents, unless it `is_fair_mix` of their genes, and so asks for that many on average.
+    The parents' tasks are tried first. In each product, a child is refilled up to the number of
+    tasks that it had before repair, but not above its parents' mean. That cap is not needed if the
+    child `is_fair_mix`: an unbiased mix of their genes already has that mean on average.
     """
     if problem.structure.perform_all:
         return children
@@ -42,7 +43,7 @@ def regrown(
 
 
 def regrow_rerouted(problem: LineProblem, mutants: Ints, parents: Ints) -> None:
-    """Regrow the mutants that have a new task, which may have displaced a route of its parent's."""
+    """Regrow the mutants that gained a task, since it may have displaced their parent's route."""
     if not problem.structure.perform_all:
         active = problem.layout.segments["active"]
         rows = (mutants[:, active] > parents[:, active]).any(axis=1)
@@ -96,7 +97,7 @@ def _extend(
     lacking: Ints,
     queue: Ints,
 ) -> None:
-    """Try each task in the child's order, and again when it is released."""
+    """Add tasks in the child's order. A task is tried again when its predecessors are done."""
     head = end = 0
     for task in child[: genes.n_tasks]:
         queue[end] = task

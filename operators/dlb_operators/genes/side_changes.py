@@ -48,7 +48,7 @@ def load_signed(genes: Genes, genome: Ints, signed: Signed) -> int:
 
 @subkernel
 def may_change_side(structure: Structure, signed: Signed, task: int) -> bool:
-    """To the exit side if its successors are there, to the entry side if its predecessors are."""
+    """A task may go to the exit side after its successors, and back after its predecessors."""
     leaving = signed.side[task] == 0
     start, others = structure.dependants if leaving else structure.supporters
     for edge in range(start[task], start[task + 1]):
@@ -63,7 +63,7 @@ def may_change_side(structure: Structure, signed: Signed, task: int) -> bool:
 def free_places(
     structure: Structure, signed: Signed, count: int, task: int, place: Ints
 ) -> tuple[int, int]:
-    """The first and last place to which a task can move. Fills `place`, each task's own."""
+    """The first and last place to which a task can move. Also fills `place` for every task."""
     for k in range(count):
         place[signed.tasks[k]] = k
     first, last = 0, count - 1

@@ -6,12 +6,12 @@ from dlb_operators.genes.other_segments import redraw_one_gene
 from dlb_plugins import LineMutation, LineProblem
 from dlb_plugins.toolkit import Ints, check_count, check_probability
 
-# More attempts find a change in a plan that has few, and cost time on one that has none.
+# More attempts find a change where few are possible, but waste time where none is.
 ATTEMPTS = 21
 
 
 class PublishedMutation(LineMutation):
-    """A paper's change to a sequence, and then ours to a gene that the paper's encoding lacks.
+    """A published change to the sequence, then our redraw of a gene that the paper does not have.
 
     Parameters
     ----------

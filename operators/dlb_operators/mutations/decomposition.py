@@ -3,7 +3,7 @@
 import numpy as np
 
 from dlb_operators.crossovers.splicing import append, begin, new_splice
-from dlb_operators.genes.edits import adopt, below
+from dlb_operators.genes.edits import adopt, random_below
 from dlb_operators.genes.regrowth import regrow_rerouted
 from dlb_operators.mutations.base import PublishedMutation
 from dlb_plugins import LineProblem
@@ -13,7 +13,7 @@ TASKS_DRAWN = 3  # as published
 
 
 class Decomposition(PublishedMutation):
-    """Along one half of the performed tasks, now and then adds three random ones.
+    """Inserts groups of three random tasks at random places in one half of the performed tasks.
 
     Guo et al. (2024), section 3.6. Where every task is performed there is none to add, so a drawn
     task is brought forward.
@@ -32,7 +32,7 @@ class Decomposition(PublishedMutation):
     """
 
     half: int | None = None
-    """0 or 1, where MDCRO asks for a reaction's first or second product. Else chance picks."""
+    """0 or 1, if MDCRO asks for a reaction's first or second product. None picks at random."""
 
     def _change_sequences(
         self, problem: LineProblem, genomes: Ints, rng: np.random.Generator
@@ -53,7 +53,7 @@ def add_tasks(genes: Genes, genomes: Ints, halves: Indices, rng: np.random.Gener
         for k in range(length):
             if (2 * k < length) == first_half and rng.random() > 0.5:
                 for _ in range(TASKS_DRAWN):
-                    task = below(rng, genes.n_tasks)
+                    task = random_below(rng, genes.n_tasks)
                     if length == genes.n_tasks or not is_active(genes, genome, task):
                         count = append(splice, count, task)
             count = append(splice, count, splice.father[k])

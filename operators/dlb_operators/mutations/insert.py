@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dlb_operators.genes.edits import below, move, place_of
+from dlb_operators.genes.edits import move, place_of, random_below
 from dlb_operators.mutations.base import PublishedMutation
 from dlb_plugins import LineProblem
 from dlb_plugins.toolkit import Genes, Ints, kernel, read_performed
@@ -36,5 +36,5 @@ def _insert(genes: Genes, genomes: Ints, rng: np.random.Generator) -> None:
     for row in range(len(genomes)):
         genome = genomes[row]
         count = read_performed(genes, genome, performed)
-        task, target = performed[below(rng, count)], performed[below(rng, count)]
+        task, target = performed[random_below(rng, count)], performed[random_below(rng, count)]
         move(genome, place_of(genome, task), place_of(genome, target))

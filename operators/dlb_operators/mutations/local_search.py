@@ -8,7 +8,7 @@ from dlb_plugins.toolkit import Ints, check_count
 
 
 class LocalSearch(Neighbour):
-    """Tries `steps` `neighbour` moves, and keeps each that a random weighting finds no worse.
+    """Tries `steps` `neighbour` moves, and keeps each that is no worse under random weights.
 
     Where objectives have priorities, the first that a move changes decides.
     The trials are not evaluations. They are reported with the run as `local-search trials`.

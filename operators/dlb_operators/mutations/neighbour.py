@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dlb_operators.genes.depth import change_depth, performed_task
-from dlb_operators.genes.edits import below, move
+from dlb_operators.genes.edits import move, random_below
 from dlb_operators.genes.side_changes import (
     Signed,
     free_places,
@@ -25,9 +25,16 @@ from dlb_plugins.toolkit import (
 )
 
 SHIFT, SWAP, BLOCK, PULL, SIDE, BREAK, OPTION, DEPTH, TAIL = range(9)
-CHANCE_OF_ANOTHER_MOVE = 0.35  # more leaves a valley sooner, and spoils more good plans
-CHANCE_THAT_BREAKS_STAY = 0.3  # at their places in the order; otherwise they go with their tasks
-CHANCE_OF_ANY_PLACE = 0.1  # even past a task that must wait, which repair then moves too
+# How often each kind of move is drawn. Kinds that often improve a plan have higher weights.
+ORDER_WEIGHTS = 3, 3, 0.7, 0.7  # SHIFT, SWAP, BLOCK and PULL; SIDE has 1
+BREAK_WEIGHT, DEPTH_WEIGHT, TAIL_WEIGHT = 1.5, 3, 0.7
+OPTION_WEIGHT, SPARSE_OPTION_WEIGHT, SIDE_OPTION_WEIGHT = 3, 0.5, 0.3
+# The size of a mutation. Larger ones escape a local optimum sooner, but spoil more good plans.
+CHANCE_OF_ANOTHER_MOVE = 0.35
+CHANCE_OF_ANY_PLACE = 0.1  # even against precedence, so that repair moves other tasks too
+CHANCE_THAT_BREAKS_STAY = 0.3  # at their places in the order; otherwise they move with their tasks
+NEARBY_PLACES = 12  # the longest distance of a short move
+LONGEST_BLOCK = 9  # tasks that move together
 
 
 class Neighbour(LineMutation):
@@ -41,15 +48,14 @@ class Neighbour(LineMutation):
 
     def mutate(self, problem: LineProblem, genomes: Ints, rng: np.random.Generator) -> None:
         genes, weights = problem.layout.genes, np.zeros(TAIL + 1)
-        weights[[SHIFT, SWAP, BLOCK, PULL]] = 3, 3, 0.7, 0.7
+        weights[[SHIFT, SWAP, BLOCK, PULL]] = ORDER_WEIGHTS
         weights[SIDE] = genes.side >= 0
-        weights[BREAK] = 1.5 * (genes.breaks >= 0 and bool(problem.constraints))
-        weights[OPTION] = sum(
-            0.5 if option.sparse else 0.3 if option.name == "side" else 3
-            for option in problem.layout.options
-        )
-        weights[DEPTH] = 3 * (genes.active >= 0)
-        weights[TAIL] = 0.7 * bool(problem.layout.tail)
+        weights[BREAK] = BREAK_WEIGHT * (genes.breaks >= 0 and bool(problem.constraints))
+        for option in problem.layout.options:
+            weight = SIDE_OPTION_WEIGHT if option.name == "side" else OPTION_WEIGHT
+            weights[OPTION] += SPARSE_OPTION_WEIGHT if option.sparse else weight
+        weights[DEPTH] = DEPTH_WEIGHT * (genes.active >= 0)
+        weights[TAIL] = TAIL_WEIGHT * bool(problem.layout.tail)
         _mutate(genes, problem.structure, genomes, np.cumsum(weights) / weights.sum(), rng)
 
 
@@ -103,7 +109,7 @@ def _reorder(
     count = load_signed(genes, genome, signed)
     if count == 0:
         return
-    source = below(rng, count)
+    source = random_below(rng, count)
     breaks_stay = genes.breaks >= 0 and (kind == SWAP or rng.random() < CHANCE_THAT_BREAKS_STAY)
     for k in range(count if breaks_stay else 0):
         s.starts[k] = genome[genes.breaks + tasks[k]]
@@ -125,10 +131,10 @@ def _reorder(
 def _change_side(
     structure: Structure, signed: Signed, count: int, source: int, rng: np.random.Generator
 ) -> int:
-    """Send a task to the other side of the U, if possible one that may go. Returns its place."""
+    """Move a task to the other side of the U, preferably one that may go. Returns its place."""
     for _ in range(10):
         if not may_change_side(structure, signed, signed.tasks[source]):
-            source = below(rng, count)
+            source = random_below(rng, count)
     signed.side[signed.tasks[source]] = 1 - signed.side[signed.tasks[source]]
     return source
 
@@ -143,7 +149,9 @@ def _rearrange(
     elif kind == PULL:
         _pull_forward(structure, tasks, min(source, target), max(source, target), s.place, s.stack)
     else:
-        length = 2 + below(rng, 1 + below(rng, 8)) if kind == BLOCK else 1
+        length = (
+            2 + random_below(rng, 1 + random_below(rng, LONGEST_BLOCK - 1)) if kind == BLOCK else 1
+        )
         for _ in range(min(length, abs(target - source))):
             move(tasks, source, target)
 
@@ -152,16 +160,16 @@ def _rearrange(
 def _nearby(source: int, first: int, last: int, rng: np.random.Generator) -> int:
     """A place in a range, other than `source` if there is one, and half of the time close to it."""
     if rng.random() < 0.5 and first <= source <= last:
-        first, last = max(first, source - 12), min(last, source + 12)
+        first, last = max(first, source - NEARBY_PLACES), min(last, source + NEARBY_PLACES)
     if not first <= source <= last or first == last:
-        return first + below(rng, last - first + 1)
-    target = first + below(rng, last - first)
+        return first + random_below(rng, last - first + 1)
+    target = first + random_below(rng, last - first)
     return target + (target >= source)
 
 
 @subkernel
 def _hand_on_break(genome: Ints, breaks: int, tasks: Ints, count: int, source: int) -> None:
-    """A station stays open when its first task leaves."""
+    """When a station's first task moves away, pass its break to the next task."""
     if genome[breaks + tasks[source]] == 1 and source + 1 < count:
         genome[breaks + tasks[source]], genome[breaks + tasks[source + 1]] = 0, 1
 
@@ -170,7 +178,7 @@ def _hand_on_break(genome: Ints, breaks: int, tasks: Ints, count: int, source: i
 def _pull_forward(
     structure: Structure, tasks: Ints, target: int, source: int, pulled: Ints, stack: Ints
 ) -> None:
-    """Bring a task forward together with those that it waits for."""
+    """Move a task forward together with its predecessors."""
     start, supporters = structure.supporters
     for task in range(len(pulled)):
         pulled[task] = task == tasks[source]
@@ -189,15 +197,19 @@ def _pull_forward(
 
 @subkernel
 def _shift_break(genes: Genes, genome: Ints, signed: Signed, rng: np.random.Generator) -> None:
-    """Take a break away, and mostly set another: beside it, or anywhere."""
+    """Remove a station break, and usually set another: next to it, or at a random place."""
     count = load_signed(genes, genome, signed)
-    first, fate = below(rng, count), rng.random()
+    first, fate = random_below(rng, count), rng.random()
     for step in range(count):
         place = (first + step) % count
         if genome[genes.breaks + signed.tasks[place]] == 1:
             genome[genes.breaks + signed.tasks[place]] = 0
             if fate < 0.7:
-                place = (place + 2 * below(rng, 2) - 1) % count if fate < 0.4 else below(rng, count)
+                place = (
+                    (place + 2 * random_below(rng, 2) - 1) % count
+                    if fate < 0.4
+                    else random_below(rng, count)
+                )
                 genome[genes.breaks + signed.tasks[place]] = 1
             return
 
@@ -205,9 +217,9 @@ def _shift_break(genes: Genes, genome: Ints, signed: Signed, rng: np.random.Gene
 @subkernel
 def _change_option(genes: Genes, genome: Ints, rng: np.random.Generator) -> None:
     n = genes.n_tasks
-    first = genes.options + n * below(rng, (genes.tail - genes.options) // n)
+    first = genes.options + n * random_below(rng, (genes.tail - genes.options) // n)
     if genes.sparse[first] or first == genes.side:  # the others matter more, so draw once more
-        first = genes.options + n * below(rng, (genes.tail - genes.options) // n)
+        first = genes.options + n * random_below(rng, (genes.tail - genes.options) // n)
     task, size = performed_task(genes, genome, rng), genes.size[first]
     if genes.sparse[first] and rng.random() < 0.6:
         everywhere = rng.random() < 0.3
@@ -218,14 +230,14 @@ def _change_option(genes: Genes, genome: Ints, rng: np.random.Generator) -> None
                 return
         if everywhere:
             return
-    genome[first + task] = (genome[first + task] + 1 + below(rng, size - 1)) % size
+    genome[first + task] = (genome[first + task] + 1 + random_below(rng, size - 1)) % size
 
 
 @subkernel
 def _change_tail(genes: Genes, genome: Ints, rng: np.random.Generator) -> None:
-    column = genes.tail + below(rng, len(genome) - genes.tail)
+    column = genes.tail + random_below(rng, len(genome) - genes.tail)
     old, size = genome[column], genes.size[column]
-    genome[column] = (old + 1 + below(rng, size - 1)) % size
+    genome[column] = (old + 1 + random_below(rng, size - 1)) % size
     if not genes.sparse[column] and rng.random() < 0.7:  # exchange with a gene that has this value
         for other in range(genes.tail, len(genome)):
             if other != column and genome[other] == genome[column] and genes.size[other] == size:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dlb_operators.genes.edits import below, place_of
+from dlb_operators.genes.edits import place_of, random_below
 from dlb_operators.mutations.base import PublishedMutation
 from dlb_plugins import LineProblem
 from dlb_plugins.toolkit import Genes, Ints, kernel, read_performed
@@ -36,7 +36,7 @@ def swap_two(genes: Genes, genomes: Ints, rng: np.random.Generator) -> None:
     for row in range(len(genomes)):
         genome = genomes[row]
         count = read_performed(genes, genome, performed)
-        k = below(rng, count)
+        k = random_below(rng, count)
         first = place_of(genome, performed[k])
-        second = place_of(genome, performed[(k + 1 + below(rng, count - 1)) % count])
+        second = place_of(genome, performed[(k + 1 + random_below(rng, count - 1)) % count])
         genome[first], genome[second] = genome[second], genome[first]

@@ -14,10 +14,11 @@ from dlb_plugins.toolkit import Ints, describe, flatten, new_workbench
 class OptimalCut(Neighbour):
     """A `neighbour` move, then the best cut of the order into stations, by dynamic programming.
 
-    Where stations are alike, that is the fewest with the least squared idle time. Where they
-    differ, it is the best by the first objective that is a sum. Loads are the line's true ones. It
-    only moves where stations have lanes or choices, where the cycle time is not fixed, and without
-    free decoding.
+    If stations are identical, the best cut has the fewest stations, and then the least squared idle
+    time. If they differ, it is the best by the first objective that is a sum over tasks and
+    stations. The cut is skipped, and only the move is made, if stations have lanes or choices, if
+    the cycle time is not fixed, or without free decoding. It is also skipped if stations differ on
+    a U-line, with choices for tasks, or with a load that is not a sum.
 
     Parameters
     ----------
@@ -49,7 +50,7 @@ class OptimalCut(Neighbour):
 
 
 class _Cutter:
-    """What the cuts need of one problem."""
+    """The data and the choice of cutting method for one problem."""
 
     def __init__(self, problem: LineProblem) -> None:
         self.problem, rules, n = problem, problem.placement_rules, len(problem.tasks)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from dlb_operators.genes.edits import below, move, place_of
+from dlb_operators.genes.edits import move, place_of, random_below
 from dlb_operators.genes.other_segments import redraw_in_tail, redraw_option, set_active
 from dlb_operators.genes.regrowth import regrow_rerouted
 from dlb_operators.mutations.base import ATTEMPTS
 from dlb_plugins import LineMutation, LineProblem
 from dlb_plugins.toolkit import Genes, Ints, Structure, check_count, is_active, kernel, subkernel
 
-# Where tasks are optional: how often the task is one that is left out, and is switched on; and
-# how often a performed one is switched off. Together they keep the mean length of plans.
+# Where tasks are optional: the probability of drawing a task that is off and switching it on, and
+# that of switching a performed task off. Their balance keeps the mean length of plans.
 SWITCHING_ON, SWITCHING_OFF = 0.35, 0.15
 
 
@@ -47,7 +47,7 @@ def _mutate(genes: Genes, structure: Structure, genomes: Ints, rng: np.random.Ge
     for row in range(len(genomes)):
         genome = genomes[row]
         task = _draw_task(genes, genome, genes.active < 0 or rng.random() > SWITCHING_ON, rng)
-        move(genome, place_of(genome, task), below(rng, n))
+        move(genome, place_of(genome, task), random_below(rng, n))
         if genes.active >= 0:
             stays_or_comes = not is_active(genes, genome, task) or rng.random() > SWITCHING_OFF
             set_active(genes, structure, genome, task, stays_or_comes, stack, rng)
@@ -59,9 +59,9 @@ def _mutate(genes: Genes, structure: Structure, genomes: Ints, rng: np.random.Ge
 
 @subkernel
 def _draw_task(genes: Genes, genome: Ints, performed: bool, rng: np.random.Generator) -> int:
-    """A random task that is performed, or that is not. Any, if there seems to be none such."""
+    """A random task that is or is not `performed`. Any task, if repeated draws find none."""
     for _ in range(4 * genes.n_tasks):
-        task = below(rng, genes.n_tasks)
+        task = random_below(rng, genes.n_tasks)
         if is_active(genes, genome, task) == performed:
             break
     return task

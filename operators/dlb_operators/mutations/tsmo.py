@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dlb_operators.genes.edits import below, move
+from dlb_operators.genes.edits import move, random_below
 from dlb_operators.genes.side_changes import free_places, load_signed, may_change_side, new_signed
 from dlb_operators.mutations.base import PublishedMutation
 from dlb_plugins import LineProblem
@@ -44,10 +44,10 @@ def flip_and_move(
         count = load_signed(genes, genomes[row], signed)
         if count == 0:
             continue
-        source = below(rng, count)
+        source = random_below(rng, count)
         task = signed.tasks[source]
         if genes.side >= 0 and may_change_side(structure, signed, task) and rng.random() < 0.5:
             signed.side[task] = 1 - signed.side[task]
         first, last = free_places(structure, signed, count, task, place)
-        move(signed.tasks, source, first + below(rng, last - first + 1))
+        move(signed.tasks, source, first + random_below(rng, last - first + 1))
         write_signed(genes, genomes[row], signed.tasks, count, signed.side, signed.removal)

@@ -8,7 +8,7 @@ from dlb_plugins.toolkit import Floats, non_dominated, thin
 
 
 class Elite:
-    """The non-dominated members so far; while none is valid, the least violating.
+    """The non-dominated members so far. While none is valid, it keeps the least violating.
 
     Of two with the same objectives it keeps the newer, so that a search can cross a plateau.
 
@@ -48,6 +48,6 @@ class Elite:
             kept = kept[non_dominated(scores[kept], lexicographic=True)]
         else:
             kept = kept[moocore.is_nondominated(scores[kept])]
-        if len(kept) > self.size:  # with room to spare, as thinning costs more than an update
+        if len(kept) > self.size:  # thin to below the size, since thinning is slow
             kept = kept[thin(scores[kept], max(self.size * 3 // 4, 1))]
         self.members, self.scores, self.violation = members[kept], scores[kept], violation[kept]

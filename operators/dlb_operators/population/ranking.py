@@ -9,7 +9,7 @@ from dlb_plugins.toolkit import Floats, Indices, labels_of, rank_and_crowding, s
 
 
 def ranking_of(population: Population) -> tuple[Floats, Floats]:
-    """Each member's `rank` and `crowding`, worked out if they are not labelled."""
+    """Each member's `rank` and `crowding`, computed here if the members lack these labels."""
     rank, crowding = labels_of(population, "rank"), labels_of(population, "crowding")
     if rank is None or crowding is None:
         ranks, crowding = rank_and_crowding(*scores_of(population))
@@ -67,7 +67,7 @@ class Clusters(NamedTuple):
         count
             The number of pairs.
         rng
-            The source of chance.
+            The random generator.
 
         Returns
         -------
@@ -86,7 +86,7 @@ class Clusters(NamedTuple):
         clusters
             Clusters' numbers, in an array of any shape.
         rng
-            The source of chance.
+            The random generator.
 
         Returns
         -------

@@ -6,7 +6,7 @@ import numpy as np
 
 from dlb_plugins.toolkit import Floats, Genes, Indices, Ints, kernel, read_performed, subkernel
 
-# k-medoids nearly always settles sooner. The limit only ends a cycle.
+# k-medoids nearly always converges sooner. The limit only prevents an endless cycle.
 MOST_ROUNDS = 10
 
 
@@ -33,7 +33,7 @@ def sequences_of(genes: Genes, genomes: Ints) -> Sequences:
 
 @subkernel
 def similarity(sequences: Sequences, first: int, second: int) -> float:
-    """The longest run of tasks that two sequences share, over the longer one's length."""
+    """The length of the longest common substring, divided by that of the longer sequence."""
     longest = run = 0
     previous = -2
     for k in range(sequences.length[first]):

@@ -10,16 +10,16 @@ from dlb_operators.stations.packing.search import StationSearch
 from dlb_plugins import LineProblem, Scope
 from dlb_plugins.toolkit import Ints, check_count
 
-RESERVED_SHARE = 0.2  # of the time left, for the algorithm, even if no line has been built by then
+# Of the remaining time: more protects the algorithm's time, but may leave it without a built line.
+RESERVED_SHARE = 0.2
 
 
 class BeamSampler(RandomSampler):
-    """Random genomes, and first among them lines that a beam search packed into few stations.
+    """Lines that a beam search packs into few stations, followed by random genomes.
 
-    The search takes the fullest loads (Hoffmann 1963) from the front, the back or both ends, and
-    minds the shop floor's rules. Given stations and no cycle time, it seeks the shortest cycle.
-    Each call carries on with a wider beam. A model that may leave any task undone gets random
-    genomes.
+    The search tries the fullest station loads (Hoffmann 1963) from the front, the back or both
+    ends, and respects the placement rules. Given stations and no cycle time, it minimises the cycle
+    time. Each call continues with a wider beam. In selective disassembly, all genomes are random.
 
     Parameters
     ----------
@@ -35,12 +35,12 @@ class BeamSampler(RandomSampler):
         self._search: StationSearch | None = None
 
     def search_for(self, problem: LineProblem, rng: np.random.Generator) -> StationSearch | None:
-        """Get the search behind this sampler, for an algorithm that steers it.
+        """Get this sampler's search, for an algorithm that alternates it with its own.
 
         Parameters
         ----------
         problem
-            The line model. Asked again for the same one, it gives the same search.
+            The line model. A repeated call with the same one returns the same search.
         rng
             The run's random generator.
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pymoo.core.sampling import Sampling
 
-from dlb_operators.genes.edits import below, shuffle
+from dlb_operators.genes.edits import random_below, shuffle
 from dlb_operators.samplers.random import random_genomes, stop_at_random_depth
 from dlb_plugins import LineProblem
 from dlb_plugins.toolkit import (
@@ -140,7 +140,7 @@ def _sample(
             n_nodes = _roll_out(structure, position, tree, n_nodes, depth, rng)
         shuffle(rows, len(rows), rng)
         offset = rng.random()
-        for k in range(len(rows)):  # evenly spaced tickets give each branch its share
+        for k in range(len(rows)):  # systematic sampling gives each branch its share
             ticket = int((k + offset) * simulations / len(rows))
             _reset(structure, position, first, end, signed)
             _complete(structure, position, tree, ticket, sequences[rows[k], first:end], first, rng)
@@ -174,7 +174,7 @@ def _random_move(structure: Structure, position: _Position, rng: np.random.Gener
     """A legal move, or -1 at the end of the sequence."""
     n = len(position.followers)
     while position.counts[0] > 0:
-        k = below(rng, position.counts[0])
+        k = random_below(rng, position.counts[0])
         move = position.moves[k]
         position.counts[0] -= 1
         position.moves[k] = position.moves[position.counts[0]]
@@ -252,7 +252,7 @@ def _complete(
         _play(structure, position, move)
         sequence[count], count = move, count + 1
         child = tree.first_child[child] if child > 0 else 0
-    for task in range(first, first + len(sequence)):  # those that lost to a rival
+    for task in range(first, first + len(sequence)):  # the tasks whose alternative was chosen
         if not position.walk.done[task]:
             sequence[count], count = task, count + 1
 
@@ -261,7 +261,7 @@ def _complete(
 def _merge_products(
     genes: Genes, structure: Structure, genome: Ints, sequence: Ints, signed: bool, cursor: Ints
 ) -> None:
-    """The genome's random order says whose turn it is, and each product keeps its own order."""
+    """Interleave the products as in the genome's random order, keeping each one's sequence."""
     n = genes.n_tasks
     for task in range(n - 1, -1, -1):
         cursor[structure.product[task]] = task

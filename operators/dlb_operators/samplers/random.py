@@ -8,8 +8,11 @@ from pymoo.core.sampling import Sampling
 from dlb_plugins import LineProblem
 from dlb_plugins.toolkit import Ints
 
-# How many genomes try early breaks or closed stations, which seldom pay but sometimes must.
+# The share of genomes with early breaks or closed stations. These are rarely good, but some optima
+# need them.
 SHARE_WITH_SPARSE_GENES = 0.25
+# In those genomes, about this many sparse genes are on, each with at most this probability.
+SPARSE_GENES_ON, HIGHEST_SPARSE_RATE = 3, 0.6
 
 
 class RandomSampler(Sampling):
@@ -34,14 +37,14 @@ def random_genomes(problem: LineProblem, count: int, rng: np.random.Generator) -
         rows = venturing if sparse.all() else np.arange(count)
         values = (rng.random((len(rows), len(sizes))) * sizes).astype(np.int32)
         if sparse.any():
-            on = rng.random(values.shape) < min(0.6, 3 / sparse.sum())
+            on = rng.random(values.shape) < min(HIGHEST_SPARSE_RATE, SPARSE_GENES_ON / sparse.sum())
             values *= ~sparse | (on & np.isin(rows, venturing)[:, None])
         genomes[rows, columns] = values
     return genomes
 
 
 def stop_at_random_depth(problem: LineProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
-    """Repaired genomes that, where the model lets them, perform only a random first part."""
+    """Repair genomes, and where tasks are optional, keep only a random prefix of each order."""
     genomes = problem.repair(genomes)
     if problem.structure.perform_all:
         return genomes

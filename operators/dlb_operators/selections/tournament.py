@@ -20,7 +20,7 @@ class Tournament(Selection):
     size
         The number of members in a tournament.
     by
-        `rank`, or `validity` alone. With that, as in NSGA-III, chance decides between the valid.
+        `rank`, or `validity` alone, where the winner among valid members is random as in NSGA-III.
     """
 
     def __init__(self, size: int = 2, by: Literal["rank", "validity"] = "rank") -> None:

@@ -1,5 +1,6 @@
-"""A CP-SAT model of a line, made from its description.
+"""A CP-SAT model of a line, built from its description.
 
-A task is put into a *slot*: a station, or one side of a U-line's station. Each open station has one
-crew, and each task one of the *ways* that this crew allows. See `variables`.
+Each task is assigned to a *slot*: a station, or one side of a station on a U-line. Each open
+station has one *crew* (a value for each of its choices, such as its worker). Each task is performed
+in one of the *ways* (execution modes) that this crew allows. See `variables`.
 """

@@ -1,4 +1,4 @@
-"""The constraints of the CP-SAT model, but for those on loads."""
+"""The constraints of the CP-SAT model, except those on loads."""
 
 import graphlib
 from typing import Any
@@ -9,11 +9,11 @@ from ortools.sat.python.cp_model import LinearExpr
 from dlb_algorithms.native.cp_sat.variables import Piece, Variables
 from dlb_plugins import Scope
 
-FLOW_SLOTS = 12  # more make a tighter model, and a larger one
+FLOW_SLOTS = 12  # slots that get `_flow` constraints: more make the model tighter but larger
 
 
 def add_constraints(v: Variables, by_position: bool) -> None:
-    """`by_position` says whether an objective reads the tasks' positions."""
+    """Add them all. `by_position` says whether an objective or a limit reads tasks' positions."""
     _assignment(v)
     if by_position or v.line.setup_pairs or any(v.line.delays):
         _positions(v)
@@ -29,15 +29,16 @@ def add_constraints(v: Variables, by_position: bool) -> None:
 
 def _assignment(v: Variables) -> None:
     for task, slots in enumerate(v.in_slot):
-        v.keep_going()
+        v.check_budget()
         v.model.add_exactly_one([*slots.values(), ~v.performed[task]])
         v.model.add(v.slot[task] == LinearExpr.weighted_sum(list(slots.values()), list(slots)))
     for station, is_open in enumerate(v.is_open):
-        v.keep_going()
+        v.check_budget()
         chosen = [each.literal for each in v.work[station]]
         v.model.add_bool_and([~each for each in chosen]).only_enforce_if(~is_open)
         v.model.add_bool_or(chosen).only_enforce_if(is_open)
-        if station >= v.line.n_stations:  # among stations that are alike, a gap gains nothing
+        # Identical stations are opened in order, to break symmetry.
+        if station >= v.line.n_stations:
             v.model.add_implication(is_open, v.is_open[station - 1])
     v.model.add_bool_or(v.is_open)
 
@@ -53,7 +54,7 @@ def _has_cycles(v: Variables) -> bool:
 
 
 def _positions(v: Variables) -> None:
-    """From 1 and without gaps, slot after slot."""
+    """Number the performed tasks from 1, without gaps, in the order of their slots."""
     model, n = v.model, len(v.tasks)
     v.position = [model.new_int_var(0, n, "") for _ in v.tasks]
     for position, performed in zip(v.position, v.performed, strict=True):
@@ -67,7 +68,7 @@ def _positions(v: Variables) -> None:
         )
     before: Any = 0
     for slot in range(v.n_slots):
-        v.keep_going()
+        v.check_budget()
         members = {task: own[slot] for task, own in enumerate(v.in_slot) if slot in own}
         last = model.new_int_var(0, n, "")
         model.add(last == before + sum(members.values()))
@@ -78,42 +79,47 @@ def _positions(v: Variables) -> None:
 
 
 def _setups(v: Variables) -> None:
-    """A setup is due where its two tasks adjoin at one station."""
+    """Charge a setup if its second task directly follows its first at the same station."""
     model = v.model
     for row, (source, target) in enumerate(v.line.setup_pairs, start=len(v.tasks)):
-        v.keep_going()
+        v.check_budget()
         follows = model.new_bool_var("")
         model.add(v.position[target] == v.position[source] + 1).only_enforce_if(follows)
         model.add(v.position[target] != v.position[source] + 1).only_enforce_if(~follows)
         for station, way in v.all_ways(target):
             if station in v.in_slot[source]:
                 v.add_work(
-                    station, row, way, v.both(follows, v.in_slot[source][station], way.literal)
+                    station,
+                    row,
+                    way,
+                    v.conjunction(follows, v.in_slot[source][station], way.literal),
                 )
 
 
 def _hindrances(v: Variables) -> None:
+    """Charge a task's delay for each hindering part that has not been removed before it."""
     model = v.model
     for task in v.tasks:
         for other, delay in v.line.delays[task].items():
-            v.keep_going()
+            v.check_budget()
             is_gone, is_earlier = model.new_bool_var(""), v.position[other] < v.position[task]
             model.add_implication(is_gone, v.performed[other])
             model.add(is_earlier).only_enforce_if(is_gone)
             is_later = v.position[other] >= v.position[task]
             model.add(is_later).only_enforce_if([~is_gone, v.performed[other]])
             for slot, way in v.all_ways(task):
-                due = v.both(way.literal, ~is_gone)
+                due = v.conjunction(way.literal, ~is_gone)
                 v.work[v.station_of(slot)].append(
                     Piece(due, task, way.way, delay * way.per_copy, 0.0, delay)
                 )
 
 
 def _start_rule(v: Variables) -> None:
+    """Add the precedence relations: AND, OR, and the alternatives of an AND/OR graph."""
     network = v.problem.network
 
     def require(node: int, task: int, condition: Any) -> None:
-        """If the condition holds, the node is met before the task starts."""
+        """If the condition holds, the node must be satisfied before the task starts."""
         if node < network.n_tasks:
             v.model.add_implication(condition, v.performed[node])
             v.model.add(v.slot[node] <= v.slot[task]).only_enforce_if(condition)
@@ -133,7 +139,7 @@ def _start_rule(v: Variables) -> None:
                 require(each, task, condition)
 
     for task in v.tasks:
-        v.keep_going()
+        v.check_budget()
         for node in network.inputs[task]:
             require(node, task, v.performed[task])
     for tasks in network.alternatives:
@@ -143,7 +149,7 @@ def _start_rule(v: Variables) -> None:
 
 
 def _and_together(v: Variables, first: int, second: int, condition: Any) -> list[Any]:
-    """On a U-line, a later task may be at an earlier station, and so at an earlier time."""
+    """The condition for ordering two start times. On a U-line it needs a shared station."""
     if not v.line.u_shaped:
         return [condition]
     together = v.model.new_bool_var("")
@@ -152,7 +158,7 @@ def _and_together(v: Variables, first: int, second: int, condition: Any) -> list
 
 
 def _flow(v: Variables) -> None:
-    """Redundant, but tight: by each slot, no more tasks have split a part than have yielded it."""
+    """Valid inequalities: up to each slot, a subassembly is split at most as often as produced."""
     yielders: dict[tuple[str, str], list[int]] = {}
     splitters: dict[tuple[str, str], list[int]] = {}
     for number, (product, task) in enumerate(v.problem.tasks):
@@ -161,7 +167,7 @@ def _flow(v: Variables) -> None:
         if task.splits is not None:
             splitters.setdefault((product.name, task.splits), []).append(number)
     for key in (key for key in splitters if key in yielders):
-        v.keep_going()
+        v.check_budget()
         for last in range(v.n_slots)[-FLOW_SLOTS:]:
             split, yielded = (
                 sum(
@@ -176,10 +182,11 @@ def _flow(v: Variables) -> None:
 
 
 def _scope(v: Variables) -> None:
+    """State which tasks must be performed in complete, partial or selective disassembly."""
     problem, network = v.problem, v.problem.network
 
     def met(node: int) -> Any:
-        """True at least when the node is met at the end."""
+        """A literal that must be true if the node is satisfied when the plan ends."""
         if node < network.n_tasks:
             return v.performed[node]
         is_met, inputs = v.model.new_bool_var(""), [~met(each) for each in network.inputs[node]]
@@ -205,7 +212,7 @@ def _scope(v: Variables) -> None:
 def _pairs(v: Variables) -> None:
     rules = v.problem.placement_rules
     for station in range(v.n_stations):
-        v.keep_going()
+        v.check_budget()
         for first, second in rules.apart:
             v.model.add(v.at(first, station) + v.at(second, station) <= 1)
         for pair in rules.together:
@@ -214,7 +221,7 @@ def _pairs(v: Variables) -> None:
 
 
 def _crews(v: Variables) -> None:
-    """Each open station has one, within the stock."""
+    """Give each open station one crew, and respect each limited stock."""
     crews, model = v.line.crews, v.model
     if len(crews.lanes) == 1 and not len(crews.stock):
         return

@@ -1,4 +1,4 @@
-"""Lanes in the CP-SAT model. Stations follow each other on one axis of time."""
+"""Lanes in the CP-SAT model. The stations occupy consecutive periods of one time axis."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -8,18 +8,18 @@ from dlb_algorithms.native.cp_sat.variables import Variables, entry
 
 
 def add_lanes(v: Variables, capacity: int, units: Callable[[float], int]) -> list[Any]:
-    """The tasks of one lane never overlap. Returns for each station a time by which all finish."""
+    """Forbid overlaps within each lane. Returns an upper bound on each station's makespan."""
     model, period = v.model, capacity + 1
     lanes = range(len(v.line.lanes.names) if v.line.lanes else 0)
     loads = [model.new_int_var(0, capacity, "") for _ in v.is_open]
     intervals: list[list[Any]] = [[] for _ in lanes]
     work: dict[tuple[int, int], list[tuple[Any, int]]] = defaultdict(list)
-    # On a U-line, when each lane of a station turns from the entry side to the exit side.
+    # On a U-line: the time at which each lane changes from the entry side to the exit side.
     turns = [
         [model.new_int_var(0, capacity, "") for _ in lanes] for _ in v.is_open
     ] * v.line.u_shaped
     for task in v.tasks:
-        v.keep_going()
+        v.check_budget()
         start, end = (model.new_int_var(0, period * v.n_stations, "") for _ in range(2))
         alike: dict[tuple[int, int], list[Any]] = defaultdict(list)
         for slot, way in v.all_ways(task):
@@ -56,7 +56,7 @@ def add_lanes(v: Variables, capacity: int, units: Callable[[float], int]) -> lis
             pairs = zip(v.has_crew[station], v.line.crews.lanes, strict=True)
             in_use = sum(crew for crew, own in pairs if own >> lane & 1)
             busy = sum(literal * time for literal, time in work[station, lane])
-            model.add(busy <= load)  # redundant, like the next, but tight
+            model.add(busy <= load)  # this and the next are redundant, but tighten the model
             model.add(busy <= capacity * in_use)
             model.add(sum(literal for literal, _ in work[station, lane]) >= in_use)
     return loads

@@ -1,4 +1,4 @@
-"""The stations' loads in the CP-SAT model, which may be a little less than the true ones."""
+"""The stations' loads in the CP-SAT model. Rounding may make them slightly too small."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,12 +9,13 @@ from dlb_algorithms.native.cp_sat.lanes import add_lanes
 from dlb_algorithms.native.cp_sat.scaling import LARGEST, exact_scale, rounded_down
 from dlb_algorithms.native.cp_sat.variables import Piece, Variables
 
-# The units in the longest load where times are uncertain. Variances take the square of this.
+# With uncertain times, the largest load is scaled to this integer. A larger one rounds less, but
+# variances are scaled by its square, which must stay safe for CP-SAT.
 UNITS_IF_UNCERTAIN = 2**11
 
 
 class Loads:
-    """In units of `1 / scale`. What rounding lets through is forbidden once it has been seen."""
+    """Loads in units of `1 / scale`. An overload that rounding hides is cut off when found."""
 
     def __init__(self, v: Variables) -> None:
         self._v, pieces = v, [each for station in v.work for each in station]
@@ -31,18 +32,18 @@ class Loads:
             self.by_station = add_lanes(v, self.capacity, self._units)
             return
         for station, is_open in enumerate(v.is_open):
-            v.keep_going()
+            v.check_budget()
             self.by_station.append(self._load(v.work[station]))
             v.model.add(self.by_station[-1] <= self.capacity * is_open)
 
     def add_limit(self, units: int, limit: float, literal: Any) -> None:
-        """If a literal holds, no load is over `limit`, and so none here is over `units`."""
+        """If the literal holds, no true load may exceed `limit`, and no scaled one `units`."""
         self._limits.append((limit, [literal]))
         for load in self.by_station:
             self._v.model.add(load <= units).only_enforce_if(literal)
 
     def forbid_overloads(self, solver: CpSolver, loads: Mapping[int, float]) -> bool:
-        """Rule out the stations of a solution whose true loads pass a limit. Were there any?"""
+        """Add a no-good cut for each truly overloaded station. Returns whether there is one."""
         found = False
         for limit, conditions in self._limits:
             for index in (index for index, load in loads.items() if load > limit):

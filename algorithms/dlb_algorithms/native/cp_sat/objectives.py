@@ -1,7 +1,8 @@
 """The objectives of the CP-SAT model.
 
-Each can be held to a value exactly, but for a relative 10 ** -10. What CP-SAT minimises is only a
-*guide*: a coarser sum that is never above the objective, and so gives a true bound.
+A constraint can limit each objective to a value, with a relative error of at most 1e-10. CP-SAT
+itself minimises a *relaxation*: a sum with coarser coefficients that never exceeds the objective,
+so that its minimum is a valid lower bound.
 """
 
 import math
@@ -24,11 +25,11 @@ from dlb_algorithms.native.cp_sat.variables import Variables, entry
 from dlb_plugins.toolkit import TOLERANCE, Floats, Sum
 
 PRECISION = TOLERANCE / 10
-OFF_GRID = 1e-4  # more than the rounding in a sum of modest integers
+OFF_GRID = 1e-4  # exceeds the floating-point error of a scaled sum
 
 
-class Guide(NamedTuple):
-    """An objective is at least `expression / scale + offset`."""
+class Relaxation(NamedTuple):
+    """A relaxation of an objective, which is at least `expression / scale + offset`."""
 
     expression: Any
     scale: float
@@ -46,29 +47,29 @@ class LinearSum:
         self._smallest = min([1.0, *sizes])
 
     def slack(self, value: float) -> float:
-        """How near to a value another counts as equal."""
+        """The largest difference from a value that still counts as equal."""
         return PRECISION * max(abs(value), self._smallest)
 
-    def guide(self, ceiling: float) -> Guide:
-        """For plans that are not above a ceiling."""
+    def relaxation(self, ceiling: float) -> Relaxation:
+        """A relaxation for the plans whose value is at most `ceiling`."""
         if self._scale is not None:
             whole = [round(each.amount * self._scale) for each in self._terms]
-            return Guide(weighted(self._terms, whole), self._scale, self._constant)
-        # An amount that no such plan can afford need not coarsen the scale.
+            return Relaxation(weighted(self._terms, whole), self._scale, self._constant)
+        # Cap the coefficients that no such plan can incur, so that the scale stays fine.
         gains = sum(min(each.amount, 0) * each.most for each in self._terms)
         affordable = 2 * max(ceiling - self._constant - gains, self._smallest)
         amounts = [min(each.amount, affordable) for each in self._terms]
         scale = LARGEST / max(map(abs, amounts))
         whole = [rounded_down(each, scale) for each in amounts]
-        return Guide(weighted(self._terms, whole), scale, self._constant)
+        return Relaxation(weighted(self._terms, whole), scale, self._constant)
 
-    def hold(self, value: float, literal: Any, *, below: bool) -> None:
-        """If a literal holds, the objective is at most that of some plan, or else `below` it."""
+    def add_limit(self, value: float, literal: Any, *, below: bool) -> None:
+        """If the literal holds, the objective is at most `value`, or strictly less if `below`."""
         if self._scale is not None:
             whole = [round(each.amount * self._scale) for each in self._terms]
             limit = _whole_limit((value - self._constant) * self._scale, below)
         else:
-            # So fine that all rounding together cannot make up half of the slack.
+            # With this scale, all rounding errors together are less than half of the slack.
             slack = Fraction(self.slack(value))
             scale = 2 * sum(each.most for each in self._terms) / slack
             whole = [rounded_down(each.amount, scale) for each in self._terms]
@@ -88,10 +89,10 @@ class LargestLoad:
     def slack(self, value: float) -> float:
         return PRECISION * value
 
-    def guide(self, ceiling: float) -> Guide:
-        return Guide(self._largest, self._loads.scale)
+    def relaxation(self, ceiling: float) -> Relaxation:
+        return Relaxation(self._largest, self._loads.scale)
 
-    def hold(self, value: float, literal: Any, *, below: bool) -> None:
+    def add_limit(self, value: float, literal: Any, *, below: bool) -> None:
         limit, scale = value + self.slack(value) * (-1 if below else 1), self._loads.scale
         if self._loads.is_exact or not value:
             self._loads.add_limit(_whole_limit(value * scale, below), limit, literal)
@@ -100,12 +101,12 @@ class LargestLoad:
 
 
 def _whole_limit(units: float, below: bool) -> int:
-    """The largest whole number up to `units`, or below it, which may be whole but for rounding."""
+    """The largest integer that is at most `units`, or less if `below`, allowing for rounding."""
     return math.ceil(units - OFF_GRID) - 1 if below else math.floor(units + OFF_GRID)
 
 
 def objective_of(v: Variables, loads: Loads, added: Sum | None) -> LinearSum | LargestLoad:
-    """Without a sum, the largest load."""
+    """The objective for a sum, or the largest load if `added` is None."""
     if added is None:
         return LargestLoad(v, loads)
     terms = [term for station in range(v.n_stations) for term in _terms(v, loads, added, station)]
@@ -116,7 +117,7 @@ def objective_of(v: Variables, loads: Loads, added: Sum | None) -> LinearSum | L
 
 
 def add_limits(v: Variables, loads: Loads) -> None:
-    """The constraints that keep a sum within a limit."""
+    """Add the constraints that keep a sum within a limit."""
     always = v.model.new_bool_var("")
     v.model.add(always == 1)
     for added, _, _, limit, is_by_station in v.line.limits:
@@ -124,22 +125,22 @@ def add_limits(v: Variables, loads: Loads) -> None:
             if (most := float(limit[min(station, len(limit) - 1)])) == math.inf:
                 continue
             if is_by_station:
-                LinearSum(v, _terms(v, loads, added, station)).hold(
+                LinearSum(v, _terms(v, loads, added, station)).add_limit(
                     most, v.is_open[station], below=False
                 )
             else:
-                objective_of(v, loads, added).hold(most, always, below=False)
+                objective_of(v, loads, added).add_limit(most, always, below=False)
 
 
 def tables_of(added: Sum) -> list[Floats]:
-    """What a sum makes of each task's ways."""
+    """The tables of what a task adds to a sum in each of its ways."""
     in_order = linear_in_order(added) if added.order_terms else None
     return [added.by_task, *([in_order.fixed, in_order.by_delay] if in_order else [])]
 
 
 def _terms(v: Variables, loads: Loads, added: Sum, station: int) -> list[Term]:
-    """What one station and its tasks add, their positions aside."""
-    v.keep_going()
+    """The terms of one station and its tasks, except those of the tasks' positions."""
+    v.check_budget()
     by_task, *in_order = v.cached(tables_of, added)
     opening = added.by_station[:, min(station, added.by_station.shape[1] - 1)].tolist()
     crews = v.has_crew[station] if opening[1:] else [v.is_open[station]]
@@ -160,7 +161,7 @@ def _terms(v: Variables, loads: Loads, added: Sum, station: int) -> list[Term]:
 
 
 def _load_terms(v: Variables, loads: Loads, added: Sum, station: int) -> list[Term]:
-    """Loads are whole numbers of a unit here, as `cp_sat_obstacles` has seen to."""
+    """The terms of a station's load. `cp_sat_obstacles` has checked that loads are integral."""
     table, model, is_open = v.cached(load_table, v.line, added), v.model, v.is_open[station]
     rows, most = table[:, min(station, table.shape[1] - 1)], table.shape[2] - 1
     load, step = (
@@ -168,7 +169,7 @@ def _load_terms(v: Variables, loads: Loads, added: Sum, station: int) -> list[Te
         Fraction(v.line.load_unit * loads.scale).limit_denominator(1000),
     )
     model.add(load * step.numerator == loads.by_station[station] * step.denominator)
-    if is_parabola(table):  # in the idle time, so that the usual one has a single term
+    if is_parabola(table):  # written in the idle time, so that squared idle time is one term
         full, slope, bend = rows[0, -1], rows[0, -2] - rows[0, -1], np.diff(rows[0], 2)[0] / 2
         idle, squared = model.new_int_var(0, most, ""), model.new_int_var(0, most**2, "")
         model.add(idle == most * is_open - load)

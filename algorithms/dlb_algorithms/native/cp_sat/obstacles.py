@@ -8,9 +8,9 @@ import numpy as np
 from dlb_algorithms.native.obstacles import unknown_measures, unknown_rules
 from dlb_plugins.toolkit import Floats, LineDescription, Sum
 
-MOST_LOADS_LISTED = 300  # each is a variable at every station
-MOST_LOADS_SQUARED = 100_000  # their square must stay a modest integer
-MOST_WAYS = 200_000  # of tasks, crews and mixes together
+MOST_LOADS_LISTED = 300  # more admit longer cycles, but each load is a variable at every station
+MOST_LOADS_SQUARED = 100_000  # the square of a larger load would not be safe for CP-SAT
+MOST_WAYS = 200_000  # combinations of task, crew and mix: more take too long to build
 
 
 class InOrder(NamedTuple):
@@ -23,7 +23,7 @@ class InOrder(NamedTuple):
 
 
 def cp_sat_obstacles(line: LineDescription) -> Iterator[str]:
-    """The things, by name, that keep CP-SAT from proving anything of a line."""
+    """Name each property of a line that prevents a proof by CP-SAT."""
     yield from unknown_rules(line)
     yield from unknown_measures(line)
     if not (line.is_sum or line.lanes):
@@ -31,7 +31,7 @@ def cp_sat_obstacles(line: LineDescription) -> Iterator[str]:
     if line.setups_cross_stations:
         yield "setups from one station to the next"
     if line.crews.way.size > MOST_WAYS:
-        yield "so many ways to staff a station"
+        yield "this many combinations of choices for a station"
     if any(each.variance for each in line.limits):
         yield "a chance constraint"
     named = [(f"the objective {aim.objective.name}", aim.sum, aim.divisor) for aim in line.aims]
@@ -42,7 +42,7 @@ def cp_sat_obstacles(line: LineDescription) -> Iterator[str]:
         if divisor:
             yield f"{name}, which is a ratio"
         elif added and added.order_terms and (line.lanes or linear_in_order(added) is None):
-            yield f"{name}, for the way in which it depends on the removal order"
+            yield f"{name}, which is not linear in the tasks' positions or is on a line with lanes"
         elif added and added.load_terms and (line.lanes or load_table(line, added) is None):
             yield f"{name} with lanes or setups, or with uncertain, fractional or very long times"
     if any(each.is_by_station and "position" in each.sum.axes for each in line.limits):
@@ -67,7 +67,7 @@ def linear_in_order(added: Sum) -> InOrder | None:
 
 
 def load_table(line: LineDescription, added: Sum) -> Floats | None:
-    """A sum's load terms by crew, station and whole load, if these are few or form a parabola."""
+    """Tabulate load terms by crew, station and load, if loads are few or the terms quadratic."""
     unit = line.load_unit
     if not unit or line.setup_pairs or line.capacity / unit > MOST_LOADS_SQUARED:
         return None
@@ -83,5 +83,5 @@ def load_table(line: LineDescription, added: Sum) -> Floats | None:
 
 
 def is_parabola(table: Floats) -> bool:
-    """Whether it is one for all crews, exactly, so that no rounding can build up."""
+    """Whether the table is exactly quadratic in the load, and the same for all crews."""
     return table.shape[2] > 3 and len(table) == 1 and not np.diff(table, 3).any()

@@ -1,7 +1,7 @@
-"""Real numbers as the modest integers that CP-SAT is sound on.
+"""Scaling real numbers to integers that are small enough for CP-SAT to be reliable.
 
 With coefficients near 10 ** 12, its presolve has cut off optimal plans (google/or-tools#5293). So
-none here passes `LARGEST`, and all rounding admits at least the plans that the real problem does.
+no coefficient here exceeds `LARGEST`, and rounding never excludes a plan that is valid.
 """
 
 import math
@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-NOISE = 1e-14  # by which a float may miss the fraction that it stands for
-LARGEST = 2**23  # of the modest integers, on which CP-SAT is sound
+NOISE = 1e-14  # the relative error by which a float may differ from the fraction that it means
+LARGEST = 2**23  # a larger limit on coefficients rounds less, but risks wrong proofs
 
 
 class Term(NamedTuple):
-    """An amount for each unit of a variable, which runs from 0 to `most`."""
+    """A coefficient, `amount`, times a variable that ranges from 0 to `most`."""
 
     variable: Any
     amount: float
@@ -24,7 +24,7 @@ class Term(NamedTuple):
 
 
 def rounded_down(value: float, scale: float | Fraction) -> int:
-    """The product, with no error but that of the last step."""
+    """The exact product of the two numbers, rounded down."""
     return math.floor(Fraction(value) * Fraction(scale))
 
 
@@ -36,7 +36,7 @@ def weighted(terms: Sequence[Term], coefficients: Sequence[int]) -> Any:
 def add_at_most(
     model: CpModel, terms: Sequence[Term], coefficients: list[int], limit: int, literal: Any
 ) -> None:
-    """Limit a sum with coefficients of any size, digit by digit as on paper, if a literal holds."""
+    """If the literal holds, limit a sum. Large coefficients are split into digits with carries."""
     carry: Any = 0
     most_carried = sum(each.most for each in terms) + 1
     while max(map(abs, (*coefficients, limit // most_carried))) > LARGEST:
@@ -48,7 +48,7 @@ def add_at_most(
 
 
 def exact_scale(values: Iterable[float], largest: float) -> int | None:
-    """The least factor that makes all values whole, if it leaves `largest` modest."""
+    """The least factor that makes all values integers, unless `largest` would exceed `LARGEST`."""
     scale = 1
     for value in set(values):
         fraction = Fraction(value).limit_denominator(LARGEST)

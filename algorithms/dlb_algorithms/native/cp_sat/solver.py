@@ -1,6 +1,7 @@
-"""Running CP-SAT, and holding what it finds against the plain scorer.
+"""Running CP-SAT, and checking its solutions with the plain scorer.
 
-It only ever looks for plans that are better than those known, so that finding none is a proof.
+CP-SAT only searches for plans that are better than the known ones. If the model is infeasible, the
+known plans are therefore proven optimal.
 """
 
 import math
@@ -17,12 +18,12 @@ from dlb_algorithms.native.cp_sat.variables import Variables
 from dlb_plugins import LineProblem, Plan
 from dlb_plugins.toolkit import Floats, describe, notice, with_slack
 
-VARIABLES_IN_A_MEGABYTE = 300
-POLLING_SECONDS = 0.05
+VARIABLES_IN_A_MEGABYTE = 300  # an estimate: more admits larger models, but may exceed the memory
+POLLING_SECONDS = 0.05  # a shorter wait stops CP-SAT more punctually, but takes processor time
 
 
 class _UnfinishedError(Exception):
-    """Time or effort has run out, or rounding stands in the way."""
+    """The time or effort is used up, or rounding prevents a proof."""
 
 
 class Prover:
@@ -34,7 +35,7 @@ class Prover:
         self.plans: list[Plan] = []
         """The better plans that it has found."""
         self.bound = -math.inf
-        """What no plan goes below on the first objective, minimised."""
+        """A lower bound on the first objective, as minimised."""
         self.is_complete = False
         self._problem, self._known = problem, known
         self._effort, self._threads, self._seed = effort, threads, seed
@@ -55,8 +56,10 @@ class Prover:
             return
         try:
             tables = [table for each in sums for table in tables_of(each)]
-            self._v = v = Variables(line, tables, n_stations, self._load_limit(), self._keep_going)
-            # Times of start are needed by the start rule, and setups by the loads.
+            self._v = v = Variables(
+                line, tables, n_stations, self._load_limit(), self._check_budget
+            )
+            # Precedence needs the lanes' start times, and all other loads need the setups.
             with_lanes = Loads(v) if line.lanes else None
             add_constraints(v, by_position=any("position" in each.axes for each in sums))
             self._loads = with_lanes or Loads(v)
@@ -72,7 +75,7 @@ class Prover:
         self.is_complete = True
 
     def _first_value(self) -> float:
-        """The known value of the first priority."""
+        """The best known value of the first objective, or infinity when a front is sought."""
         return float(self._known[0, 0]) if self._by_priority and len(self._known) else math.inf
 
     def _most_stations(self) -> int:
@@ -91,19 +94,19 @@ class Prover:
         known = self._first_value() if self._line.aims[0].is_largest_load else math.inf
         return min(self._line.capacity, with_slack(known) if known else 0.0)
 
-    def _keep_going(self) -> None:
+    def _check_budget(self) -> None:
         if self._effort <= 0 or not self._problem.ledger.seconds_left:
             raise _UnfinishedError
 
     def _complete_front(self) -> None:
-        """Take the best plan by priority that no point dominates, until there is none."""
+        """Add the lexicographic optimum of the non-dominated plans, until there is none left."""
         points = list(self._known)
         while True:
             for point in points:
-                self._keep_going()
+                self._check_budget()
                 gains = [self._v.model.new_bool_var("") for _ in point]
                 for objective, value, gain in zip(self._objectives, point, gains, strict=True):
-                    objective.hold(value, gain, below=True)
+                    objective.add_limit(value, gain, below=True)
                 self._v.model.add_bool_or(gains)
             if (best := self._best_by_priority(None)) is None:
                 return
@@ -114,23 +117,23 @@ class Prover:
     def _best_by_priority(self, best: Floats | None) -> Floats | None:
         settled = self._switch()
         for k, objective in enumerate(self._objectives):
-            if (best := self._least(k, best)) is None:
+            if (best := self._minimise(k, best)) is None:
                 break
-            objective.hold(best[k], settled, below=False)
+            objective.add_limit(best[k], settled, below=False)
         _switch_off(settled)
         return best
 
-    def _least(self, k: int, best: Floats | None) -> Floats | None:
-        """The scores of a plan that is best in one objective, of those that the model admits."""
+    def _minimise(self, k: int, best: Floats | None) -> Floats | None:
+        """Minimise objective `k` in the current model. Returns the scores of the best plan."""
         objective, model, better = self._objectives[k], self._v.model, self._switch()
         while True:
             value = math.inf if best is None else float(best[k])
             if best is not None:
-                objective.hold(value, better, below=True)
-            guide = objective.guide(value)
-            model.minimize(guide.expression)
+                objective.add_limit(value, better, below=True)
+            relaxation = objective.relaxation(value)
+            model.minimize(relaxation.expression)
             found, least = self._solve()
-            least = least / guide.scale + guide.offset
+            least = least / relaxation.scale + relaxation.offset
             if k == 0 and self._by_priority:
                 self.bound = max(self.bound, min(least, value))
             if found is not None and found[k] < value:
@@ -142,14 +145,14 @@ class Prover:
                 return best
 
     def _switch(self) -> Any:
-        """A literal that holds until it is switched off, for constraints that are not for good."""
+        """A literal for temporary constraints. It is true until `_switch_off` is called."""
         return self._v.model.new_bool_var("").with_domain(cp_model.Domain(1, 1))
 
     def _solve(self) -> tuple[Floats | None, float]:
         """The scores of a valid plan if one is found, and a bound on what is being minimised."""
         problem, v = self._problem, self._v
         while True:
-            self._keep_going()
+            self._check_budget()
             solver, status = _run(v, self._effort, self._threads, self._seed)
             self._effort -= solver.deterministic_time
             problem.ledger.tally("CP-SAT branches", solver.num_branches)
@@ -176,7 +179,7 @@ def _run(v: Variables, effort: float, threads: int, seed: int) -> tuple[Any, Any
     solver.parameters.num_workers = threads
     solver.parameters.random_seed = seed
     solver.parameters.linearization_level = 2
-    solver.parameters.presolve_inclusion_work_limit = 0  # the step that has cut off optima
+    solver.parameters.presolve_inclusion_work_limit = 0  # this presolve step has cut off optima
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False
     solver.parameters.max_deterministic_time = effort
@@ -205,7 +208,7 @@ def _plan(v: Variables, solver: Any) -> Plan:
 
 
 def _removal_order(v: Variables, solver: Any) -> list[int]:
-    """Where the model leaves the order open, repair finds one."""
+    """The performed tasks in removal order. Repair decides where the model leaves it open."""
     layout, keys = v.problem.layout, [each for each in (v.slot, v.start, v.end, v.position) if each]
     performed = [task for task in v.tasks if solver.value(v.performed[task])]
     performed.sort(key=lambda task: [solver.value(each[task]) for each in keys])

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from dlb_plugins.toolkit import Floats, LineDescription
 
-MOST_TASKS_FOR_WINDOWS = 1000  # they take quadratic time
+MOST_TASKS_FOR_WINDOWS = 1000  # time windows shrink the model, but take quadratic time
 
 
 class Piece(NamedTuple):
@@ -16,17 +16,17 @@ class Piece(NamedTuple):
 
     literal: Any
     row: int
-    """Of the description's tables. A delay has that of its task."""
+    """The row in the description's tables. A delay uses the row of its task."""
     way: int
     time: float
     """For one copy of the station, like `variance`."""
     variance: float = 0.0
     delay: float = 0.0
-    """How long it is, if it is a delay."""
+    """The length of the delay, or 0 for a task or a setup."""
 
 
 class Way(NamedTuple):
-    """Some crews' ways to perform a task in one slot, which are alike in all that matters."""
+    """One way to perform a task in a slot. Crews with identical coefficients share it."""
 
     literal: Any
     way: int
@@ -36,10 +36,11 @@ class Way(NamedTuple):
 
 
 class Variables:
-    """Stations are numbered from 0, and so are slots, in the order in which a product passes them.
+    """The decision variables. Stations and slots count from 0, in the direction of flow.
 
-    No load passes `load_limit`. `tables` have, by row, way and station, all that tells two ways
-    apart besides their times. `keep_going` is called often, and raises to end the building.
+    No load exceeds `load_limit`. `tables` are indexed by row, way and station, and hold every
+    coefficient other than time in which two ways can differ. `check_budget` is called often, and
+    raises an exception to stop building the model.
     """
 
     def __init__(
@@ -48,9 +49,9 @@ class Variables:
         tables: Sequence[Floats],
         n_stations: int,
         load_limit: float,
-        keep_going: Callable[[], None],
+        check_budget: Callable[[], None],
     ) -> None:
-        self.line, self.problem, self.keep_going = line, line.problem, keep_going
+        self.line, self.problem, self.check_budget = line, line.problem, check_budget
         self.n_stations, self.load_limit = n_stations, load_limit
         self.model = model = cp_model.CpModel()
         self.n_slots = n_stations * (2 if line.u_shaped else 1)
@@ -72,12 +73,12 @@ class Variables:
         self._cache: dict[Any, Any] = {}
         self._alike: dict[tuple[int, int, int], list[Way]] = {}
         for task, window in enumerate(self._windows()):
-            keep_going()
+            check_budget()
             for slot in window:
                 if line.allowed[task, self.column(self.station_of(slot))]:
                     self._add_slot(task, slot)
         self.position: list[Any] = []
-        """Each task's place in the removal order, or 0, where the order within a slot matters."""
+        """Each task's position in the removal order, or 0. Empty if the order does not matter."""
         self.start: list[Any] = []
         """With lanes, when each task starts, counted from the first station."""
         self.end: list[Any] = []
@@ -85,7 +86,7 @@ class Variables:
         """With lanes, each task's station."""
 
     def cached(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """What every station asks for is worked out once."""
+        """Call a function once for these arguments, and reuse its result for every station."""
         if (key := (function, *arguments)) not in self._cache:
             self._cache[key] = function(*arguments)
         return self._cache[key]
@@ -94,7 +95,7 @@ class Variables:
         return slot if slot < self.n_stations else self.n_slots - 1 - slot
 
     def column(self, station: int) -> int:
-        """The station of the description that a station is like."""
+        """A station's column in the description's tables. Later stations share the last."""
         return min(station, self.line.n_stations - 1)
 
     def add_work(self, station: int, row: int, way: Way, literal: Any) -> None:
@@ -109,11 +110,11 @@ class Variables:
         return sum(self.in_slot[task].get(slot, 0) for slot in sorted(slots))
 
     def all_ways(self, task: int) -> Iterator[tuple[int, Way]]:
-        """Each with its slot."""
+        """All ways to perform a task, each with its slot."""
         return ((slot, way) for slot, ways in self.ways[task].items() for way in ways)
 
-    def both(self, *literals: Any) -> Any:
-        """A literal that holds just when all of these do."""
+    def conjunction(self, *literals: Any) -> Any:
+        """A literal that is true if and only if all of these are."""
         made = self.model.new_bool_var("")
         self.model.add_bool_and(literals).only_enforce_if(made)
         self.model.add_bool_or([made, *(~each for each in literals)])
@@ -161,7 +162,7 @@ class Variables:
         return list(found.values())
 
     def _windows(self) -> list[range]:
-        """The slots that leave room for the work that must come before a task, and after it."""
+        """For each task, the slots from its earliest to its latest possible station."""
         line, n = self.line, self.line.n_tasks
         if line.u_shaped or n > MOST_TASKS_FOR_WINDOWS or not self.load_limit:
             return [range(self.n_slots)] * n
@@ -180,5 +181,5 @@ class Variables:
 
 
 def entry(table: Floats, row: int, way: int, station: int) -> float:
-    """Of a table by row, way and station. The last of an axis stands for all later ones."""
+    """Read a table by row, way and station. An index past the end of an axis reads its last."""
     return float(table[row, min(way, table.shape[1] - 1), min(station, table.shape[2] - 1)])

@@ -1,20 +1,28 @@
-"""A labelling dynamic program over the removal order, which is a beam search at a limited width.
+"""A labelling dynamic program over the removal order. With a limited width it is a beam search.
 
-It extends Held and Karp's (1962) recursion over sets of tasks, and Held, Karp and Shareshian's
-(1963) for line balancing, to several objectives, as labelling algorithms for constrained shortest
-paths do (Irnich and Desaulniers 2005).
+It extends the recursion over sets of tasks of Held and Karp (1962), applied to line balancing by
+Held, Karp and Shareshian (1963). Several objectives are handled as in labelling algorithms for
+resource-constrained shortest paths (Irnich and Desaulniers 2005).
 
-**State.** It goes position by position. A *set* says which tasks are done. A *label* is one way of
-having done them: the open station with its crew and its load, the stock that is used up, and each
-sum so far. Where a load is no sum, the label also lists the open station's tasks.
+**State.** Each stage places one more task, in a *move*. A *set* records which tasks are placed, and
+on a U-line at which end of the order. A *label* is one partial plan for a set. It holds the open
+station with its crew and load, the stock used, and the value so far of each sum (objective or
+limited quantity). If a load is not a sum of times, it also lists the open station's tasks.
 
-**Dominance.** A label is dropped if another of its set has the same open station, and is no worse
-in any sum. A smaller load counts as no worse, unless a term reads the load.
+**Dominance.** Labels of one set are compared only if they agree in all that restricts later moves:
+the open station's crew and listed tasks, the stock, the last task if there are setups, and the
+tasks under pairing rules. A label then dominates another if it is no worse in every sum
+(lexicographically, if the objectives are priorities), in the load, and in the station index where
+that matters. If a term reads the load, the loads must be equal instead; for convex terms see
+`Dominance.by_closing`.
 
-**Bounds.** A label is also dropped if its sums, with a lower bound on what the other tasks will
-add, cannot beat a known plan. The bounds come from the tabulated terms: see `completion`.
+**Bounds.** A label is pruned if its sums plus a lower bound on what the remaining tasks add (a
+*completion bound*) cannot improve on the known plans, or must exceed a limit. `completion` computes
+such bounds without precedence relations. `completion_table` computes tighter ones by a backward
+recursion, if the sets are few. `bounds` adds bin-packing bounds on the stations, and bounds on load
+terms from their convex envelope.
 
-`sets` lists the next tasks, and `extension` extends labels by them. `completion` and
-`completion_table` say what the other tasks will add at least, and `bounds` what a label can then
-become. `beam` is one pass through all positions, and `search` makes ever wider passes.
+`sets` lists the moves, and `extension` applies them to labels. `beam` is one pass through all
+stages. `search` repeats it with growing width, until the width discards no label that could lead to
+a better plan. That pass is a proof of optimality.
 """

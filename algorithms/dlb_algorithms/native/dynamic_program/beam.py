@@ -8,24 +8,24 @@ import numpy as np
 
 from dlb_algorithms.native.dynamic_program import labels as lb
 from dlb_algorithms.native.dynamic_program.bounds import (
-    Ahead,
     LabelBounds,
+    Remainder,
     final_scores,
     keeps_line_limits,
 )
 from dlb_algorithms.native.dynamic_program.completion import Completion
 from dlb_algorithms.native.dynamic_program.completion_table import CompletionTable
-from dlb_algorithms.native.dynamic_program.extension import Extended, extend
+from dlb_algorithms.native.dynamic_program.extension import Parents, extend
 from dlb_algorithms.native.dynamic_program.front import Front
-from dlb_algorithms.native.dynamic_program.narrowing import most_promising
 from dlb_algorithms.native.dynamic_program.recurrence import Recurrence
+from dlb_algorithms.native.dynamic_program.selection import most_promising
 from dlb_algorithms.native.dynamic_program.sets import BYTES_FOR_A_MOVE, Moves, Sets
 from dlb_plugins.toolkit import Flags, Floats, Indices, Ints
 
-# Labels are made and judged so many at a time: more save calls, and fewer stay in the cache.
+# Labels are created in batches of this size. A larger one needs fewer calls, but misses the cache.
 POOL = 16384
-COPIES = 2.5  # of the new labels that are held at once, while they are joined and chosen from
-PAIRS_IN_A_UNIT = 16  # of work: comparisons that take as long as making one label
+COPIES = 2.5  # how often the new labels are in memory at once, while they are joined and selected
+PAIRS_IN_A_UNIT = 16  # this many comparisons take as long as creating one label, a unit of work
 
 
 class Layer(NamedTuple):
@@ -38,39 +38,39 @@ class Layer(NamedTuple):
     start: Indices
 
 
-class Ending(NamedTuple):
-    """A plan as its moves, each a row of task, kind, the label's `CHOICE` and station index."""
+class Solution(NamedTuple):
+    """A complete plan. Each row of `moves` has a task, a kind, a `CHOICE` and a station index."""
 
     scores: Floats
     moves: Ints
 
 
 class Candidates(NamedTuple):
-    """Labels that may yet beat the front. `guesses` has a column for each."""
+    """Labels that may still improve the front. `estimates` has a column for each."""
 
     labels: Floats
     owner: Indices
     first_bound: Floats
-    guesses: Floats
+    estimates: Floats
 
 
 class Beam:
-    """Keeps at most about `width` labels at each position. `layer` is `None` once it is over."""
+    """One pass, with about `width` labels at each position. `layer` is None when it has ended."""
 
     def __init__(self, recurrence: Recurrence, completion: Completion, width: int) -> None:
         self.width = width
         self.dropped = math.inf
-        """The least bound on the first objective of the labels dropped for want of width."""
+        """The lowest bound on the first objective among the labels that the width discarded."""
         self.work = 0
         self._recurrence, self._completion = recurrence, completion
         self._trail: list[Ints] = []
-        """For each position and label: its parent, and then a row of `Ending.moves`."""
+        """For each position and label: its parent, and then a row of `Solution.moves`."""
         self.layer: Layer | None = self._layer(
             recurrence.lattice.first(), completion.first(), recurrence.first_label, np.arange(2)
         )
 
     def step(self, front: Front, table: CompletionTable | None, fewest: int, room: float) -> None:
-        """Go on by one position. Raises `MemoryError` rather than take more than `room` bytes."""
+        """Advance by one position. Raises `MemoryError` if that needs more than `room` bytes."""
         assert self.layer is not None
         layer, self.layer = self.layer, None
         n_moves = int(np.count_nonzero(layer.possible))
@@ -81,16 +81,16 @@ class Beam:
         moves, parts = self._recurrence.lattice.moves(layer.sets, layer.possible), []
         self.work += n_moves + layer.possible.size // 16
         for labels, owner in self._extended(layer, moves):
-            completions, packed, hoped = self._completions(layer, moves, table, labels, owner)
+            completions, packed, gaps = self._completions(layer, moves, table, labels, owner)
             left = self._recurrence.line.n_tasks - len(self._trail) - 1
-            ahead = Ahead(completions, packed, left, fewest)
+            ahead = Remainder(completions, packed, left, fewest)
             bounded = LabelBounds(self._recurrence, self._completion, labels.T, ahead)
             kept = np.flatnonzero(bounded.fits & front.is_beaten_by(bounded.bounds.T))
             so_far = labels[:, lb.SUMS :][:, : len(bounded.bounds)].T
-            likely = np.where(np.isfinite(bounded.bounds), bounded.bounds, so_far) + hoped
-            guesses = np.vstack([likely, *bounded.stations_filled()])
+            likely = np.where(np.isfinite(bounded.bounds), bounded.bounds, so_far) + gaps
+            estimates = np.vstack([likely, *bounded.stations_filled()])
             parts.append(
-                Candidates(labels[kept], owner[kept], bounded.bounds[0, kept], guesses[:, kept])
+                Candidates(labels[kept], owner[kept], bounded.bounds[0, kept], estimates[:, kept])
             )
             self.work += 2 * len(labels) + len(kept) * len(front.scores) // 256
             if self._recurrence.work.way[:, 0].size > 1:  # a set has many labels, compared in pairs
@@ -100,7 +100,7 @@ class Beam:
         if any(len(part.owner) for part in parts):
             self._go_on(layer, moves, parts)
 
-    def endings(self, front: Front) -> list[Ending]:
+    def solutions(self, front: Front) -> list[Solution]:
         """Add the plans that end at the present position to the front, and return those added."""
         assert self.layer is not None
         layer = self.layer
@@ -122,7 +122,7 @@ class Beam:
             steps.append(trail[rows, 1:])
             rows = trail[rows, 0]
         moves = np.array(steps[::-1])
-        return [Ending(scores[row], moves[:, k]) for k, row in enumerate(gains)]
+        return [Solution(scores[row], moves[:, k]) for k, row in enumerate(gains)]
 
     def _layer(self, sets: Sets, shares: Floats, labels: Floats, start: Indices) -> Layer:
         return Layer(sets, self._recurrence.lattice.possible(sets), shares, labels, start)
@@ -135,7 +135,7 @@ class Beam:
         labels: Floats,
         owner: Indices,
     ) -> tuple[Floats, dict[int | None, Floats], Floats | float]:
-        """For each label the two parts of `Ahead`, and by how much its bounds are too hopeful."""
+        """The `bounds` and `packed` of a `Remainder`, and the estimated gap of the bounds."""
         completion, position = self._completion, len(self._trail) + 1
         chosen, own = moves.start[owner[0] : owner[-1] + 1], owner - owner[0]
         ahead = completion.shares_after(layer.shares, moves, chosen)
@@ -150,9 +150,9 @@ class Beam:
         return ahead.T[:, own], table.packed(position, rows[own], load.astype(np.intp)), 0.0
 
     def _extended(self, layer: Layer, moves: Moves) -> Iterator[tuple[Floats, Indices]]:
-        """The labels that no other dominates, with the numbers of their sets, a pool at a time."""
+        """Yield batches of non-dominated new labels, each with the numbers of their sets."""
         recurrence = self._recurrence
-        old = Extended(layer.labels, layer.start, moves, *recurrence.added_by(layer.sets, moves))
+        old = Parents(layer.labels, layer.start, moves, *recurrence.added_by(layer.sets, moves))
         tables = recurrence.work, recurrence.rules(), recurrence.dominance
         listing = recurrence.listing(layer.sets)
         size, target = min(POOL, 64 << len(layer.labels).bit_length()), 0
@@ -169,11 +169,12 @@ class Beam:
                 yield pool.labels[alive], pool.owner[alive]
 
     def _go_on(self, layer: Layer, moves: Moves, parts: list[Candidates]) -> None:
+        """Keep the best candidates as the next layer, and record how each was reached."""
         labels = np.concatenate([part.labels for part in parts])
         owner = np.concatenate([part.owner for part in parts])
         if len(labels) > self.width:
-            guesses = np.hstack([part.guesses for part in parts])
-            kept = most_promising(self._recurrence, guesses, self.width)
+            estimates = np.hstack([part.estimates for part in parts])
+            kept = most_promising(self._recurrence, estimates, self.width)
             first_bound = np.concatenate([part.first_bound for part in parts])
             first_bound[kept] = math.inf
             self.dropped = min(self.dropped, float(first_bound.min()))

@@ -1,39 +1,41 @@
-"""The best that a label can still become, from the label and the completion bounds of its set."""
+"""Lower bounds on the objectives of every plan that completes a label."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dlb_algorithms.native.dynamic_program import completion as ahead_of
+from dlb_algorithms.native.dynamic_program import completion as columns
 from dlb_algorithms.native.dynamic_program import labels as lb
 from dlb_algorithms.native.dynamic_program.completion import Completion
 from dlb_algorithms.native.dynamic_program.recurrence import Recurrence
 from dlb_plugins.toolkit import TOLERANCE, Flags, Floats
 
 
-class Ahead(NamedTuple):
-    """What is known of the rest of the line. Arrays have a column for each label."""
+class Remainder(NamedTuple):
+    """Bounds on the rest of the line. Arrays have a column for each label."""
 
     bounds: Floats
-    """The completion bounds of its set."""
+    """The completion bounds of the label's set."""
     packed: Mapping[int | None, Floats]
-    """If a table has them: by a sum's place the least of its load terms, and for None the fewest
-    stations. Both include the open station."""
+    """Bounds from the completion table, if there is one. They include the open station.
+
+    A sum's number maps to the minimum of its load terms, and None to the fewest stations.
+    """
     tasks: int
-    """How many tasks are left at the most."""
+    """An upper bound on the number of remaining tasks."""
     fewest_stations: int
-    """What no plan goes below."""
+    """A lower bound on the stations of a whole plan."""
 
 
 class LabelBounds:
-    """For some labels: `bounds` on the objectives, and whether each `fits` the line at all.
+    """Lower `bounds` on the objectives of some labels, and whether each `fits` the limits.
 
-    `labels` has a column for each label, and so has `bounds`. Times are in the completion's unit.
+    `labels` and `bounds` have a column for each label. Times are in `Completion.unit`.
     """
 
     def __init__(
-        self, recurrence: Recurrence, completion: Completion, labels: Floats, ahead: Ahead
+        self, recurrence: Recurrence, completion: Completion, labels: Floats, ahead: Remainder
     ) -> None:
         self._recurrence, self._completion = recurrence, completion
         self._labels, self._ahead, self._packed = labels, ahead.bounds, ahead.packed
@@ -49,17 +51,18 @@ class LabelBounds:
         self.bounds = np.array([self._objective(k, sums) for k in range(len(recurrence.aims))])
 
     def stations_filled(self) -> tuple[Floats, Floats]:
-        """As fractions, if no more time is lost: by the whole plan, and by what is not closed."""
-        to_fill = (self._ahead[ahead_of.WORK] + self._load) / self._completion.capacity
+        """Fractional stations needed without further idle time: in all, and from the open one."""
+        to_fill = (self._ahead[columns.WORK] + self._load) / self._completion.capacity
         return np.round(self._labels[lb.OPENED] - self._is_open + to_fill, 9), to_fill
 
     def _further_stations(self, fewest: int) -> Floats:
+        """A lower bound on the stations still to be opened, by bin-packing arguments."""
         ahead, capacity = self._ahead, self._completion.capacity
-        further = np.ceil((ahead[ahead_of.WORK] - self._room) / capacity - TOLERANCE)
+        further = np.ceil((ahead[columns.WORK] - self._room) / capacity - TOLERANCE)
         for other_bound in (
-            ahead[ahead_of.LONG_TASKS] - (self._room >= capacity / 2),
+            ahead[columns.LONG_TASKS] - (self._room >= capacity / 2),
             max(fewest, 1) - self._labels[lb.OPENED],
-            (ahead[ahead_of.TASKS] > 0) & ~self._is_open,
+            (ahead[columns.TASKS] > 0) & ~self._is_open,
             self._packed.get(None, 0) - self._is_open,
         ):
             np.maximum(further, other_bound, out=further)
@@ -92,21 +95,22 @@ class LabelBounds:
         return np.asarray(self._labels[lb.SUMS + k] + rest)
 
     def _load_terms(self, curve: Any) -> Floats:
-        """What the open station and all later ones add, by lines that lie below the convex curve.
+        """Bound the load terms of the open and all later stations by tangents to their curve.
 
-        The sum over some stations of such a line depends only on their number and on their work.
-        The best line touches the curve at the mean load. A station that is already fuller than
-        that, or has a task that is, counts with its own load, and lowers the others' mean.
+        A tangent lies below the convex curve. Its sum over some stations depends only on their
+        number and their total work, and is largest if it touches the curve at the mean load. A
+        station whose load or longest task already exceeds the mean is bounded separately, which
+        lowers the mean of the others.
         """
         ahead, capacity, load = self._ahead, self._completion.capacity, self._load
         fewest, most = self._further + self._is_open, self._most_further + self._is_open
-        least_work, most_work = load + ahead[ahead_of.WORK], load - ahead[ahead_of.LESS_WORK]
+        least_work, most_work = load + ahead[columns.WORK], load - ahead[columns.MINUS_MOST_WORK]
         if not self._recurrence.line.is_sum:
             most_work = most * capacity
-        n_full = ahead[ahead_of.FULL_TASKS]
+        n_full = ahead[columns.FULL_TASKS]
         is_alone = (n_full == 0) | (2 * load >= capacity)
         is_full = self._is_open & is_alone & (load * fewest > most_work)
-        n_full, full_work = n_full + is_full, ahead[ahead_of.THEIR_WORK] + load * is_full
+        n_full, full_work = n_full + is_full, ahead[columns.FULL_WORK] + load * is_full
         is_uneven = full_work * fewest > most_work * n_full
         n_full, full_work = n_full * is_uneven, full_work * is_uneven
         steps = self._completion.unit / curve.step
@@ -117,7 +121,7 @@ class LabelBounds:
 
         of_full = piece(full_work, n_full)
         touching = [piece(most_work - full_work, fewest - n_full)]
-        if curve.slope[-1] > 0 or curve.least < 0:  # then less work, or more stations, may pay
+        if curve.slope[-1] > 0 or curve.least < 0:  # less work or more stations may be better
             touching += [piece(least_work, fewest), piece(least_work, most)]
         bound = curve.least * (fewest if curve.least >= 0 else most)
         for own in touching:
@@ -134,14 +138,14 @@ class LabelBounds:
 
     def _largest_load(self, k: int) -> Floats:
         stations = self._most_further + self._is_open
-        even = (self._load + self._ahead[ahead_of.WORK]) / np.maximum(stations, 1)
+        even = (self._load + self._ahead[columns.WORK]) / np.maximum(stations, 1)
         if self._completion.whole:
             even = np.ceil(even - TOLERANCE)
         return np.asarray(np.maximum(self._labels[lb.SUMS + k], even * self._completion.unit))
 
 
 def keeps_line_limits(recurrence: Recurrence, sums: Any) -> Flags | bool:
-    """`sums` has a row for each of a label's sums, or for a lower bound on what they will be."""
+    """Whether the limits on the whole line hold. `sums` has a row for each sum, or its bound."""
     keeps: Any = True
     for place, variance, safety_factor, limit in recurrence.line_limits:
         keeps &= sums[place] + safety_factor * np.sqrt(np.maximum(sums[variance], 0)) <= limit[0]

@@ -1,4 +1,4 @@
-"""Completion bounds: what the tasks that remain after a set will add, in any order and anywhere."""
+"""Completion bounds: lower bounds on what the tasks outside a set add, in any order."""
 
 from typing import Any
 
@@ -8,19 +8,19 @@ from dlb_algorithms.native.dynamic_program.recurrence import Recurrence
 from dlb_algorithms.native.dynamic_program.sets import ENTER, FRONT, TO_DO, Moves, Places, Sets
 from dlb_plugins.toolkit import Floats, Indices, LineDescription, kernel
 
-# A set has a row of lower bounds, with times in `Completion.unit`s. Its columns:
-WORK = 0  # the time of the tasks that remain
-LESS_WORK = 1  # minus the most that they can add to loads
-TASKS = 2
+# A set has a row of lower bounds, with times in `Completion.unit`. These are its columns.
+WORK = 0  # the time of the remaining tasks
+MINUS_MOST_WORK = 1  # the most that they can add to loads, negated so that it is a lower bound too
+TASKS = 2  # their number
 LONG_TASKS = 3  # how many of them take more than half a station
-FULL_TASKS, THEIR_WORK = 4, 5  # those long ones that also pass the mean load, counted exactly
+FULL_TASKS, FULL_WORK = 4, 5  # the exact number and time of the long tasks above the mean load
 REST = 6  # from here on, two for each sum: see `Completion.rest` and `Completion.pro_rata`
-# What a share gives up, so that taking it from a sum cannot round the bound up.
+# Slightly more than a task's share is subtracted, so that rounding can never raise a bound.
 MARGIN = 1e-13
 
 
 class Completion:
-    """Bounds that ignore precedence: each task adds its least, and the weightiest comes next."""
+    """Bounds that ignore precedence. Each task adds its minimum, in order of falling weight."""
 
     def __init__(self, recurrence: Recurrence) -> None:
         self._line = line = recurrence.line
@@ -34,14 +34,14 @@ class Completion:
         self.rest = slice(REST, REST + m)
         """The columns for what the tasks add to each sum."""
         self.pro_rata = slice(REST + m, REST + 2 * m)
-        """The same, with each task also paying for the share of a station that it fills."""
+        """The same, where each task also pays for the fraction of a station that it fills."""
         in_order = [each.least_in_order or np.zeros((2, line.n_tasks)) for each in self._sums]
         at_least, self.by_position = np.transpose(in_order, (1, 2, 0))
-        """By task and sum: what each place in the removal order adds at least."""
+        """By task and sum: the least that it adds for each position in the removal order."""
         self.least = np.column_stack(
             [*self._least_times(), *(x + at_least for x in self._least_sums())]
         )
-        """By task and column: what performing it adds at least, its position aside."""
+        """By task and column: the least that performing it adds, apart from its position."""
         self._share = np.where(line.unavoidable[:, None], self.least, np.minimum(self.least, 0))
         inexact = [not _is_whole(column) for column in self._share.T]
         self._taken = self._share + MARGIN * np.abs(self._share) * inexact
@@ -54,7 +54,7 @@ class Completion:
         self._orders = list(zip([*weights, *weights], weightiest_first + feasible, strict=True))
 
     def in_units(self, times: Floats) -> Floats:
-        """Times or loads, free of rounding if they are whole numbers of the unit."""
+        """Convert times to the unit. Whole multiples of it lose their rounding errors."""
         return np.rint(times / self.unit) if self.whole else times
 
     def _least_times(self) -> list[Floats]:
@@ -81,7 +81,7 @@ class Completion:
         return [np.transpose(plain), np.transpose(pro_rata)]
 
     def first(self) -> Floats:
-        """The sums of the shares of all tasks."""
+        """The bounds of the empty set: the sums of the shares of all tasks."""
         return np.asarray(self._share.sum(axis=0, keepdims=True))
 
     def shares_after(self, shares: Floats, moves: Moves, chosen: Indices) -> Floats:
@@ -89,7 +89,7 @@ class Completion:
         return np.asarray(shares[moves.source[chosen]] - self._taken[moves.task[chosen]])
 
     def positions_after(self, sets: Sets, moves: Moves, chosen: Indices) -> Floats:
-        """What positions will add to each sum: first at least, then in a likely order."""
+        """What the remaining positions add to each sum: a lower bound, and an estimate."""
         added = np.zeros((2, len(chosen), len(self.by_station)))
         by_source = np.argsort(moves.source[chosen]) if self._orders else chosen[:0]
         for k, (weights, order) in enumerate(self._orders):
@@ -106,7 +106,7 @@ def _is_whole(values: Floats) -> bool:
 
 
 def _good_order(line: LineDescription, weights: Floats) -> Indices:
-    """An order that obeys precedence, and takes first the chains with the most weight a task."""
+    """A precedence-feasible order that starts with the chains of the highest mean weight."""
     n, network = len(weights), line.network
     needs = np.eye(n, dtype=np.bool_)
     for task in (node for node in network.reachable() if node < n):
@@ -138,7 +138,7 @@ def _sum_positions(
     sums: Floats,
 ) -> None:
     """For each chosen move, the weighted positions if the tasks that remain follow in `order`."""
-    saved = np.zeros(len(weights))  # by task: what the sum loses if it goes, and the rest close up
+    saved = np.zeros(len(weights))  # by task: how much the sum falls if it leaves the order
     source, total, weight = -1, 0.0, 0.0
     for k in by_source:
         move = chosen[k]

@@ -1,6 +1,6 @@
-"""Exact completion bounds, by shortest paths through all sets, where these are few enough to list.
+"""Tighter completion bounds, from shortest paths through all sets, if these are few enough.
 
-With them, a label that has strayed from every good order is seen to be hopeless at once.
+These bounds respect precedence, so they prune a label as soon as its order is no longer good.
 """
 
 from typing import Any, NamedTuple
@@ -8,20 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dlb_algorithms.native.dynamic_program.completion import LESS_WORK, WORK, Completion
+from dlb_algorithms.native.dynamic_program.completion import MINUS_MOST_WORK, WORK, Completion
 from dlb_algorithms.native.dynamic_program.recurrence import Recurrence
 from dlb_algorithms.native.dynamic_program.sets import BYTES_FOR_A_MOVE, Sets
 from dlb_plugins.toolkit import Flags, Floats, Indices, Ints, kernel
 
 NEVER = 1e100  # the completion of a set from which no plan can be finished
-# Pairs of a set and a load for which the best packing is kept, at 16 bytes and 20 ns each.
+# The most pairs of a set and a load for which the best packing is stored. More give tight bounds on
+# larger products, at 16 bytes and 20 ns each.
 MOST_PACKINGS = 20_000_000
-# A table is given up past so many moves, at 200 ns each, or so many tasks that can start at once.
+# The table is abandoned above this many moves (200 ns each), or if this many tasks can start at
+# once. Higher limits suit larger products, but waste more time when the table fails.
 MOST_WORK, MOST_CHOICES = 12_000_000, 20
 
 
 class Stage(NamedTuple):
-    """The sets of one position, by rising key, and the moves from them as in `Moves`."""
+    """The sets of one position, sorted by key, and the moves from them as in `Moves`."""
 
     keys: NDArray[np.int64]
     may_end: Flags
@@ -31,14 +33,14 @@ class Stage(NamedTuple):
 
 
 class Entries(NamedTuple):
-    """What is known of the sets of one position."""
+    """The bounds of the sets of one position."""
 
     keys: NDArray[np.int64]
     completions: Floats
     packings: Floats
-    """By set and load: the fewest stations to come, and the least of each sum's load terms.
+    """By set and load: the fewest remaining stations, and the minimum of each sum's load terms.
 
-    The last load stands for no open station. There are no loads if packings are not kept.
+    The last load means that no station is open. The axis is empty if packings are not stored.
     """
 
 
@@ -72,11 +74,11 @@ class CompletionTable:
 
     @property
     def n_loads(self) -> int:
-        """For how many loads a set has packings: 0 unless times are whole, fixed and few."""
+        """The number of loads with a packing: 0 unless times are integral, fixed and small."""
         recurrence, completion = self._recurrence, self._completion
         is_fixed = (
             completion.whole
-            and (completion.least[:, WORK] >= -completion.least[:, LESS_WORK]).all()
+            and (completion.least[:, WORK] >= -completion.least[:, MINUS_MOST_WORK]).all()
         )
         counts = any(each.counts_stations for each in recurrence.sums)
         is_type_2 = any(aim.is_largest_load for aim in recurrence.aims)
@@ -103,7 +105,7 @@ class CompletionTable:
         self._stages.append(Stage(sets.keys[:, 0].copy(), lattice.may_end(sets, possible), *links))
         self._sets = lattice.after(sets, moves, moves.start[:-1]) if n_moves else None
         if self._sets is not None and not np.diff(self._sets.keys[:, 0]).all():
-            raise MemoryError  # the first word of a key no longer tells the sets apart
+            raise MemoryError  # a hash collision in the first word of the keys
         self.n_sets += len(possible)
         self.work += n_moves + possible.size // 16
 
@@ -136,14 +138,14 @@ class CompletionTable:
         self.is_ready = not self._stages
 
     def look_up(self, position: int, keys: NDArray[np.int64], ahead: Floats) -> Indices:
-        """Put the exact bounds of some sets into `ahead`. Returns their rows among the entries."""
+        """Write the bounds of some sets into `ahead`. Returns their rows among the entries."""
         entries = self.entries[position]
         rows = np.searchsorted(entries.keys, keys[:, 0])
         ahead[:, self._varying] = entries.completions[rows][:, self._column]
         return rows
 
     def packed(self, position: int, rows: Indices, load: Indices) -> dict[int | None, Floats]:
-        """As `Ahead.packed`, for some rows of the entries. A load of -1 is for no open station."""
+        """`Remainder.packed` for some rows of the entries. A load of -1 means no open station."""
         packings = self.entries[position].packings
         return (
             dict(zip(self._closing, packings[rows, load].T, strict=True)) if packings.size else {}

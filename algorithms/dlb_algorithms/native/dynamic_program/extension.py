@@ -34,8 +34,8 @@ from dlb_algorithms.native.dynamic_program.sets import ENTER, EXIT, LEAVE_UNDONE
 from dlb_plugins.toolkit import Flags, Floats, Indices, Ints, Lists, kernel, load_of, subkernel
 
 
-class Work(NamedTuple):
-    """What a task takes. An axis of length 1 stands for all its ways, or all stations."""
+class TaskTables(NamedTuple):
+    """Tasks' times and terms. An axis of length 1 applies to all ways, or to all stations."""
 
     time: Floats
     """By row, way and station, as in `LineDescription`."""
@@ -56,27 +56,27 @@ class Work(NamedTuple):
 
 
 class Stock(NamedTuple):
-    """How a label's `STOCK` is made up."""
+    """How a label's `STOCK` is encoded: as a mixed-radix number with a digit for each item."""
 
     taken: Lists
-    """For each crew the items that it takes, each as often as it does."""
+    """For each crew, the items that it uses. An item that it uses twice is listed twice."""
     size: Indices
     """For each item, one more than its stock."""
     weight: Indices
-    """For each item, what its digit is worth."""
+    """For each item, the place value of its digit."""
 
 
 class Limits(NamedTuple):
     """A row for each sum that is limited at each station."""
 
     columns: Indices
-    """That of the sum, that of its variance, and whether they never fall."""
+    """The label's columns for the sum and its variance, and whether both never decrease."""
     numbers: Floats
     """The safety factor, and then the limit at each station."""
 
 
 class Rules(NamedTuple):
-    """What a station may hold, and what is worked out when it closes."""
+    """The constraints on a station, and the terms that are added when it closes."""
 
     load_limit: float
     safety_factor: float
@@ -100,7 +100,7 @@ class Rules(NamedTuple):
     values: Floats
 
 
-class Extended(NamedTuple):
+class Parents(NamedTuple):
     """The labels to extend, and the moves from their sets."""
 
     labels: Floats
@@ -113,20 +113,21 @@ class Extended(NamedTuple):
 
 @kernel
 def extend(
-    work: Work,
+    work: TaskTables,
     rules: Rules,
     dominance: Dominance,
-    old: Extended,
+    old: Parents,
     first_set: int,
     pool: Pool,
     listing: Listing | None,
 ) -> tuple[int, int]:
-    """Fill the pool with the labels of whole sets. Returns their number, and the next set.
+    """Fill the pool with the new labels of whole sets. Returns their number, and the next set.
 
-    Half of the pool is kept for the closed copies. Without `listing`, numba compiles none of it.
+    Half of the pool is reserved for copies with the station closed. If `listing` is None, numba
+    does not compile the code for task lists.
     """
     (n_crews, _, n_mixes), n_stations, moves = work.way.shape, work.allowed.shape[1], old.moves
-    count = int(np.intp(0))  # a literal would compile each helper twice
+    count = int(np.intp(0))  # with a literal 0, numba would compile each helper twice
     for target in range(first_set, len(moves.start) - 1):
         first = count
         for move in range(moves.start[target], moves.start[target + 1]):
@@ -154,7 +155,7 @@ def extend(
 
 @subkernel
 def _close_all(
-    work: Work,
+    work: TaskTables,
     rules: Rules,
     dominance: Dominance,
     moves: Moves,
@@ -164,7 +165,7 @@ def _close_all(
     count: int,
     listing: Listing | None,
 ) -> int:
-    """Add a closed copy of each of a set's labels, the emptiest first. Returns the new count."""
+    """Add a closed copy of each label of a set, by rising load. Returns the new count."""
     labels, order, n_open = pool.labels, pool.order, int(np.intp(0))
     for row in range(first, count):
         if labels[row, PARENT] != DOMINATED and labels[row, OPEN]:
@@ -181,7 +182,7 @@ def _close_all(
 
 @subkernel
 def _sort_by_load(labels: Floats, rows: Indices, count: int) -> None:
-    """Shell's sort, which needs no room."""
+    """Shell sort, which allocates no memory."""
     gap = count
     while gap > 1:
         gap = gap // 3 + 1
@@ -194,16 +195,16 @@ def _sort_by_load(labels: Floats, rows: Indices, count: int) -> None:
 
 @subkernel
 def _perform(
-    work: Work,
+    work: TaskTables,
     rules: Rules,
-    old: Extended,
+    old: Parents,
     move: int,
     index: int,
     chosen: int,
     label: Floats,
     listing: Listing | None,
 ) -> bool:
-    """Make a move at a station, which it opens if none is open. Returns whether it may."""
+    """Apply a move to a label, opening a station if needed. Returns whether it is feasible."""
     task, kind, n_stations = old.moves.task[move], old.moves.kind[move], work.allowed.shape[1]
     if kind == LEAVE_UNDONE:
         return bool(label[OPENED] == 0 and chosen == 0 and index == 1)
@@ -256,7 +257,7 @@ def _add(table: Floats, row: int, way: int, station: int, label: Floats) -> None
 
 @subkernel
 def _take_stock(stock: Stock, crew: int, label: Floats) -> bool:
-    """Returns whether a crew's items were all still there."""
+    """Take a crew's items from the stock. Returns whether all were available."""
     for k in range(stock.taken.start[crew], stock.taken.start[crew + 1]):
         item = stock.taken.items[k]
         if int(label[STOCK]) // stock.weight[item] % stock.size[item] == stock.size[item] - 1:
@@ -267,7 +268,7 @@ def _take_stock(stock: Stock, crew: int, label: Floats) -> bool:
 
 @subkernel
 def _is_within(limits: Limits, label: Floats, station: int, is_final: bool) -> bool:
-    """Before a station closes, only a sum that never falls can be known to pass its limit."""
+    """Check a station's limits. Until it closes, only sums that never decrease are checked."""
     for k in range(len(limits.columns)):
         total, variance = label[limits.columns[k, 0]], max(label[limits.columns[k, 1]], 0.0)
         is_over = load_of(total, variance, limits.numbers[k, 0]) > limits.numbers[k, 1 + station]
@@ -278,9 +279,9 @@ def _is_within(limits: Limits, label: Floats, station: int, is_final: bool) -> b
 
 @subkernel
 def _close(
-    work: Work, rules: Rules, moves: Moves, move: int, label: Floats, listing: Listing | None
+    work: TaskTables, rules: Rules, moves: Moves, move: int, label: Floats, listing: Listing | None
 ) -> bool:
-    """End the open station, full or not. Returns whether a plan can still follow."""
+    """Close the open station, even if it is not full. Returns whether the label is feasible."""
     case, n_stations = int(label[OPEN]) - 1, work.allowed.shape[1]
     crew, station = divmod(case, n_stations)
     if listing is None:

@@ -6,11 +6,11 @@ from dlb_algorithms.native.dynamic_program.labels import NOISE, SUMS
 from dlb_algorithms.native.dynamic_program.recurrence import Recurrence
 from dlb_plugins.toolkit import Flags, Floats, Indices, kernel
 
-BLOCK = 32  # points of a front that are compared at once, with no branch
+BLOCK = 32  # points compared without a branch: more vectorise better, but fewer blocks are skipped
 
 
 class Front:
-    """Minimised scores of which none dominates another. By priority there is only one."""
+    """Non-dominated minimised scores. With lexicographic objectives there is only one row."""
 
     def __init__(self, recurrence: Recurrence) -> None:
         self.scores = np.empty((0, len(recurrence.aims)))
@@ -18,7 +18,7 @@ class Front:
         self._noise = recurrence.dominance.noise[SUMS : SUMS + len(recurrence.aims)]
 
     def is_beaten_by(self, points: Floats) -> Flags:
-        """For each row, whether it would be a gain, by more than rounding."""
+        """For each row, whether it would improve the front by more than a rounding error."""
         if not len(self.scores):
             return np.ones(len(points), dtype=np.bool_)
         if not self._by_priority:
@@ -31,7 +31,7 @@ class Front:
         return gains
 
     def add(self, points: Floats) -> Indices:
-        """Take in the rows that are gains. Returns which these are."""
+        """Add the rows that improve the front, and return their numbers."""
         rows, added = np.flatnonzero(self.is_beaten_by(points)), []
         rows = rows[np.lexsort(points[rows].T[::-1])]
         while len(rows):
@@ -52,7 +52,7 @@ class Front:
         return bool((alike == scores).all(axis=1).any())
 
     def is_worse(self, points: Floats, others: Floats, tolerance: float) -> Flags:
-        """For each row, whether it is worse somewhere than that of `others`, beyond a tolerance."""
+        """For each row, whether some objective is worse than in `others`, beyond a tolerance."""
         return np.asarray((points > others + self._noise + tolerance * np.abs(others)).any(axis=1))
 
     def _slack(self, scores: Floats) -> Floats:
@@ -68,13 +68,13 @@ class Front:
 
 @kernel
 def _mark_covered(points: Floats, front: Floats, corners: Floats, covered: Flags) -> None:
-    """Mark the points that are nowhere better than one of a front, which has a column for each.
+    """Mark the points that are weakly dominated by a column of `front`.
 
-    `corners` has the least values of each block, by which most blocks can be passed over.
+    `corners` has the ideal point of each block of columns, by which most blocks can be skipped.
     """
     covers, latest, blocks = np.empty(BLOCK, np.bool_), 0, len(corners)
     for point in range(len(points)):
-        for tried in range(blocks):  # neighbours tend to be covered from the same block
+        for tried in range(blocks):  # consecutive points are often dominated from the same block
             block, is_beyond = latest + tried - blocks * (latest + tried >= blocks), False
             for k in range(len(front)):
                 is_beyond |= corners[block, k] > points[point, k]

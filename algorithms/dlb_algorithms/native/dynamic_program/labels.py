@@ -1,4 +1,4 @@
-"""Labels, and keeping those of a set that none of the others dominates."""
+"""Labels, and the dominance test among the labels of one set."""
 
 from typing import NamedTuple
 
@@ -7,46 +7,47 @@ import numpy as np
 from dlb_plugins.toolkit import Floats, Indices, subkernel
 
 # A label is a row of numbers. These are its columns.
-PARENT = 0  # the label of the position before, or DOMINATED
-MOVE = 1  # the move from there
-CHOICE = 2  # the mix of that task's own choices, plus the number of mixes times the crew
+PARENT = 0  # the label at the previous position, or DOMINATED
+MOVE = 1  # the move from that label to this one
+CHOICE = 2  # crew * n_mixes + mix, where a mix is a combination of the task's own choices
 INDEX = 3  # the index of the latest station
 OPENED = 4  # how many stations have been opened
-OPEN = 5  # 0 once the latest station has been closed, else 1 + crew * n_stations + its own
+OPEN = 5  # 0 if the latest station is closed, else 1 + crew * n_stations + its column in the tables
 BUSY, VARIANCE = 6, 7  # of the open station
-LAST = 8  # the task from which a setup may be due, from 1
-MEMBERS = 9  # the bits of the open station's tasks, of those that a rule pairs with another
-BARRED = 10  # the bits of the tasks whose partners are at closed stations
+LAST = 8  # one plus the task from which a setup may be due, or 0
+MEMBERS = 9  # a bit for each task at the open station that has a pairing rule
+BARRED = 10  # a bit for each task that can no longer join its partner, whose station is closed
 STOCK = 11  # a digit for each limited item: how many have been taken
 SUMS = 12  # from here on, a sum for each objective, and then for each limited quantity
 
 DOMINATED = -1
-BITS = 52  # as many as a float holds
-NOISE = 1e-12  # the relative difference between two sums that is rounding alone
+BITS = 52  # the bits of an integer that a float stores exactly
+NOISE = 1e-12  # sums with a smaller relative difference count as equal
 
 
 class Dominance(NamedTuple):
     """The columns in which one label must match or beat another."""
 
     at_most: Indices
-    sieve: tuple[int, int, int, int]
-    """Some of `at_most`, or else one column. With a fixed number, the hottest loop is unrolled."""
+    prefilter: tuple[int, int, int, int]
+    """Four columns of `at_most`, compared first. A fixed number lets numba unroll that loop."""
     by_priority: Indices
     equal: Indices
     noise: Floats
-    """By column: the difference that is rounding alone, however near 0 the values are."""
+    """By column: the absolute difference below which two values count as equal."""
     relative_noise: Floats
     mix: Floats
     """For each column of `equal`, its factor in a hash."""
     by_closing: bool
-    """Whether an emptier label that would dominate if both closed now does so in any case.
+    """Whether an open label is dropped when its closed copy is dominated by an emptier label's.
 
-    What fills the other's station fits into its own, and a convex term gains more there.
+    This holds for convex load terms: any tasks that fit the fuller station also fit the emptier
+    one, and add no more to its term.
     """
 
 
 class Pool(NamedTuple):
-    """Room for new labels. Those of one set with one hash form a linked list."""
+    """Storage for new labels. The labels of one set with the same hash form a linked list."""
 
     labels: Floats
     owner: Indices
@@ -54,7 +55,7 @@ class Pool(NamedTuple):
     links: Indices
     """For each label the next of its list, and then for each hash the first."""
     order: Indices
-    """Room to sort the rows of one set."""
+    """Work space for sorting the rows of one set."""
 
 
 @subkernel
@@ -82,7 +83,7 @@ def admit(
         low[column], high[column] = value - noise, value + noise
     before, free = bucket, count
     while True:
-        before, row = _next_comparable(dominance.sieve, pool, low, high, before, first)
+        before, row = _next_comparable(dominance.prefilter, pool, low, high, before, first)
         if row < first:
             break
         other = labels[row]
@@ -93,7 +94,7 @@ def admit(
             before = row
         elif better:
             labels[row, PARENT], links[before], free = DOMINATED, links[row], row
-        else:  # the next one is likely to meet the same fate, so this row goes first
+        else:  # move the dominating label to the front, since it may dominate the next one too
             links[before] = links[row]
             links[row], links[bucket] = links[bucket], row
             return count, False
@@ -104,14 +105,14 @@ def admit(
 
 @subkernel
 def _next_comparable(
-    sieve: tuple[int, ...], pool: Pool, low: Floats, high: Floats, before: int, first: int
+    prefilter: tuple[int, ...], pool: Pool, low: Floats, high: Floats, before: int, first: int
 ) -> tuple[int, int]:
-    """Go along a list, past the labels that are better in one column and worse in another."""
+    """Skip the labels of a list that are better in one column and worse in another."""
     row = pool.links[before]
     while row >= first:
         less = more = False
-        for k in range(len(sieve)):
-            column = np.uint64(sieve[k])
+        for k in range(len(prefilter)):
+            column = np.uint64(prefilter[k])
             value = pool.labels[np.uint64(row), column]
             less, more = less | (high[column] < value), more | (low[column] > value)
         if not (less & more):
@@ -122,9 +123,9 @@ def _next_comparable(
 
 @subkernel
 def _compare(low: Floats, high: Floats, other: Floats, columns: Indices) -> tuple[bool, bool]:
-    """Whether a label, which lies between `low` and `high`, has less in some column, and more."""
+    """Whether a label between `low` and `high` is less in some column, and greater in some."""
     less = more = False
-    for k in range(len(columns)):  # with no early exit, as the processor could not foresee it
+    for k in range(len(columns)):  # no early exit, since that branch would be unpredictable
         column = np.uint64(columns[k])
         less, more = less | (high[column] < other[column]), more | (low[column] > other[column])
     return less, more
@@ -134,7 +135,7 @@ def _compare(low: Floats, high: Floats, other: Floats, columns: Indices) -> tupl
 def _compare_by_priority(
     low: Floats, high: Floats, other: Floats, columns: Indices
 ) -> tuple[bool, bool]:
-    """The same, of only the first column in which they differ."""
+    """As `_compare`, but only for the first column in which the labels differ."""
     for k in range(len(columns)):
         column = np.uint64(columns[k])
         if high[column] < other[column] or low[column] > other[column]:

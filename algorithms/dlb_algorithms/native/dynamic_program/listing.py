@@ -1,6 +1,6 @@
-"""Labels that list the tasks of their open station, for lines on which a load is no sum.
+"""Labels that list the tasks of their open station, for loads that are not sums of times.
 
-The list follows a label's sums. Its `BUSY` is then only a lower bound on the load.
+The list is stored after the label's sums. `BUSY` is then only a lower bound on the load.
 """
 
 from typing import NamedTuple
@@ -20,9 +20,9 @@ from dlb_plugins.toolkit import (
     subkernel,
 )
 
-MOST_TASKS = 40  # each takes a column of every label
+MOST_TASKS = 40  # a higher limit admits larger products, but each task widens every label
 COUNT, N_ENTERING, FIRST_TASK = range(3)
-"""From a list's start: its length, how many are on the entry side, and the tasks."""
+"""Offsets in a list: its length, the number of tasks on the entry side, and the first task."""
 
 
 class Listing(NamedTuple):
@@ -31,17 +31,17 @@ class Listing(NamedTuple):
     rules: LoadRules
     bench: Workbench
     places: Places
-    """Those of the sets that the moves start from."""
+    """The `Sets.places` of the sets that the moves start from."""
     least_share: Floats
     surplus: Floats
-    """By row, way, station and sum: what a task adds beyond its least. Closing adds it."""
+    """By row, way, station and sum: what a task adds above its minimum, charged on closing."""
     lanes_of_crew: Ints
     lanes_of_task: Ints
     start: int
     """The label's column where the list starts."""
     stride: int
     is_ordered: bool
-    """If not, tasks are kept sorted, so that labels with the same tasks are alike."""
+    """Whether order affects the load. If not, tasks are sorted, so that equal sets match."""
     loads_may_fall: bool
 
 
@@ -53,7 +53,7 @@ def label_width(line: LineDescription, n_columns: int) -> int:
 def add_to_list(
     listing: Listing, label: Floats, task: int, mix: int, column: int, delay: float, enters: bool
 ) -> None:
-    """The entry side grows at its end, and the exit side at its start."""
+    """Insert a task at the end of the entry side, which is also the start of the exit side."""
     own, (n, n_mixes), stride = label[listing.start :], listing.lanes_of_task.shape, listing.stride
     code, at = task + n * (mix + n_mixes * column), int(own[N_ENTERING])
     if not listing.is_ordered:
@@ -70,10 +70,10 @@ def add_to_list(
 
 @subkernel
 def true_load(listing: Listing, moves: Moves, move: int, label: Floats, is_final: bool) -> float:
-    """The load of a label's station before it is divided among copies, or infinity to drop it.
+    """The load of a label's station, before division among copies. Infinity drops the label.
 
-    `move` is any that leads to the label's set. Tasks in lanes must be listed in order of start,
-    since that gives their positions, and each other listing repeats one that is.
+    `move` is any move that leads to the label's set. With lanes, tasks must be listed by start
+    time, which defines their positions. Any other list repeats the schedule of such a list.
     """
     own, bench, (n, n_mixes) = label[listing.start :], listing.bench, listing.lanes_of_task.shape
     count, n_entering = int(own[COUNT]), int(own[N_ENTERING])

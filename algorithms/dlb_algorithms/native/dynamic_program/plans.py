@@ -1,4 +1,4 @@
-"""From the moves of an `Ending` to a plan or a genome."""
+"""From the moves of an `Solution` to a plan or a genome."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from dlb_plugins.toolkit import Ints, LineDescription
 
 
 def order_and_breaks(problem: LineProblem, moves: Ints) -> Ints:
-    """A genome to be repaired, with no gene for sides, choices or closed stations."""
+    """An unrepaired genome with the order and the station breaks, but no sides or choices."""
     genes, (tasks, _, _, indices) = problem.layout.genes, moves.T
     genome = np.zeros(problem.n_var, dtype=np.int32)
     genome[: len(tasks)] = tasks
@@ -22,7 +22,7 @@ def order_and_breaks(problem: LineProblem, moves: Ints) -> Ints:
 
 
 def plan_of(line: LineDescription, moves: Ints) -> Plan:
-    """The plan itself, not yet scored."""
+    """The plan that the moves describe, not yet scored."""
     sides: dict[tuple[int, int], tuple[list[Any], list[Any]]] = {}
     for task, kind, choice, index in moves[moves[:, 1] != LEAVE_UNDONE].tolist():
         crew, mix = divmod(choice, line.crews.way.shape[2])

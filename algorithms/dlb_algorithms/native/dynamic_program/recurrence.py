@@ -1,4 +1,4 @@
-"""A line's description, in the terms of the dynamic program's kernels."""
+"""A line's description, converted to the tables that the dynamic program's kernels read."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dlb_algorithms.native.dynamic_program import labels as lb
-from dlb_algorithms.native.dynamic_program.extension import Limits, Rules, Stock, Work
+from dlb_algorithms.native.dynamic_program.extension import Limits, Rules, Stock, TaskTables
 from dlb_algorithms.native.dynamic_program.listing import Listing, label_width
 from dlb_algorithms.native.dynamic_program.sets import EXIT, Lattice, Moves, Sets, sum_present
 from dlb_plugins.toolkit import (
@@ -22,7 +22,7 @@ from dlb_plugins.toolkit import (
     new_workbench,
 )
 
-NO_CAPACITY = 1e100  # stands for infinity, with which bounds would be undefined
+NO_CAPACITY = 1e100  # replaces infinity, which would make bounds undefined
 
 
 class LimitedSum(NamedTuple):
@@ -36,10 +36,11 @@ class LimitedSum(NamedTuple):
 
 
 class Recurrence:
-    """All that stays the same from pass to pass. `columns` are the objectives that it follows.
+    """The data that all passes share. `columns` are the objectives to optimise.
 
-    A label has a sum for each of those objectives, then for their divisors and for the limits on
-    the whole line, which are the `n_bounded` sums, and last for the limits at each station.
+    A label's sums are, in this order: those objectives, their divisors, the limits on the whole
+    line, and the limits at each station. All except the last group are the `n_bounded` sums, which
+    have completion bounds.
     """
 
     def __init__(self, line: LineDescription, columns: Sequence[int]) -> None:
@@ -81,14 +82,14 @@ class Recurrence:
                 added.append(LimitedSum(place, variance, each.safety_factor, each.limit))
         return added
 
-    # What depends on whether kernels are compiled, or on the moves.
+    # Data that is built on each call, since it depends on the moves or on the compilation mode.
 
     def rules(self) -> Rules:
         function, token, values = self.line.load_terms(self.sums)
         return self._rules._replace(load_terms=function, token=token, values=values)
 
     def listing(self, sets: Sets) -> Listing | None:
-        """None where a load is a sum, so that labels need not list their station's tasks."""
+        """The data for labels that list their tasks, or None if a load is a sum of times."""
         if (line := self.line).is_sum:
             return None
         surplus = [s.by_task - s.least_by_task[line.task_of_row] for s in self.sums]
@@ -120,14 +121,14 @@ class Recurrence:
 
     # Tables.
 
-    def _work(self) -> Work:
+    def _work(self) -> TaskTables:
         line, n, crews = self.line, self.line.n_tasks, self.line.crews
         is_charged = bool(line.setup_pairs) and line.is_sum
         setup = np.full((n, n) if is_charged else (0, 0), -1, dtype=np.intp)
         if is_charged:
             setup[tuple(np.transpose(line.setup_pairs))] = np.arange(n, len(line.time))
         by_station = np.zeros((len(crews.lanes), line.n_stations))
-        return Work(
+        return TaskTables(
             np.ascontiguousarray(line.time),
             line.variance * line.is_uncertain,
             line.allowed,
@@ -181,7 +182,8 @@ class Recurrence:
     def _dominance(self) -> lb.Dominance:
         line, n_columns = self.line, self.first_label.size
         sums = range(lb.SUMS, lb.SUMS + len(self.sums))
-        # A lead in the largest load or in a ratio can be lost again, so it settles no priority.
+        # A later task can cancel a lead in the largest load or in a ratio, so these objectives are
+        # not compared lexicographically.
         is_settled = [bool(aim.sum and not aim.divisor) for aim in self.aims]
         by_priority = [
             k for k in sums[: len(self.aims)] if self.by_priority and is_settled[k - lb.SUMS]
@@ -209,7 +211,7 @@ class Recurrence:
         is_plain = line.n_stations == len(line.crews.lanes) == 1 and not self._station_limits
         return lb.Dominance(
             at_most=np.array(at_most, dtype=np.intp),
-            sieve=tuple(np.resize(at_most or [lb.INDEX], 4).tolist()),
+            prefilter=tuple(np.resize(at_most or [lb.INDEX], 4).tolist()),
             by_priority=np.array(by_priority, dtype=np.intp),
             equal=np.array(equal, dtype=np.intp),
             noise=noise,
@@ -222,7 +224,7 @@ class Recurrence:
         )
 
     def _noise(self, added: Sum) -> float:
-        """Sums that cancel leave rounding errors, which are far below the smallest amount."""
+        """The absolute tolerance of a sum: above rounding errors, far below its smallest term."""
         amounts = np.abs(np.append(added.by_task, added.by_station))
         noise = min(amounts[amounts > 0].min(), 1) * TOLERANCE / 10 if amounts.any() else 0.0
         curve = added.load_curve if added.load_terms else None
@@ -230,7 +232,7 @@ class Recurrence:
 
 
 def never_falls(added: Sum) -> bool:
-    """Whether it is known that no task and no station takes anything from a sum."""
+    """Whether every term of a sum is known to be non-negative."""
     table, curve = added.order_table, added.load_curve if added.load_terms else None
     if table is None or (added.load_terms and (curve is None or curve.least < 0)):
         return False

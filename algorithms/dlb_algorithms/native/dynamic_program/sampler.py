@@ -18,16 +18,16 @@ from dlb_plugins.toolkit import Archive, Ints, check_count, check_number, thin
 class LabellingSampler(RandomSampler):
     """Random genomes, and first among them the best plans of a beam search over the removal order.
 
-    The search is the dynamic program of `exact`, limited in width. It follows the objectives
-    that are stated as sums, as a front or by priority. The next call carries on
-    with a wider beam. A model with rules that its description lacks gets random genomes.
+    The search is the dynamic program of `exact`, with a limited width. It optimises the objectives
+    that are stated as sums, as a front or lexicographically. Each call continues with a wider beam.
+    If the dynamic program does not support the problem, all genomes are random.
 
     Parameters
     ----------
     effort
-        About how many steps a call does, reported as `labelling steps`. Each takes some 10 ns.
+        About how many steps a call does, reported as `labelling steps`. Each takes about 10 ns.
     megabytes
-        The memory at which the search ends.
+        The search stops when it would need more memory than this.
     """
 
     def __init__(self, effort: int = 20_000_000, megabytes: float = MEGABYTES) -> None:
@@ -39,19 +39,19 @@ class LabellingSampler(RandomSampler):
     def search_for(
         self, problem: LineProblem, rng: np.random.Generator | None = None
     ) -> LabelSearch | None:
-        """Begin a search, for an algorithm that lets it take turns with its own.
+        """Start a search that an algorithm can alternate with its own.
 
         Parameters
         ----------
         problem
             The line model.
         rng
-            Unused, since the search draws nothing.
+            Unused, since the search is deterministic.
 
         Returns
         -------
         object or None
-            The search, unless it can follow none of the problem's objectives.
+            The search, or None if it supports none of the problem's objectives.
         """
         return LabelSearch(problem, self.megabytes) if followed_columns(problem) else None
 

@@ -1,4 +1,4 @@
-"""Ever wider passes of the dynamic program, until one drops nothing and so is a proof."""
+"""Passes of the dynamic program with growing width, until one proves optimality."""
 
 import functools
 import math
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dlb_algorithms.native.dynamic_program import listing
-from dlb_algorithms.native.dynamic_program.beam import Beam, Ending
+from dlb_algorithms.native.dynamic_program.beam import Beam, Solution
 from dlb_algorithms.native.dynamic_program.completion import Completion
 from dlb_algorithms.native.dynamic_program.completion_table import CompletionTable
 from dlb_algorithms.native.dynamic_program.front import Front
@@ -28,33 +28,35 @@ from dlb_plugins.toolkit import (
     uncompiled,
 )
 
-MEGABYTES = 2000
-MOST_TASKS = 3000  # past which even the narrowest pass takes many seconds
+MEGABYTES = 2000  # the default memory limit: more proves larger products
+MOST_TASKS = 3000  # above this, even the narrowest pass takes many seconds
 
-# Faster growth wastes less on the way to a proof, and gives better plans more seldom.
+# Faster growth of the width reaches a proof with less repeated work, but improves plans less often.
 FIRST_WIDTH, GROWTH = 8, 4
-TINY, WIDTH_IF_TINY = 8, 4096  # so few tasks are done in one pass, in plain Python
-# A front on few pairs of set and load is soon complete, and the passes between would cost as much.
+# Up to this many tasks, one wide pass in plain Python is faster than loading the kernels.
+TINY, WIDTH_IF_TINY = 8, 4096
+# With few states (pairs of a set and a load), the width jumps to one that should complete the
+# front. That saves the passes in between, but gives no new plans until it ends.
 FEW_STATES, LABELS_IN_A_STATE, WIDTH_BEFORE_A_LEAP = 500_000, 3, 2048
-# Work is counted in moves and labels. A step of the ledger, about 10 ns, is so much less.
+# A unit of work is one move or label. It takes this many of the ledger's steps of about 10 ns.
 STEPS_IN_A_UNIT = 30
-WORK_OF_A_POSITION, WORK_OF_A_CALL = 1500, 100_000
-# The table gets as much work as the passes do, once they have had this much.
+WORK_OF_A_POSITION = 1500  # the overhead in Python
+WORK_OF_A_CALL = 100_000  # longer calls have less overhead, but keep the other searches waiting
+# After this much work, the completion table gets half of all work. Easy problems end before that.
 WORK_BEFORE_THE_TABLE = 50_000
-WORK_AT_ONCE = 30_000  # in plain Python, so far slower
-WORK_OF_A_HEAD_START, WORK_FOR_AN_EVALUATION = (
-    4_000_000,
-    20,
-)  # about a second, or less of a short run
-MOST_GENES_UNCOMPILED = 4000  # so few are decoded in plain Python sooner than a decoder is loaded
-BREADTH_AT_ONCE = 150  # a position compares its labels in pairs, so a broader one is compiled for
-# Its share of a run, as it is the best of the searches, or may soon have a proof, or neither.
+# Limits on `prove_at_once`. Higher ones prove more problems, but delay the other searches.
+WORK_AT_ONCE, BREADTH_AT_ONCE = 30_000, 150  # for tiny products, in plain Python
+WORK_OF_A_HEAD_START = 4_000_000  # for small products: about a second
+WORK_FOR_AN_EVALUATION = 20  # shortens that second in a run with few evaluations
+MOST_GENES_UNCOMPILED = 4000  # up to this, plain Python is faster than loading the compiled decoder
+# Its share of a run if it is the strongest search, if it may soon have a proof, and otherwise.
+# Larger shares prove sooner, but leave less time for the other searches.
 SHARE_IF_BEST, SHARE_IF_SMALL, SHARE_IF_WEAK = 6, 1, 0.1
 MOST_TASKS_IF_BEST, MOST_TASKS_IF_SMALL = 150, 35
 
 
 class Found(NamedTuple):
-    """`plan` is there only if the genome falls short of it."""
+    """A solution. `plan` is set only if the genome decodes to a worse plan."""
 
     scores: Floats
     genome: Ints
@@ -62,7 +64,7 @@ class Found(NamedTuple):
 
 
 def obstacles(problem: LineProblem) -> list[str]:
-    """The things, by name, that keep the dynamic program from proving anything of a problem."""
+    """Name each property of a problem that prevents a proof by the dynamic program."""
     line = describe(problem)
     found = [*_obstacles_to_searching(line), *unknown_measures(line)]
     if len(paired_tasks(line)) > BITS:
@@ -79,11 +81,11 @@ def _obstacles_to_searching(line: LineDescription) -> Iterator[str]:
     elif not line.is_sum and line.n_tasks > listing.MOST_TASKS:
         yield f"more than {listing.MOST_TASKS} tasks where a load is not the sum of their times"
     if np.log2(stock_sizes(line)[1] + 1.0).sum() > BITS:
-        yield "so many choices with a limited stock"
+        yield "this many choices with a limited stock"
 
 
 def followed_columns(problem: LineProblem) -> list[int]:
-    """The objectives that a search can follow, even if it can prove nothing. There may be none."""
+    """The objectives that the search can optimise, with or without a proof. There may be none."""
     if any(_obstacles_to_searching(line := describe(problem))):
         return []
     known = [not aim.obstacle for aim in line.aims]
@@ -93,17 +95,17 @@ def followed_columns(problem: LineProblem) -> list[int]:
 
 
 class LabelSearch(Construction):
-    """The passes on one problem, which must have some `followed_columns`."""
+    """The dynamic program on one problem, which must have some `followed_columns`."""
 
     def __init__(self, problem: LineProblem, megabytes: float = MEGABYTES) -> None:
         super().__init__(problem)
         self._line = describe(problem)
         self.fewest_stations = self._line.fewest_stations
         self.bound = -math.inf
-        """What no plan goes below on the first objective, minimised."""
+        """A lower bound on the first objective, as minimised."""
         self.is_over = False
         self.is_complete = False
-        """Whether the known plans, the genomes given out and `other_plans` hold all the best."""
+        """Whether the known plans, the returned genomes and `other_plans` include all optima."""
         self.is_out_of_memory = False
         self.passes = self.work = self._width = 0
         self._has_head_start = False
@@ -117,7 +119,7 @@ class LabelSearch(Construction):
 
     @property
     def is_proven(self) -> bool:  # type: ignore[override]
-        """Whether the known plans and the genomes given out hold the optimum or the front."""
+        """Whether the known plans and the returned genomes include the optimum or the front."""
         return self.is_complete and not self.other_plans
 
     @property
@@ -132,7 +134,7 @@ class LabelSearch(Construction):
 
     def share(self, has_plan: bool) -> float:
         sums = [aim.sum for aim in self._line.aims if not aim.is_largest_load]
-        # Another search is made for packing, where a station's index decides at the most.
+        # The station beam is stronger if objectives only count stations or read their indices.
         is_packing = all(
             s and (s.counts_stations or (s.axes == {"station"} and not s.by_station.any()))
             for s in sums
@@ -150,7 +152,7 @@ class LabelSearch(Construction):
         )
 
     def prove_at_once(self, rng: np.random.Generator) -> Ints:
-        """A small product that suits it is tried too, so that no other search need be compiled."""
+        """Try a tiny product, or a small one that suits this search, before others compile."""
         ledger, is_tiny = self.problem.ledger, self._line.n_tasks <= TINY
         most_work, most_breadth = (WORK_AT_ONCE, BREADTH_AT_ONCE) if is_tiny else (0.0, math.inf)
         if (
@@ -172,12 +174,12 @@ class LabelSearch(Construction):
 
     @property
     def other_plans(self) -> list[Plan]:
-        """The best plans that no genome stands for, as with the papers' decoding."""
+        """The best plans that no genome decodes to, as can happen with the papers' decoding."""
         return [each.plan for each in self._found if each.plan and self._front.holds(each.scores)]
 
     @property
     def genomes(self) -> Ints:
-        """Those given out that are still among the best."""
+        """The returned genomes that are still non-dominated."""
         best = [each.genome for each in self._found if self._front.holds(each.scores)]
         return np.array(best, dtype=np.int32).reshape(-1, self.problem.n_var)
 
@@ -202,26 +204,26 @@ class LabelSearch(Construction):
     def advance(
         self, known: Floats, rng: np.random.Generator | None = None, most_breadth: float = math.inf
     ) -> Ints:
-        """Go on a little, and return new genomes. `known` are the scores of valid plans."""
+        """Do a little more work, and return new genomes. `known` has valid plans' scores."""
         if not np.array_equal(known, self._known):
             self._known = known.copy()
             self._front.add(known[:, self._columns])
-        before, passes, endings = self.work, self.passes, list[Ending]()
+        before, passes, solutions = self.work, self.passes, list[Solution]()
         while self.work < before + WORK_OF_A_CALL and passes == self.passes and self._may_go_on():
             if self.breadth > most_breadth:
                 break
             if self._table is not None and self._is_tables_turn(self._table):
                 self._step_table(self._table)
             else:
-                endings += self._step_beam()
+                solutions += self._step_beam()
         self.problem.ledger.tally("labelling steps", (self.work - before) * STEPS_IN_A_UNIT)
-        endings = [each for each in endings if self._front.holds(each.scores)]
-        is_few = len(endings) * self._line.n_tasks <= MOST_GENES_UNCOMPILED
+        solutions = [each for each in solutions if self._front.holds(each.scores)]
+        is_few = len(solutions) * self._line.n_tasks <= MOST_GENES_UNCOMPILED
         with uncompiled(is_few and self._has_head_start):
-            return self._genomes(endings)
+            return self._genomes(solutions)
 
     def _may_go_on(self) -> bool:
-        """A position cannot be left half done, so none is begun that would outlast the run."""
+        """Whether there is time for the next position, which cannot be interrupted."""
         labels = len(self._beam.layer.labels) if self._beam and self._beam.layer else 0
         seconds_left = self.problem.ledger.seconds_left
         return not self.is_over and seconds_left > labels * self._seconds_for_a_label
@@ -237,12 +239,12 @@ class LabelSearch(Construction):
             self._table = None
         self.work += table.work - before
 
-    def _step_beam(self) -> list[Ending]:
+    def _step_beam(self) -> list[Solution]:
         beam, table, ledger = self._beam or self._new_beam(), self._table, self.problem.ledger
         assert beam.layer is not None
         before, began, labels = beam.work, ledger.seconds, len(beam.layer.labels)
         room = self._room - (table.nbytes if table else 0)
-        endings = beam.endings(self._front)
+        solutions = beam.solutions(self._front)
         try:
             beam.step(
                 self._front, table if table and table.is_ready else None, self.fewest_stations, room
@@ -256,7 +258,7 @@ class LabelSearch(Construction):
         self.work += beam.work - before + WORK_OF_A_POSITION
         is_large = beam.work - before > WORK_OF_A_CALL
         self._seconds_for_a_label = (ledger.seconds - began) / labels if is_large else 0.0
-        return endings
+        return solutions
 
     def _new_beam(self) -> Beam:
         if not self.passes and not self.problem.u_shaped:
@@ -295,24 +297,25 @@ class LabelSearch(Construction):
     def _finish(self) -> None:
         self.is_over, self._beam, self._table = True, None, None
 
-    def _genomes(self, endings: list[Ending]) -> Ints:
-        """Most need only their order and breaks. The slower `encode` does the rest."""
+    def _genomes(self, solutions: list[Solution]) -> Ints:
+        """Encode solutions. Most need only order and breaks, and the rest the slower `encode`."""
         problem = self.problem
-        if not endings:
+        if not solutions:
             return np.empty((0, problem.n_var), dtype=np.int32)
-        genomes = problem.repair([order_and_breaks(problem, each.moves) for each in endings])
-        meant = np.array([each.scores for each in endings])
+        genomes = problem.repair([order_and_breaks(problem, each.moves) for each in solutions])
+        meant = np.array([each.scores for each in solutions])
         plans = {
-            k: plan_of(self._line, endings[k].moves) for k in self._falling_short(genomes, meant)
+            k: plan_of(self._line, solutions[k].moves) for k in self._falling_short(genomes, meant)
         }
         if plans:
             genomes[list(plans)] = problem.repair([*map(problem.encode, plans.values())])
             short = self._falling_short(genomes, meant) if self._can_prove else []
             plans = {k: plans[k] for k in short}
-        self._found += [Found(meant[k], genomes[k], plans.get(k)) for k in range(len(endings))]
+        self._found += [Found(meant[k], genomes[k], plans.get(k)) for k in range(len(solutions))]
         return genomes
 
     def _falling_short(self, genomes: Ints, meant: Floats) -> list[int]:
+        """The rows of the genomes that are invalid, or score worse than intended."""
         scores, violation = self.problem.score_genomes(genomes)
         is_worse = self._front.is_worse(scores[:, self._columns], meant, TOLERANCE)
         return [int(k) for k in np.flatnonzero(is_worse | (violation > 0))]

@@ -1,7 +1,8 @@
-"""Sets of tasks that are done, and the moves that lead from one to the next.
+"""Sets of placed tasks, and the moves that lead from one set to the next.
 
-A straight line is filled from the front of the removal order. A U-line is also filled from its
-back, which is known only once the tasks that stay undone are: so these are its first moves.
+A straight line is filled from the front of the removal order. A U-line is also filled from the
+back. Positions at the back depend on how many tasks are performed, so on a U-line the first moves
+choose the tasks that are not.
 """
 
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from dlb_plugins import LineProblem, Scope
 from dlb_plugins.toolkit import Flags, Floats, Indices, Ints, Lists, flatten, kernel, subkernel
 
-# Where a task is: still to be placed, at the front of the removal order, or behind all the rest.
+# A task is not yet placed, at the front of the removal order, or behind all unplaced tasks.
 TO_DO, FRONT, BEHIND = 0, 1, 2
 # The kinds of move.
 ENTER, EXIT, LEAVE_UNDONE = 0, 1, 2
@@ -24,14 +25,14 @@ Places = NDArray[np.int8]
 
 
 class Graph(NamedTuple):
-    """The start rule, with the nodes of the problem's `network`."""
+    """The precedence relations, with the nodes of the problem's `network`."""
 
     inputs: Lists
     is_choice: Flags
     rivals: Lists
-    """For each task, the others that split its subassembly."""
+    """For each task, all tasks that split the same subassembly."""
     followers: Lists
-    """For each task, those that name it as a plain predecessor."""
+    """For each task, those that have it as an AND predecessor."""
     allowed: Flags
     """By task and kind of move."""
 
@@ -42,7 +43,7 @@ class Sets(NamedTuple):
     places: Places
     """By set and task: `TO_DO`, `FRONT` or `BEHIND`."""
     keys: NDArray[np.int64]
-    """Two random words for each set, which two sets share with a chance of 2 ** -126."""
+    """A Zobrist hash of two words for each set. Two sets collide with probability 2 ** -126."""
 
 
 class Moves(NamedTuple):
@@ -57,7 +58,7 @@ class Moves(NamedTuple):
 
 
 class Lattice:
-    """The sets of one problem."""
+    """The precedence-feasible sets of one problem, and the moves between them."""
 
     def __init__(self, problem: LineProblem, unavoidable: Flags) -> None:
         network, n = problem.network, len(problem.tasks)
@@ -90,7 +91,7 @@ class Lattice:
         return possible
 
     def may_end(self, sets: Sets, possible: Flags) -> Flags:
-        """Whether a plan may perform just the tasks of each set."""
+        """For each set, whether a plan may perform exactly its tasks."""
         done = sets.places != TO_DO
         if self._u_shaped:
             return np.asarray(done.all(axis=1))
@@ -123,7 +124,7 @@ class Lattice:
         return Sets(places, self.keys_after(sets, moves, chosen))
 
     def keys_after(self, sets: Sets, moves: Moves, chosen: Indices) -> NDArray[np.int64]:
-        """Just the keys of those sets."""
+        """The keys of the sets that the chosen moves lead to."""
         place = _PLACE_AFTER[moves.kind[chosen]]
         return np.asarray(sets.keys[moves.source[chosen]] ^ self._keys[moves.task[chosen], place])
 
@@ -177,7 +178,7 @@ def _can_start(graph: Graph, places: Places, task: int, kind: int) -> bool:
 
 @subkernel
 def _is_met(start: Ints, inputs: Ints, places: Places, way: int, task: int, kind: int) -> bool:
-    """One way of a choice is a task, or a node that joins several."""
+    """Whether one alternative of an OR relation is met: a task, or a group of tasks."""
     if way < len(places):
         return _has_gone(places, way, task, kind)
     for item in range(start[way], start[way + 1]):
@@ -188,7 +189,7 @@ def _is_met(start: Ints, inputs: Ints, places: Places, way: int, task: int, kind
 
 @kernel
 def sum_present(others: Lists, amounts: Floats, places: Places, moves: Moves, sums: Floats) -> None:
-    """For each move, add up the amounts of those of its task's `others` that are still there."""
+    """For each move, sum the amounts of its task's `others` that have not been removed yet."""
     for move in range(len(sums)):
         here, task = places[moves.source[move]], moves.task[move]
         for item in range(others.start[task], others.start[task + 1]):

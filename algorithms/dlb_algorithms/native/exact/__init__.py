@@ -1,1 +1,1 @@
-"""`exact`, which runs the methods of proof that suit a problem."""
+"""`exact`, which runs the exact methods that suit a problem."""

@@ -30,32 +30,33 @@ from dlb_plugins.toolkit import (
     uncompiled,
 )
 
-# Where CP-SAT has a turn, it comes between these shares of the time. `memetic` has the rest.
+# CP-SAT runs between these shares of the time, and `memetic` before and after. A longer interval
+# proves more, but leaves worse plans where no proof is found.
 BEFORE_CP_SAT, AFTER_CP_SAT = 0.25, 0.7
-FIRST_EVALUATIONS_FOR_A_TASK = 3000
-STEPS_IN_A_SECOND = 100_000_000
+FIRST_EVALUATIONS_FOR_A_TASK = 3000  # more give CP-SAT a better plan to beat, but start it later
+STEPS_IN_A_SECOND = 100_000_000  # converts `effort` to the ledger's steps of about 10 ns
 
 
 class Exact(PopulationSearch):
     """Proves a plan optimal or a front complete, or else gives its best plans and a bound.
 
-    It runs `memetic`, whose dynamic program and station search can end in a proof, and gives
-    OR-Tools' CP-SAT a turn where that proves more. It refuses by name what it could not prove.
-    For pymoo, the whole run is one generation.
+    It runs `memetic`, whose dynamic program and station beam can prove optimality. It also runs
+    OR-Tools' CP-SAT on the problems where that is stronger. If no method supports a problem, the
+    error names the cause. For pymoo, the whole run is one generation.
 
     Parameters
     ----------
     warm_start
-        Whether `memetic` runs. Without it, the methods of proof begin from one random plan.
+        Whether `memetic` runs. Without it, the exact methods start from one random plan.
     effort
-        Without a limit in seconds, about how many seconds a method of proof gets. They are counted
-        as work, so that a seed repeats the run.
+        About how many seconds each exact method gets if the run has no time limit. They are counted
+        as work and not timed, so that a seed repeats the run.
     threads
-        How many CP-SAT uses.
+        The number of threads that CP-SAT uses.
     method
         The dynamic program (`labelling`), `cp-sat`, or whichever suits the problem (`auto`).
     megabytes
-        The memory that a method of proof may take. It gives up rather than take more.
+        The memory limit of an exact method. A method stops if it would need more.
     """
 
     revision = 2
@@ -86,7 +87,7 @@ class Exact(PopulationSearch):
         self._most_evaluations = _limit(self.termination, "n_max_evals")
 
     def _initialize_infill(self) -> Population:
-        """Does the whole run, and returns its best plans, already evaluated."""
+        """Do the whole run, and return its best plans, already evaluated."""
         findings, ledger = Findings(self.problem), self.problem.ledger
         seconds = _limit(self.termination, "max_time") - (time.time() - self.start_time)
         with ledger.time_limit(seconds):
@@ -94,7 +95,7 @@ class Exact(PopulationSearch):
         with uncompiled(len(self.problem.tasks) <= TINY):
             findings.report()
             genomes, scores, violation = findings.members()
-            if ledger.archive is None:  # so that pymoo counts the plans which only a proof found
+            if ledger.archive is None:  # so that pymoo counts the plans of the exact methods
                 room = min(self._most_evaluations - self.evaluator.n_eval, len(genomes))
                 if len(fresh := findings.unevaluated[: int(room)]):
                     self.problem.evaluate_genomes(fresh, self.random_state)
@@ -109,7 +110,7 @@ class Exact(PopulationSearch):
         effort = self.effort if math.isinf(seconds) else math.inf
         heuristic = self._begin(findings)
         first_evaluations = FIRST_EVALUATIONS_FOR_A_TASK * len(self.problem.tasks)
-        self._go_on(heuristic, findings, first_evaluations, began + seconds * BEFORE_CP_SAT)
+        self._run_heuristic(heuristic, findings, first_evaluations, began + seconds * BEFORE_CP_SAT)
         is_limited = min(seconds, ledger.max_evaluations, self._most_evaluations) < math.inf
         has_more = heuristic is not None and is_limited and self._can_go_on(heuristic)
         is_early = chosen.cp_sat_early and has_more
@@ -117,7 +118,7 @@ class Exact(PopulationSearch):
             with ledger.time_limit(began + seconds * AFTER_CP_SAT - ledger.seconds):
                 self._run_cp_sat(findings, effort)
         if has_more:
-            self._go_on(heuristic, findings, math.inf, math.inf)
+            self._run_heuristic(heuristic, findings, math.inf, math.inf)
         if chosen.cp_sat and not is_early:
             self._run_cp_sat(findings, effort)
         if chosen.labelling:
@@ -126,7 +127,7 @@ class Exact(PopulationSearch):
 
     def _begin(self, findings: Findings) -> Memetic | None:
         """Set `memetic` up, or else evaluate the given genomes or a random one."""
-        # One evaluation is kept back, for the plan of a proof.
+        # One evaluation is reserved for a plan that an exact method finds.
         limit = self._most_evaluations - 1
         if not self.warm_start or limit < 1:
             genomes = self.first_genomes(1)
@@ -145,16 +146,16 @@ class Exact(PopulationSearch):
         is_late = self.problem.ledger.is_spent and heuristic.is_initialized
         return heuristic.has_next() and not is_late
 
-    def _go_on(
+    def _run_heuristic(
         self, heuristic: Memetic | None, findings: Findings, evaluations: float, deadline: float
     ) -> None:
-        """Whole generations, so that `memetic` does just what it would do alone."""
+        """Run `memetic` for whole generations, so that it behaves as it does alone."""
         if heuristic is None or findings.is_proven:
             return
         ledger = self.problem.ledger
         if len(findings.front):
             heuristic.front.add(*findings.members())
-        with ledger.time_limit(math.inf):  # which also ends with the run's evaluations
+        with ledger.time_limit(math.inf):  # the limit on evaluations still applies
             while self._can_go_on(heuristic):
                 heuristic.next()
                 if self.evaluator.n_eval >= evaluations or ledger.seconds >= deadline:
@@ -171,7 +172,7 @@ class Exact(PopulationSearch):
         prover = Prover(self.problem, findings.scores, effort, self.threads, seed)
         prover.run(self.megabytes)
         findings.add_plans(prover.plans)
-        findings.note(prover.bound, prover.is_complete)
+        findings.record(prover.bound, prover.is_complete)
 
     def _run_labelling(self, search: Any, findings: Findings, effort: float) -> None:
         if findings.is_proven:
@@ -183,7 +184,7 @@ class Exact(PopulationSearch):
             search.advance(known)
         findings.add_genomes(search.genomes)
         findings.add_plans(search.other_plans)
-        findings.note(search.bound, search.is_complete)
+        findings.record(search.bound, search.is_complete)
         findings.is_out_of_memory = search.is_out_of_memory
 
     def _initialize_advance(self, infills: Any = None, **kwargs: Any) -> None:
@@ -194,7 +195,7 @@ class Exact(PopulationSearch):
 
 
 def _limit(termination: Any, name: str) -> float:
-    """The least value of a setting, in a termination and in those that it is made of."""
+    """The smallest value of a limit, in a termination and in those that it combines."""
     parts = [*getattr(termination, "criteria", ()), *getattr(termination, "terminations", ())]
     own = getattr(termination, name, None) or math.inf
     return min([own, *(_limit(each, name) for each in parts)])

@@ -1,4 +1,4 @@
-"""What the searches of one run of `exact` have found and proven between them."""
+"""The combined results of the searches in one run of `exact`."""
 
 import math
 import sys
@@ -11,14 +11,14 @@ from dlb_plugins.toolkit import TOLERANCE, Archive, Floats, Ints, describe, non_
 
 
 class Findings:
-    """The best plans, as genomes where there are any for them, and a bound."""
+    """The best plans and a lower bound. A plan is kept as a genome if one decodes to it."""
 
     def __init__(self, problem: LineProblem) -> None:
         self.front = Archive(problem.n_var, problem.n_obj, sys.maxsize, problem.lexicographic)
         self.unevaluated = np.empty((0, problem.n_var), dtype=np.int32)
-        """The genomes that methods of proof have found, the latest first."""
+        """The genomes that the exact methods have found, the latest first."""
         self.bound = -math.inf
-        """What no plan goes below on the first objective, minimised."""
+        """A lower bound on the first objective, as minimised."""
         self.is_proven = self.is_out_of_memory = False
         self._problem = problem
         self._without_genome: list[Plan] = []
@@ -26,12 +26,12 @@ class Findings:
 
     @property
     def scores(self) -> Floats:
-        """Those of the best plans, minimised."""
+        """The minimised scores of the best plans."""
         scores = np.vstack([self.front.scores, self._scores_of(self._without_genome)])
         return np.asarray(scores[non_dominated(scores, self._problem.lexicographic)])
 
     def add_genomes(self, genomes: Ints, evaluated: bool = False) -> None:
-        """Take in repaired genomes, valid or not."""
+        """Add repaired genomes, which may be invalid."""
         if not len(genomes):
             return
         scores, violation = self._problem.score_genomes(genomes)
@@ -41,7 +41,7 @@ class Findings:
             self.unevaluated = np.vstack([genomes[::-1], self.unevaluated])
 
     def add_plans(self, plans: list[Plan]) -> None:
-        """Take in valid plans."""
+        """Add valid plans."""
         if not plans:
             return
         problem, plans = self._problem, [self._problem.score(plan) for plan in plans]
@@ -52,15 +52,15 @@ class Findings:
         self.add_genomes(genomes)
 
     def take_from(self, heuristic: Memetic) -> None:
-        """Take in all that `memetic` has so far."""
+        """Add the plans, the bound and any proof that `memetic` has so far."""
         if len(heuristic.front):
             self.add_genomes(heuristic.front.genomes, evaluated=True)
         elif heuristic.opt is not None:
             self.add_genomes(heuristic.opt.get("X"), evaluated=True)
-        self.note(heuristic.bound, heuristic.is_proven)
+        self.record(heuristic.bound, heuristic.is_proven)
 
-    def note(self, bound: float, is_proven: bool) -> None:
-        """Take in a bound, and whether the plans taken in so far are known to be all the best."""
+    def record(self, bound: float, is_proven: bool) -> None:
+        """Record a lower bound, and whether the plans added so far are proven optimal."""
         self.bound, self.is_proven = max(self.bound, bound), self.is_proven or is_proven
         if self._problem.n_obj == 1 and len(self.front):
             best = self.front.scores[0, 0]
@@ -73,16 +73,17 @@ class Findings:
         return self._invalid, *self._problem.score_genomes(self._invalid)
 
     def report(self) -> None:
-        """Hand the plans and the verdict to the run's ledger."""
+        """Give the plans, the status and the bound to the run's ledger."""
         problem, ledger, scores = self._problem, self._problem.ledger, self.scores
         for plan in self._without_genome:
             ledger.offer(plan)
         if ledger.archive is not None:
             ledger.archive.add(self.front.genomes, self.front.scores, np.zeros(len(self.front)))
         if self.is_proven:
-            proofs.conclude(problem, self.front)  # which knows nothing of plans without a genome
+            # The status is corrected below, for plans without a genome.
+            proofs.conclude(problem, self.front)
         if self.is_out_of_memory and not self.is_proven:
-            notice("the dynamic program gave up at its memory limit. Raise exact's megabytes")
+            notice("the dynamic program stopped at its memory limit. Raise exact's megabytes")
         if not len(scores):
             ledger.conclude("infeasible" if self.is_proven else "unknown", None)
             return

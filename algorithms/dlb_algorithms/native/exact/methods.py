@@ -1,4 +1,4 @@
-"""Which method of proof takes which problem."""
+"""The choice of exact methods for a problem."""
 
 import importlib
 from typing import NamedTuple
@@ -9,13 +9,13 @@ from dlb_plugins import InputError, LineProblem, PluginError
 from dlb_plugins.toolkit import LineDescription, describe, listed
 
 HOW_TO_RESTATE = (
-    'To have it proven, state one term of its sum, as in @dlb.objective(sum_over="tasks") or '
+    'For a proof, write it as one term of a sum, as in @dlb.objective(sum_over="tasks") or '
     '@dlb.constraint(sum_over="tasks", limit=10)'
 )
 
 
 class Methods(NamedTuple):
-    """Those to use. `cp_sat_early` is false where `memetic`'s own searches prove more."""
+    """The methods to use. `cp_sat_early` is false where `memetic`'s searches are stronger."""
 
     labelling: bool
     cp_sat: bool
@@ -23,7 +23,7 @@ class Methods(NamedTuple):
 
 
 def choose(problem: LineProblem, method: str) -> Methods:
-    """Raises an error that names what stands in the way, if no method is left."""
+    """Choose the methods. If none supports the problem, raise an error that names the cause."""
     line, obstacles = describe(problem), {}
     if method != "cp-sat":
         obstacles["labelling"] = search.obstacles(problem)
@@ -38,14 +38,14 @@ def choose(problem: LineProblem, method: str) -> Methods:
 
 
 def _suits_labels(line: LineDescription) -> bool:
-    """CP-SAT is weak on fronts, on positions and on terms of the load, but strong on stocks."""
+    """Whether the dynamic program is stronger: on positions, load terms and most fronts."""
     if any(aim.sum and (aim.sum.load_terms or "position" in aim.sum.axes) for aim in line.aims):
         return True
     return len(line.aims) > 1 and not (line.lanes or len(line.crews.stock))
 
 
 def _is_classic(line: LineDescription) -> bool:
-    """Whether it is a line on which the station search can prove its plans."""
+    """Whether the station beam can prove optimality on this line."""
     is_packing = all(
         aim.is_largest_load or (aim.sum and aim.sum.counts_stations) for aim in line.aims
     )
@@ -66,9 +66,9 @@ def _has_ortools(is_needed: bool) -> bool:
 
 
 def _refusal(obstacles: dict[str, list[str]]) -> str:
-    """Names the obstacles of the method that comes nearest."""
+    """The error message, with the obstacles of the method that has the fewest."""
     nearest = min(obstacles, key=lambda name: len(obstacles[name]))
     which = "exact" if len(obstacles) > 1 else f"exact:method={nearest}"
     named = listed(obstacles[nearest])
     advice = f". {HOW_TO_RESTATE}" * ("not stated as a sum" in named)
-    return f"{which} does not take {named}. Remove that, or use --algorithm memetic{advice}"
+    return f"{which} does not support {named}. Remove that, or use --algorithm memetic{advice}"

@@ -1,4 +1,4 @@
-"""Our own solver."""
+"""`memetic`, our own heuristic solver."""
 
 from dlb_algorithms.native.memetic.algorithm import Memetic
 

@@ -1,4 +1,4 @@
-"""The searches that build lines from nothing, and how they share a run's effort."""
+"""The constructive searches of `memetic`, and how they share a run's effort."""
 
 import inspect
 from typing import Any
@@ -10,14 +10,16 @@ from dlb_operators import RandomSampler
 from dlb_plugins import LineProblem, PluginError
 from dlb_plugins.toolkit import Construction, Floats, Ints
 
-# Work is counted, never timed, so that a seed repeats a run. A unit takes about 10 ns.
+# Work is counted and not timed, so that a seed repeats a run. A unit takes about 10 ns. These are
+# the estimated work of an evaluation, its extra work for each task, and the overhead of a turn.
 WORK_OF_AN_EVALUATION, WORK_OF_A_TASK, LEAST_WORK_OF_A_TURN = 150, 4, 10_000
-WORK_OF_A_TURN = 2_000_000  # a search with a share below 1 waits until that is owed to it
+WORK_OF_A_TURN = 2_000_000  # a search with a share below 1 waits until it is this far behind
+# For a sampler without a search. Larger values add diversity, but leave less time for improvement.
 SAMPLES_IN_A_TURN, SHARE_OF_A_PLAIN_SAMPLER = 24, 0.2
 
 
 class Constructions:
-    """Those that samplers offer. Their genomes wait in `found` until they have been evaluated."""
+    """The searches that samplers offer. Their genomes stay in `found` until they are evaluated."""
 
     def __init__(self, problem: LineProblem) -> None:
         self._problem = problem
@@ -29,22 +31,22 @@ class Constructions:
     def work(self) -> int:
         return sum(self._work)
 
-    def take_up(self, sampler: Sampling, rng: np.random.Generator) -> Construction | None:
-        """Give turns to a sampler's search, if it offers one, and take its lines so far."""
+    def add_search_of(self, sampler: Sampling, rng: np.random.Generator) -> Construction | None:
+        """Add a sampler's search, if it offers one, with the genomes that it has found so far."""
         offer = getattr(sampler, "search_for", None)
         if offer is None:
             return None
         search = offer(*(self._problem, rng)[: len(inspect.signature(offer).parameters)])
         if search is not None and not isinstance(search, Construction):
             raise PluginError(
-                f"{type(sampler).__name__}.search_for must give a Construction, or None"
+                f"{type(sampler).__name__}.search_for must return a Construction or None"
             )
         return search and self._add(search)
 
-    def consult(self, sampler: Sampling, rng: np.random.Generator) -> Construction | None:
-        """As `take_up`, but a sampler that offers no search is asked for genomes now and then."""
+    def add_sampler(self, sampler: Sampling, rng: np.random.Generator) -> Construction | None:
+        """As `add_search_of`, but a sampler without a search is asked for genomes regularly."""
         if hasattr(sampler, "search_for") or type(sampler) is RandomSampler:
-            return self.take_up(sampler, rng)
+            return self.add_search_of(sampler, rng)
         search = self._add(_Samples(self._problem, sampler))
         self._advance(len(self.searches) - 1, np.empty((0, self._problem.n_obj)), rng)
         return search
@@ -56,7 +58,7 @@ class Constructions:
         return search
 
     def prove_at_once(self, rng: np.random.Generator) -> bool:
-        """Whether a little work of some search has found the answer, with its proof."""
+        """Try each search briefly. Returns whether one has already proven its plans optimal."""
         for search in self.searches:
             if (found := search.prove_at_once(rng)) is not None:
                 self.found = np.vstack([self.found, found])
@@ -83,8 +85,8 @@ class Constructions:
             self._advance(min(behind, key=behind.__getitem__), known, rng)
         return bool(behind)
 
-    def hand_over(self, count: int) -> None:
-        """Note that the first so many of `found` have been evaluated."""
+    def mark_evaluated(self, count: int) -> None:
+        """Remove the first `count` genomes of `found`, which have been evaluated."""
         self.found = self.found[count:]
 
     def _advance(self, k: int, known: Floats, rng: np.random.Generator) -> None:
@@ -99,7 +101,7 @@ class Constructions:
 
 
 class _Samples(Construction):
-    """A plain sampler, as a search."""
+    """Adapts a plain sampler to the protocol of a constructive search."""
 
     def __init__(self, problem: LineProblem, sampler: Sampling) -> None:
         super().__init__(problem)

@@ -1,4 +1,4 @@
-"""When the plans found are known to be the best that there are."""
+"""Testing for optimality by lower bounds, and reporting a proof."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ from dlb_plugins import LineProblem
 from dlb_plugins.toolkit import TOLERANCE, Archive, Floats, notice
 
 
-def meets(front: Floats, bounds: Floats, lexicographic: bool) -> bool:
-    """Whether a front is as good as any plan could be."""
+def attains_bounds(front: Floats, bounds: Floats, lexicographic: bool) -> bool:
+    """Whether a front weakly dominates every lower-bound vector, and so is optimal."""
     if lexicographic:
         bounds = bounds[np.lexsort(bounds.T[::-1])[:1]]
     if not np.isfinite(bounds).all():
@@ -27,7 +27,7 @@ def conclude(problem: LineProblem, front: Archive) -> None:
         "optimal", float(front.scores[0, 0] * problem.signs[0]) if is_one_plan else None
     )
     if ledger.archive is not None and len(front) > 1:
-        # A thinned archive may have kept plans that only those it dropped were better than.
+        # A thinned archive may hold plans that are dominated only by plans that it has dropped.
         ledger.archive.add(front.genomes, front.scores, np.zeros(len(front)))
         if len(front) > ledger.archive.size:
             notice(

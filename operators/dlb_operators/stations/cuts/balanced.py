@@ -3,7 +3,7 @@
 import numpy as np
 
 from dlb_operators.genes.side_changes import load_signed, new_signed
-from dlb_operators.stations.cuts.order import Order, describe
+from dlb_operators.stations.cuts.order import Order, fill_order
 from dlb_plugins.toolkit import (
     Floats,
     Genes,
@@ -23,7 +23,7 @@ TIME, VARIANCE, SETUP_TIME, SETUP_VARIANCE = range(4)
 def cut_for_balance(
     genes: Genes, tables: Tables, together: Lists, order: Order, genomes: Ints
 ) -> None:
-    """Set the breaks of each genome that has a cut which keeps the rules."""
+    """Set the station breaks of each genome for which a feasible cut exists."""
     n = genes.n_tasks
     signed, work = new_signed(n), np.empty((n, 4))
     stations, idleness, start = (
@@ -34,7 +34,7 @@ def cut_for_balance(
     for row in range(len(genomes)):
         genome = genomes[row]
         count = load_signed(genes, genome, signed)
-        describe(order, tables, together, signed.tasks, count)
+        fill_order(order, tables, together, signed.tasks, count)
         for k in range(count):
             task, setup = order.tasks[k], order.setup[k]
             column = column_of(tables, genome, task, 1, 0)
@@ -56,7 +56,7 @@ def cut_for_balance(
 def _cut_each_start(
     tables: Tables, order: Order, work: Floats, stations: Ints, idleness: Floats, start: Ints
 ) -> None:
-    """For the first k tasks: the fewest stations, their squared idle time, and the last's start."""
+    """For each prefix: the fewest stations, their squared idle time, and the last one's start."""
     for first in range(len(work)):
         busy = variance = 0.0
         for k in range(first, len(work) if order.may_start[first] else 0):

@@ -8,19 +8,19 @@ from dlb_plugins.toolkit import Flags, Floats, Ints, Lists, Tables, setup_row, s
 
 
 class Order(NamedTuple):
-    """Tasks as they are put on stations. All but `place` are by place in that order."""
+    """Tasks in the order of assignment to stations. All but `place` are indexed by that order."""
 
     tasks: Ints
     place: Ints
-    """For each task. Past the last, if it is not performed."""
+    """For each task, its place in the order. A task that is not performed comes after the last."""
     setup: Ints
     """The row of the setup that leads to the task."""
     delay: Floats
-    """What the parts that are still in its way add to its time."""
+    """The time that hindering parts add to the task, if they have not been removed yet."""
     earliest_start: Ints
-    """Of the task's station, which must start after every task that it is kept apart from."""
+    """The first place at which the task's station may start, because of `apart_from`."""
     may_start: Flags
-    """Whether a station may start here without parting tasks that must be together."""
+    """Whether a station may start here without separating tasks that must be together."""
 
 
 def new_order(n_tasks: int) -> Order:
@@ -30,7 +30,7 @@ def new_order(n_tasks: int) -> Order:
 
 
 @subkernel
-def describe(order: Order, tables: Tables, together: Lists, tasks: Ints, count: int) -> None:
+def fill_order(order: Order, tables: Tables, together: Lists, tasks: Ints, count: int) -> None:
     """Fill in `order` for the first `count` of some tasks."""
     for task in range(len(tasks)):
         order.place[task] = count

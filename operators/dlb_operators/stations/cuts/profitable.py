@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlb_operators.stations.cuts.order import Order, describe
+from dlb_operators.stations.cuts.order import Order, fill_order
 from dlb_plugins import Scope
 from dlb_plugins.toolkit import (
     Floats,
@@ -29,9 +29,9 @@ class Prices(NamedTuple):
 
 
 def prices_of(line: LineDescription) -> Prices | None:
-    """By the first objective that is a sum over tasks and stations alone, if there is one.
+    """The prices by the first objective that is a sum and does not read loads, if there is one.
 
-    A task is worth minus infinity at a station where it may not be.
+    A task's gain is minus infinity at a station where it is not allowed.
     """
     sums = (aim.sum for aim in line.aims if aim.sum and not aim.divisor)
     if (added := next((each for each in sums if not each.load_terms), None)) is None:
@@ -52,17 +52,17 @@ def prices_of(line: LineDescription) -> Prices | None:
 def cut_for_profit(
     genes: Genes, tables: Tables, together: Lists, order: Order, prices: Prices, genomes: Ints
 ) -> None:
-    """Set breaks and closed stations, and leave out the end of the order where that pays.
+    """Set breaks and closed stations, and drop the end of the order if that raises the profit.
 
-    `profit[s, k]` is the most that s stations earn by the first k tasks. The last of them then
-    starts at `start[s, k]`, which is k if it stays closed.
+    `profit[s, k]` is the highest profit of the first k tasks on s stations. The last of these
+    stations then starts at `start[s, k]`, which is k if it stays closed.
     """
     n, n_stations = genes.n_tasks, len(prices.station_cost)
     profit, start = np.empty((n_stations + 1, n + 1)), np.empty((n_stations + 1, n + 1), np.int32)
     tasks = np.empty(n, np.int32)
     for row in range(len(genomes)):
         count = read_performed(genes, genomes[row], tasks)
-        describe(order, tables, together, tasks, count)
+        fill_order(order, tables, together, tasks, count)
         for k in range(count + 1):
             profit[0, k] = -np.inf if k else 0.0
         for station in range(n_stations):

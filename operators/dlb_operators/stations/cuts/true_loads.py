@@ -3,7 +3,7 @@
 import numpy as np
 
 from dlb_operators.genes.side_changes import load_signed, new_signed
-from dlb_operators.stations.cuts.order import Order, describe
+from dlb_operators.stations.cuts.order import Order, fill_order
 from dlb_plugins.toolkit import (
     Floats,
     Genes,
@@ -20,7 +20,9 @@ from dlb_plugins.toolkit import (
     subkernel,
 )
 
-MOST_MISSES = 2  # tasks that a station still tries after one that did not fit, since loads may fall
+# A load may fall again, so a station is extended past this many overloads. More find rare cuts, but
+# take longer.
+MOST_MISSES = 2
 
 
 @kernel
@@ -33,14 +35,14 @@ def cut_by_true_loads(
     order: Order,
     genomes: Ints,
 ) -> None:
-    """As `cut_for_balance`, on a line with one crew whose stations are alike."""
+    """As `cut_for_balance`, but with loads from `load_of_station`. Stations must be identical."""
     n = genes.n_tasks
     signed, columns, score = new_signed(n), np.empty(n, np.int32), np.zeros((n + 1, 2))
     start = np.zeros(n + 1, np.int32)
     for row in range(len(genomes)):
         genome = genomes[row]
         count = load_signed(genes, genome, signed)
-        describe(order, tables, together, signed.tasks, count)
+        fill_order(order, tables, together, signed.tasks, count)
         for k in range(count):
             task = order.tasks[k]
             columns[k] = column_of(tables, genome, task, 1, signed.side[task])
@@ -61,7 +63,8 @@ def cut_by_true_loads(
         if score[count, 0] <= n:
             for task in range(n):
                 genome[genes.breaks + task] = 0
-            while count > 0:  # the first task too, so that its station is tried as a whole
+            # The first task gets a break too, so that the decoder tests its whole station.
+            while count > 0:
                 count = start[count]
                 genome[genes.breaks + order.tasks[count]] = 1
 
@@ -78,7 +81,7 @@ def _try_station(
     score: Floats,
     start: Ints,
 ) -> None:
-    """`score` has, for the first k tasks, the fewest stations and their squared idle time."""
+    """Try each station that starts at `first`. `score` has each prefix's stations and idleness."""
     site = Site(
         int(score[first, 0]) + 1, int(order.tasks[first - 1]) if first else -1, int(np.intp(0))
     )

@@ -1,4 +1,4 @@
-"""What a line of so many stations must do by when: the bounds that prune the beam."""
+"""The bounds that prune the beam: bin-packing bounds, and each task's latest station."""
 
 from typing import NamedTuple
 
@@ -8,17 +8,17 @@ from dlb_operators.stations.packing.graph import BACK, FRONT, Graph
 from dlb_plugins.toolkit import Floats, Ints, bin_shares, ints
 
 SLACK = 1e-9
-N_ROUNDED_SHARES = 3  # more prune a little more, and slow the check of every load
-MOST_DEADLINES = 20  # likewise
+N_ROUNDED_SHARES = 3  # dual feasible functions: more prune more, but slow the check of every load
+MOST_DEADLINES = 20  # bounds for `at_stations`, with the same trade-off
 NEVER = 2**30
 
 
 class Bounds(NamedTuple):
-    """Each row of `shares` gives every task a share of a station, so that none holds more than 1.
+    """Each row of `shares` gives every task a size, such that a station holds at most 1.
 
-    The shares of the tasks that are left must fit the stations up to the row's `deadline`. That is
-    a number of stations for the first `n_counted` rows, and an index for the others: a line may
-    skip an index to meet `at_stations`.
+    The remaining tasks must fit the stations up to the row's `deadline`. For the first `n_counted`
+    rows, that is a number of stations. For the others it is a station index, which can be higher,
+    since a line may skip an index to satisfy `at_stations`.
     """
 
     shares: Floats
@@ -27,15 +27,15 @@ class Bounds(NamedTuple):
     """How many of the first rows are shares of time, and not of another resource."""
     n_counted: int
     due: Ints
-    """For each move, within how many stations from its own end it must be made."""
+    """For each move, its latest station, counted from the end at which it is made."""
     last_index: Ints
     """For each task, the highest index at which it can be done."""
     named_indices: Ints
-    """Those that `at_stations` names, in rising order."""
+    """The station indices that `at_stations` names, in rising order."""
 
 
 def bounds_of(graph: Graph, capacity: float, stations: int, is_straight: bool) -> Bounds:
-    """On a U-line, a task's followers may be at earlier stations, and so set it no deadline."""
+    """The bounds for a target. On a U-line, successors give a task no latest station."""
     shares, at_stations = (
         bin_shares(graph.time, capacity, N_ROUNDED_SHARES),
         graph.rules.at_stations,
@@ -65,7 +65,7 @@ def bounds_of(graph: Graph, capacity: float, stations: int, is_straight: bool) -
 
 
 def _stations_held_up(graph: Graph, shares: Floats, end: int) -> Floats:
-    """For each task, the fewest stations that it takes with all that lie beyond it."""
+    """For each task, a lower bound on the stations for it and all its successors from one end."""
     if graph.follows is None:
         return np.ones(len(graph.time))
     beyond = graph.follows.T if end == FRONT else graph.follows

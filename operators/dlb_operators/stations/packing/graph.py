@@ -12,38 +12,38 @@ from dlb_plugins.toolkit import Flags, Floats, Ints, Lists, flatten, ints, subke
 
 FRONT, BACK = 0, 1
 END_OF_CHOICE = -1
-MOST_TASKS_TO_COMPARE = 1000  # comparing every two tasks takes cubic time
-MOST_DOMINATORS = 12  # more find few further dominated loads, and slow every check
+MOST_TASKS_TO_COMPARE = 1000  # dominance and latest stations prune more, but take cubic time
+MOST_DOMINATORS = 12  # for each task: more find a few more dominated loads, but slow every check
 
 Groups = Sequence[Sequence[int]]
 
 
 class Rules(NamedTuple):
-    """The shop floor's rules, with a list for each task."""
+    """The placement rules, each with a list for every task."""
 
     at_stations: Groups
     together_with: Groups
     apart_from: Groups
     last_index: int
-    """The highest that a station may have."""
+    """The highest index that a station may have."""
     resources: Floats
     """A row for each further limit on a station, with the share of it that each task takes."""
 
 
-class Arrays(NamedTuple):
+class GraphArrays(NamedTuple):
     """A graph for compiled code. A move is twice a task's number, plus the end it is taken from."""
 
     n_performed: int
     times_add_up: bool
     """Whether tasks fit a station as soon as the sum of their times does."""
     time: Floats
-    """For each task, what it adds to a load at least, whatever the crew."""
+    """For each task, the least that it adds to a load with any crew."""
     frees: Lists
-    """For each move, those that wait for it."""
+    """For each move, the moves that must wait for it: its direct successors from that end."""
     choices: Lists
-    """For each task, runs of tasks that end in `END_OF_CHOICE`. One of each must precede it."""
+    """For each task, its groups of OR predecessors, each ended by `END_OF_CHOICE`."""
     dominators: Lists
-    """For each move, the shortest of those that are never worse to make in its place."""
+    """For each move, the shortest moves that dominate it by Jackson's rule."""
     at_stations: Lists
     together_with: Lists
     apart_from: Lists
@@ -53,9 +53,10 @@ class Arrays(NamedTuple):
 
 
 class Graph:
-    """The `tasks` to perform, each listed after all that it may wait for.
+    """The `tasks` to perform, in topological order.
 
-    A task waits for all of its list in `before`, and for one of each of its lists in `choices`.
+    A task needs all tasks of its list in `before` (AND predecessors), and one task of each of its
+    lists in `choices` (OR predecessors).
     """
 
     def __init__(
@@ -80,10 +81,10 @@ class Graph:
         self._may_follow = self._reversed(self._may_precede)
 
     @cached_property
-    def arrays(self) -> Arrays:
+    def arrays(self) -> GraphArrays:
         pairs = zip(self.after, self.before, strict=True)
         at_stations, together_with, apart_from, _, resources = self.rules
-        return Arrays(
+        return GraphArrays(
             len(self.tasks),
             self.times_add_up,
             self.time,
@@ -99,7 +100,7 @@ class Graph:
 
     @cached_property
     def chain(self) -> Floats:
-        """`[task, end]`: the longest path of work that a move holds up, its own included."""
+        """By task and end: the time of the longest chain that starts with the task."""
         chains, time = [], self.time.tolist()
         for tasks, held_up in ((self.tasks[::-1], self.after), (self.tasks, self.before)):
             chain = [0.0] * len(time)
@@ -121,7 +122,7 @@ class Graph:
         return follows
 
     def moves(self, end: int, priority: Floats) -> Ints:
-        """The moves from one end, by priority, but each after all that it may wait for."""
+        """The moves from one end, in a topological order that prefers high priorities."""
         waits_for, frees = (self._may_precede, self._may_follow)[:: 1 if end == FRONT else -1]
         rank, waiting = (-priority).tolist(), list(map(len, waits_for))
         ready, order = sorted((rank[k], k) for k in self.tasks if not waiting[k]), []
@@ -134,7 +135,7 @@ class Graph:
         return 2 * ints(order) + end
 
     def moves_by_crew(self, end: int, priority: Floats) -> Ints:
-        """`moves` for each row of `priority`. No task ranks above one that it waits for."""
+        """`moves` for each row of `priority`. No task ranks above one of its predecessors."""
         waits_for = self._may_precede if end == FRONT else self._may_follow
         order, rank = self.moves(end, priority.mean(axis=0)) >> 1, priority.T.copy()
         for task in order.tolist():
@@ -150,7 +151,7 @@ class Graph:
         return after
 
     def _dominators(self) -> Lists:
-        """Jackson's (1956) rule: a task no shorter, which holds up all that the other does."""
+        """Jackson's (1956) rule: a task dominates if it is no shorter and has all successors."""
         lists: list[Sequence[int]] = [()] * (2 * len(self.time))
         if self.follows is None or not (self.times_add_up and self._has_one_time):
             return flatten(lists)
@@ -167,8 +168,8 @@ class Graph:
 
 
 @subkernel
-def has_its_choices(choices: Lists, placed: Flags, task: int) -> bool:
-    """Whether one of each of a task's choices has been placed."""
+def has_or_predecessors(choices: Lists, placed: Flags, task: int) -> bool:
+    """Whether each group of a task's OR predecessors has a placed task."""
     met = False
     for k in range(choices.start[task], choices.start[task + 1]):
         if choices.items[k] != END_OF_CHOICE:
@@ -181,7 +182,7 @@ def has_its_choices(choices: Lists, placed: Flags, task: int) -> bool:
 
 
 @subkernel
-def may_be_at(graph: Arrays, task: int, index: int) -> bool:
+def may_be_at(graph: GraphArrays, task: int, index: int) -> bool:
     start, indices = graph.at_stations
     allowed = start[task] == start[task + 1]
     for k in range(start[task], start[task + 1]):
@@ -190,8 +191,8 @@ def may_be_at(graph: Arrays, task: int, index: int) -> bool:
 
 
 @subkernel
-def may_join(graph: Arrays, load: Ints, task: int) -> bool:
-    """Whether a load has none of the tasks that one must be apart from."""
+def may_join(graph: GraphArrays, load: Ints, task: int) -> bool:
+    """Whether a load has no task that `apart_from` separates from this one."""
     for k in range(graph.apart_from.start[task], graph.apart_from.start[task + 1]):
         for move in load:
             if task_of(move) == graph.apart_from.items[k]:
@@ -200,8 +201,8 @@ def may_join(graph: Arrays, load: Ints, task: int) -> bool:
 
 
 @subkernel
-def has_all_partners(graph: Arrays, placed: Flags, load: Ints) -> bool:
-    """Whether each task of the last load has those that it must be together with."""
+def has_all_partners(graph: GraphArrays, placed: Flags, load: Ints) -> bool:
+    """Whether all `together_with` partners of a load's tasks are placed."""
     start, partners = graph.together_with
     for move in load:
         for k in range(start[task_of(move)], start[task_of(move) + 1]):

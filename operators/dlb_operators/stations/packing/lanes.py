@@ -8,7 +8,7 @@ from dlb_operators.stations.packing.bounds import SLACK, Bounds
 from dlb_operators.stations.packing.graph import (
     BACK,
     END_OF_CHOICE,
-    Arrays,
+    GraphArrays,
     has_all_partners,
     may_be_at,
     may_join,
@@ -23,7 +23,7 @@ from dlb_operators.stations.packing.level import (
     offer,
     task_of,
 )
-from dlb_operators.stations.packing.staffing import Staff
+from dlb_operators.stations.packing.staffing import CrewTables
 from dlb_operators.stations.packing.station import Loading, count_stock, is_in_stock
 from dlb_plugins.toolkit import Flags, Floats, Ints, kernel, subkernel
 
@@ -36,32 +36,32 @@ class LaneCrews(NamedTuple):
     lanes: Ints
     """By crew, a bit for each lane."""
     smaller: Ints
-    """By crew and set of lanes: the crew that it is if only those have tasks, or -1."""
+    """By crew and set of lanes: the equivalent crew that uses only those lanes, or -1."""
     lanes_of: Ints
     """By task and mix."""
     confined: Ints
-    """For each task, the lanes that it occupies in every way."""
+    """For each task, the bit of the one lane that it occupies in every way, or else 0."""
     lanes_for_a_unit: float
     """The most lanes that a crew has for each of its units."""
 
 
-class Schedule(NamedTuple):
-    """How one pass draws its schedules, and room for one."""
+class ListScheduler(NamedTuple):
+    """The random settings of a pass for list scheduling, and work space for one schedule."""
 
     turns: Ints
     """The crews, in the order in which they get an attempt."""
     price: Floats
     """For each crew, what a station with it costs, in stations."""
-    liking: Floats
+    priority: Floats
     """By attempt, task and mix: random priorities."""
-    haste: float
+    delay_penalty: float
     """The priority that a task loses for each unit of time by which it starts later."""
-    thrift: float
-    """The same for each unit of time in its lanes beyond the least that it needs."""
+    waste_penalty: float
+    """The priority that it loses for each unit of lane time above its minimum."""
     ready: Floats
-    """For each task: when it may start, or infinity if not yet."""
+    """For each task, its earliest start, or infinity while a predecessor is missing."""
     finish: Floats
-    """For each task: when it is done at this station, 0 if before it, infinity if not yet."""
+    """For each task, its finish time: 0 at an earlier station, and infinity if not placed."""
     free: Floats
     """For each lane, when it can start another task."""
     open_tasks: Ints
@@ -72,17 +72,17 @@ class Schedule(NamedTuple):
 
 @kernel
 def schedule_next_station(
-    graph: Arrays,
-    staff: Staff,
+    graph: GraphArrays,
+    staff: CrewTables,
     crews: LaneCrews,
     bounds: Bounds,
     step: Loading,
-    s: Schedule,
+    s: ListScheduler,
     parents: Level,
     rows: Ints,
     level: Level,
 ) -> int:
-    """Offer `level` random full loads that can follow some lines. Returns the work done."""
+    """Extend some lines by random maximal loads, and offer them to `level`. Returns the work."""
     work = 0
     for row in rows:
         count_stock(staff, parents, row, s.left)
@@ -91,8 +91,8 @@ def schedule_next_station(
             if crew < 0:
                 break
             n_left = graph.n_performed - mark_placed(parents, row, s.placed)
-            liking = s.liking[(row * step.most_children + attempt) % len(s.liking)]
-            count, looked_at = _schedule(graph, crews, step, s, liking, crew)
+            priority = s.priority[(row * step.most_children + attempt) % len(s.priority)]
+            count, looked_at = _schedule(graph, crews, step, s, priority, crew)
             work += 2 * len(s.placed) + 2 * looked_at
             load, lanes, gain = s.load[:count], 0, 0.0
             for move in load:
@@ -116,8 +116,8 @@ def schedule_next_station(
 
 
 @subkernel
-def _crew_in_turn(staff: Staff, s: Schedule, turn: int) -> int:
-    """Or the next that is in stock, or -1."""
+def _crew_in_turn(staff: CrewTables, s: ListScheduler, turn: int) -> int:
+    """The crew whose turn it is, or else the next one in stock, or else -1."""
     for later in range(len(s.turns)):
         crew = s.turns[(turn + later) % len(s.turns)]
         if is_in_stock(staff, s.left, crew):
@@ -127,9 +127,14 @@ def _crew_in_turn(staff: Staff, s: Schedule, turn: int) -> int:
 
 @subkernel
 def _schedule(
-    graph: Arrays, crews: LaneCrews, step: Loading, s: Schedule, liking: Floats, crew: int
+    graph: GraphArrays,
+    crews: LaneCrews,
+    step: Loading,
+    s: ListScheduler,
+    priority: Floats,
+    crew: int,
 ) -> tuple[int, int]:
-    """Add the best liked task until none fits. Returns how many there are, and were looked at."""
+    """Add tasks by priority until none fits. Returns the numbers added and examined."""
     end, n_open, looked_at = step.ends, 0, 0
     for task in range(len(s.placed)):
         s.finish[task], s.ready[task] = 0.0 if s.placed[task] else np.inf, np.inf
@@ -152,7 +157,7 @@ def _schedule(
                         start, width = max(start, s.free[lane]), width + 1
                 if start + time <= step.capacity:
                     waste = time * width - graph.time[task]
-                    score = liking[task, mix] - s.haste * start - s.thrift * waste
+                    score = priority[task, mix] - s.delay_penalty * start - s.waste_penalty * waste
                     if score > best:
                         chosen, chosen_mix, best, done = k, mix, score, start + time
         if chosen < 0:
@@ -164,7 +169,7 @@ def _schedule(
         for lane in range(len(s.free)):
             s.free[lane] = done if crews.lanes_of[task, chosen_mix] >> lane & 1 else s.free[lane]
         start_of, freed = graph.frees
-        if len(graph.choices.items):  # any task may have waited for this as one of a choice
+        if len(graph.choices.items):  # this task may be an OR predecessor of any other
             for move in step.moves[0]:
                 if not s.placed[move >> 1]:
                     n_open = _note_if_ready(graph, step, s, move >> 1, n_open)
@@ -174,8 +179,10 @@ def _schedule(
 
 
 @subkernel
-def _note_if_ready(graph: Arrays, step: Loading, s: Schedule, task: int, n_open: int) -> int:
-    """Work out when a task may start, and list it if it only now may. Returns the list's length."""
+def _note_if_ready(
+    graph: GraphArrays, step: Loading, s: ListScheduler, task: int, n_open: int
+) -> int:
+    """Update a task's earliest start, and list it if newly ready. Returns the list's length."""
     ready, first_of_choice, waits = 0.0, np.inf, 2 * task + (step.ends != BACK)
     for k in range(graph.frees.start[waits], graph.frees.start[waits + 1]):
         ready = max(ready, s.finish[graph.frees.items[k] >> 1])
@@ -193,15 +200,15 @@ def _note_if_ready(graph: Arrays, step: Loading, s: Schedule, task: int, n_open:
 
 @subkernel
 def _is_promising(
-    graph: Arrays,
+    graph: GraphArrays,
     crews: LaneCrews,
     bounds: Bounds,
     step: Loading,
-    s: Schedule,
+    s: ListScheduler,
     load: Ints,
     units_left: int,
 ) -> bool:
-    """Whether a load keeps the rules, and leaves what the lanes of the other stations can hold."""
+    """Whether a load obeys the rules, and the remaining tasks can fit the remaining lanes."""
     stations_left, n_lanes = bounds.deadline[0] - step.station, len(s.free)
     lanes_left = min(units_left * crews.lanes_for_a_unit, n_lanes * stations_left)
     for shares in bounds.shares[: bounds.n_of_time]:

@@ -2,43 +2,52 @@
 
 import numpy as np
 
-from dlb_operators.stations.packing.beam import NODES_IN_A_STEP, Aim, BeamPass, Setting
+from dlb_operators.stations.packing.beam import NODES_IN_A_STEP, BeamPass, Setting, Target
 from dlb_operators.stations.packing.bounds import NEVER
-from dlb_operators.stations.packing.lanes import LaneCrews, Schedule, schedule_next_station
+from dlb_operators.stations.packing.lanes import LaneCrews, ListScheduler, schedule_next_station
 from dlb_operators.stations.packing.level import COUNT
 from dlb_operators.stations.packing.staffing import Staffing
 from dlb_operators.stations.packing.station import Loading
 from dlb_plugins.toolkit import Ints, LineDescription
 
-RANDOM_LOADS = 12  # for each line: more are fuller, and leave less for width
-MOST_LIKINGS = 200_000
-TURNS_OF_A_FULL_CREW = 4  # for each turn of a crew that leaves a lane empty
+RANDOM_LOADS = 12  # for each line: more find fuller loads, but leave less time for width
+MOST_PRIORITIES = 200_000  # random priorities in a pass: more repeat less often, but take memory
+# The attempts of a crew that uses all lanes, for each attempt of another. More save stations, and
+# fewer save operators.
+TURNS_OF_A_FULL_CREW = 4
+# Each pass draws from these ranges. The weights of a task's length or urgency, and of being tied to
+# one lane, against noise of 1: higher ones are greedier, and lower ones more varied.
+PRIORITY_WEIGHTS, CONFINED_WEIGHTS = (0, 2), (0, 0.5)
+ITEM_PRICES = (0.1, 0.7)  # in stations: a higher price saves limited items for later stations
+# Powers of ten of the penalties. Higher ones waste less time, but postpone difficult tasks.
+DELAY_PENALTIES, WASTE_PENALTIES = (0, 1.3), (-0.5, 1.2)
 
 
 class LanesPass(BeamPass):
-    """Its loads are drawn at random, so it proves nothing."""
+    """A pass with random list schedules. It is not exhaustive, so it proves nothing."""
 
-    def __init__(self, setting: Setting, aim: Aim, crews: LaneCrews) -> None:
-        super().__init__(setting, aim)
+    def __init__(self, setting: Setting, target: Target, crews: LaneCrews) -> None:
+        super().__init__(setting, target)
         line, staffing, graph, ends, _, rng = setting
         self._crews = crews
         n, n_mixes = crews.lanes_of.shape
         urgency = graph.chain[:, ends] / max(graph.chain.max(), 1e-300)
-        liking = rng.uniform(0, 2) * graph.time / aim.capacity + rng.uniform(0, 2) * urgency
-        liking += rng.uniform(0, 0.5) * (crews.confined > 0)
-        noise = rng.random((min(self._width * RANDOM_LOADS, MOST_LIKINGS // n + 1), n, n_mixes))
-        # A lane is worth sparing if the aim counts it, or if it takes from a limited stock.
+        priority = rng.uniform(*PRIORITY_WEIGHTS) * graph.time / target.capacity
+        priority += rng.uniform(*PRIORITY_WEIGHTS) * urgency
+        priority += rng.uniform(*CONFINED_WEIGHTS) * (crews.confined > 0)
+        noise = rng.random((min(self._width * RANDOM_LOADS, MOST_PRIORITIES // n + 1), n, n_mixes))
+        # An empty lane is useful only if the target counts lanes, or if it saves a limited item.
         n_lanes, staff = line.crews.headcount.workplaces[staffing.crews], staffing.staff
-        n_taken, counts = np.diff(staff.taken.start), aim.units < NEVER
-        price = staff.units * counts + rng.uniform(0.1, 0.7) * n_taken
+        n_taken, counts = np.diff(staff.taken.start), target.units < NEVER
+        price = staff.units * counts + rng.uniform(*ITEM_PRICES) * n_taken
         may_gain = counts or n_taken.any()
         turns = np.where(n_lanes == n_lanes.max(), TURNS_OF_A_FULL_CREW, int(may_gain))
-        self._schedule = Schedule(
+        self._schedule = ListScheduler(
             turns=rng.permutation(np.repeat(np.arange(len(turns), dtype=np.int32), turns)),
             price=price * staff.per_copy.min(),
-            liking=liking[:, None] + noise,
-            haste=10 ** rng.uniform(0, 1.3) / aim.capacity,
-            thrift=10 ** rng.uniform(-0.5, 1.2) / aim.capacity,
+            priority=priority[:, None] + noise,
+            delay_penalty=10 ** rng.uniform(*DELAY_PENALTIES) / target.capacity,
+            waste_penalty=10 ** rng.uniform(*WASTE_PENALTIES) / target.capacity,
             ready=np.empty(n),
             finish=np.empty(n),
             free=np.empty(len(line.lanes.names) if line.lanes else 0),
@@ -47,7 +56,7 @@ class LanesPass(BeamPass):
             load=self._scratch.load,
             left=self._scratch.stock,
         )
-        self.missed_nothing = False
+        self.is_exhaustive = False
 
     def _limited_step(self) -> Loading:
         n, share = len(self._graph.time), self._width // int(self._parents.status[COUNT])

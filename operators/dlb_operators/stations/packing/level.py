@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 from dlb_plugins.toolkit import Flags, Floats, Ints, subkernel
 
 COUNT, DROPPED, COMPLETE = range(3)
-SLOTS_FOR_A_LINE = 16  # more forget fewer of the sets already met, and take longer to clear
+SLOTS_FOR_A_LINE = 16  # in the hash table: more detect more duplicates, but take longer to clear
 MIX_SHIFT, MOST_CREWS = 20, 4096
 
 
 class Addition(NamedTuple):
-    """What a line is with one more station."""
+    """The values of a line after one more station is added."""
 
     cost: float
-    tally: int
+    front_index: int
     crew: int
     units: int
     crew_key: int
@@ -24,7 +24,7 @@ class Addition(NamedTuple):
 
 
 class Level(NamedTuple):
-    """A line is a row of moves, with `-1 - (tally * MOST_CREWS + crew)` after each station's.
+    """A line is a row of moves, with `-1 - (front_index * MOST_CREWS + crew)` after each station's.
 
     A move is twice a task's number, plus its end: 0 or 1. Bits from `MIX_SHIFT` on hold its mix.
     """
@@ -34,24 +34,24 @@ class Level(NamedTuple):
     cost: Floats
     key: NDArray[np.int64]
     """A hash of the set of tasks that a line has placed."""
-    tally: Ints
+    front_index: Ints
     """The index of the last station filled from the front."""
     units: Ints
     used_key: NDArray[np.int64]
     """A hash of the stock and the units that it has used."""
-    tallies_differ: bool
-    """Whether lines of the same tasks are unlike if their tallies are."""
+    indices_matter: bool
+    """Whether lines with the same tasks are different states if their indices differ."""
     heap: Ints
-    """The rows, the costliest first."""
+    """The rows as a binary heap, with the highest cost first."""
     seen: NDArray[np.int64]
     seen_cost: Floats
     margin: float
-    """By how much a line must be cheaper than one of the same tasks, to count as another."""
+    """By how much a line must be cheaper than an earlier one of the same state, to be kept."""
     status: NDArray[np.int64]
-    """How many lines there are, whether any was dropped unexamined, and a complete one or -1."""
+    """The number of lines, whether any was dropped without proof, and a complete one or -1."""
 
 
-def new_level(width: int, longest: int, tallies_differ: bool, margin: float) -> Level:
+def new_level(width: int, longest: int, indices_matter: bool, margin: float) -> Level:
     """A level that holds the empty line."""
     slots = SLOTS_FOR_A_LINE << width.bit_length()
     return Level(
@@ -59,10 +59,10 @@ def new_level(width: int, longest: int, tallies_differ: bool, margin: float) -> 
         length=np.zeros(width, dtype=np.int32),
         cost=np.zeros(width),
         key=np.zeros(width, dtype=np.int64),
-        tally=np.zeros(width, dtype=np.int32),
+        front_index=np.zeros(width, dtype=np.int32),
         units=np.zeros(width, dtype=np.int32),
         used_key=np.zeros(width, dtype=np.int64),
-        tallies_differ=tallies_differ,
+        indices_matter=indices_matter,
         heap=np.zeros(width, dtype=np.int32),
         seen=np.zeros(slots, dtype=np.int64),
         seen_cost=np.empty(slots),
@@ -109,28 +109,28 @@ def offer(
     added: Addition,
     n_left: int,
 ) -> bool:
-    """Add a line that goes on from another with one more load, unless its like has been met.
+    """Add a parent line extended by one load, unless the level has already had that state.
 
-    If the level is full, it takes the place of the costliest.
+    If the level is full, the new line replaces the one with the highest cost.
     """
     key, used_key = parents.key[parent], parents.used_key[parent] + added.crew_key
-    cost, tally = added.cost, added.tally
+    cost, front_index = added.cost, added.front_index
     for move in load:
         key ^= keys[task_of(move)]
     slot = (key + used_key) & (len(level.seen) - 1)
-    mark = key + used_key + tally * level.tallies_differ
+    mark = key + used_key + front_index * level.indices_matter
     if level.seen[slot] == mark and cost > level.seen_cost[slot] - level.margin:
         return False
     level.seen[slot], level.seen_cost[slot] = mark, cost
     row, length = _make_room(level, cost), parents.length[parent]
-    level.cost[row], level.key[row], level.tally[row] = cost, key, tally
+    level.cost[row], level.key[row], level.front_index[row] = cost, key, front_index
     level.units[row], level.used_key[row] = added.units, used_key
     line, start = level.lines[row], parents.lines[parent]
     for k in range(length):
         line[k] = start[k]
     for k in range(len(load)):
         line[length + k] = load[k]
-    line[length + len(load)] = -1 - (tally * MOST_CREWS + added.crew)
+    line[length + len(load)] = -1 - (front_index * MOST_CREWS + added.crew)
     level.length[row] = length + len(load) + 1
     if len(load) == n_left:
         level.status[COMPLETE] = row

@@ -1,11 +1,11 @@
-"""One step of the beam search: the ways to load the next station, in compiled code."""
+"""One step of the beam search: enumerating the loads of the next station, in compiled code."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from dlb_operators.stations.packing.bounds import NEVER, SLACK, Bounds
-from dlb_operators.stations.packing.graph import BACK, Arrays, has_all_partners, may_be_at
+from dlb_operators.stations.packing.graph import BACK, GraphArrays, has_all_partners, may_be_at
 from dlb_operators.stations.packing.level import (
     COMPLETE,
     DROPPED,
@@ -15,7 +15,13 @@ from dlb_operators.stations.packing.level import (
     mark_placed,
     offer,
 )
-from dlb_operators.stations.packing.staffing import Staff
+from dlb_operators.stations.packing.pricing import (
+    price_tasks,
+    rate_candidates,
+    supply,
+    worth_without,
+)
+from dlb_operators.stations.packing.staffing import CrewTables
 from dlb_operators.stations.packing.station import (
     BOTH,
     NARROWER,
@@ -29,11 +35,19 @@ from dlb_operators.stations.packing.station import (
     pass_over,
     take,
 )
-from dlb_operators.stations.packing.true_load import Listed, Seat, enlist, fits, strike, write_moves
-from dlb_operators.stations.packing.worth import price_tasks, rate_candidates, supply, worth_without
+from dlb_operators.stations.packing.true_load import (
+    StationContext,
+    TaskList,
+    add_to_list,
+    fits,
+    remove_from_list,
+    write_moves,
+)
 from dlb_plugins.toolkit import Floats, Ints, Site, kernel, subkernel
 
-WORK_OF_A_NODE = 25  # at the most, on average: finding the next among very many candidates is slow
+# The limit on the mean work for a node. More finds fuller loads among very many candidates, but
+# slows each line.
+WORK_OF_A_NODE = 25
 
 
 class _Start(NamedTuple):
@@ -44,27 +58,27 @@ class _Start(NamedTuple):
     station: int
     crew: int
     cost: float
-    """The line's cost if the station did nothing."""
+    """The line's cost if the station stayed empty."""
     need: float
-    """Where crews differ, what the `least` of the load's tasks must sum to."""
+    """If crews differ, a lower bound on the sum of `least` over the load's tasks."""
     moves: Ints
 
 
 @kernel
 def load_next_station(
-    graph: Arrays,
-    staff: Staff,
+    graph: GraphArrays,
+    staff: CrewTables,
     bounds: Bounds,
     step: Loading,
     s: OpenStation,
     parents: Level,
     rows: Ints,
     level: Level,
-    listed: Listed | None,
+    listed: TaskList | None,
 ) -> int:
-    """Offer `level` the loads that can follow some lines. Returns the work done.
+    """Extend some lines by each load, and offer them to `level`. Returns the work done.
 
-    `listed` is None where times add up, and numba then compiles none of it.
+    `listed` is None if a load is the sum of its times. numba then omits the code for it.
     """
     work: int = 0
     n_crews, later = len(staff.units), bounds.deadline[0] - step.station
@@ -93,9 +107,9 @@ def load_next_station(
                 later_supply = supply(staff, step, s, later, units - staff.units[crew], crew)
                 cost = parents.cost[row] + slack + worth - later_supply
                 need = least - later_supply - SLACK * step.capacity * (later + 1)
-            index = parents.tally[row] + 1
+            index = parents.front_index[row] + 1
             while index < NEVER:
-                gap_cost = (index - 1 - parents.tally[row]) * step.gap_cost
+                gap_cost = (index - 1 - parents.front_index[row]) * step.gap_cost
                 start = _Start(
                     row,
                     n_left,
@@ -114,7 +128,7 @@ def load_next_station(
 
 
 @subkernel
-def _is_narrower_behind(graph: Arrays, step: Loading, s: OpenStation) -> bool:
+def _is_narrower_behind(graph: GraphArrays, step: Loading, s: OpenStation) -> bool:
     """Whether fewer tasks could be taken at once from the back than from the front."""
     (start, awaited), surplus = graph.frees, 0
     for move in step.moves[0]:
@@ -127,7 +141,7 @@ def _is_narrower_behind(graph: Arrays, step: Loading, s: OpenStation) -> bool:
 
 @subkernel
 def _next_index(bounds: Bounds, step: Loading, s: OpenStation, index: int) -> int:
-    """The next that is worth skipping to, and leaves no task behind, or else `NEVER`."""
+    """The next index that `at_stations` names, or `NEVER` if a task would miss its station."""
     for named in bounds.named_indices:
         if named > index:
             for move in step.moves[0]:
@@ -139,28 +153,30 @@ def _next_index(bounds: Bounds, step: Loading, s: OpenStation, index: int) -> in
 
 @subkernel
 def _try_loads(
-    graph: Arrays,
-    staff: Staff,
+    graph: GraphArrays,
+    staff: CrewTables,
     bounds: Bounds,
     step: Loading,
     s: OpenStation,
     parents: Level,
     start: _Start,
     level: Level,
-    listed: Listed | None,
+    listed: TaskList | None,
 ) -> int:
-    """A depth-first search, in which each candidate in turn is taken, and then passed over."""
+    """Enumerate loads depth first: each candidate is first included, and then excluded."""
     row, n_left, index, crew, spent, need, moves = start
     at = min(index, staff.time.shape[1]) - 1
     time, crews_differ = staff.time[crew, at], len(staff.units) > 1
     previous = parents.lines[row, parents.length[row] - 2] >> 1 if parents.length[row] else -1
-    seat = Seat(Site(index, previous, at), staff.column[crew], at, staff.per_copy[crew])
+    context = StationContext(
+        Site(index, previous, at), staff.column[crew], at, staff.per_copy[crew]
+    )
     first, end = list_candidates(graph, bounds, step, s, moves, time, index)
     look_ahead(graph, bounds, step, s, time, index, first, end)
     rate_candidates(s, time, first, end if crews_differ else first)
     s.floor[0] = (s.left[0] - SLACK) * step.capacity
-    gap = index - 1 - parents.tally[row]
-    depth = nodes = children = work = int(np.intp(0))  # a literal compiles each helper twice
+    gap = index - 1 - parents.front_index[row]
+    depth = nodes = children = work = int(np.intp(0))  # a literal would compile helpers twice
     place, due = first, s.next_due[first]
     most_work = WORK_OF_A_NODE * step.most_nodes + end - first
     while nodes < step.most_nodes + depth and work < most_work + 3 * depth:
@@ -170,14 +186,14 @@ def _try_loads(
             most = s.gain[depth] + min(s.rest_worth[place], room * s.best_rate[place])
             if spent - most - s.merit[depth] >= cost_to_beat(level) and end - first < n_left:
                 stop, level.status[DROPPED] = place, 1
-        found = _next_fitting(graph, step, s, time, place, stop, depth, seat, listed)
+        found = _next_fitting(graph, step, s, time, place, stop, depth, context, listed)
         work += 2 + (found - place) // 4
         if found < stop and step.merit[s.candidates[found]] < 0:  # such moves come last
             least = spent - step.capacity - s.merit[depth] - step.merit[s.candidates[found]]
             found = stop if least >= cost_to_beat(level) else found
         if found < stop and s.time[depth] + s.rest[found] > s.floor[depth]:
             if listed is not None:
-                enlist(listed, seat, s.candidates[found], depth)
+                add_to_list(listed, context, s.candidates[found], depth)
             take(graph, step, s, time, found, depth)
             depth, place, nodes, due = depth + 1, found + 1, nodes + 1, s.next_due[found + 1]
             continue
@@ -191,15 +207,15 @@ def _try_loads(
             cost, load = spent - s.gain[depth] - s.merit[depth], s.load[:depth]
             if depth < n_left and cost >= cost_to_beat(level):
                 level.status[DROPPED] = 1
-            elif _keeps_rules(graph, s, load, index, gap) and _leaves_little(bounds, s, load):
-                # Among many short tasks, every load within reach may be dominated.
+            elif _keeps_rules(graph, s, load, index, gap) and _satisfies_bounds(bounds, s, load):
+                # With many short tasks, all loads found within the node limit may be dominated.
                 is_last_resort = children == 0 and 2 * nodes > step.most_nodes
                 if is_last_resort or not _is_dominated(
-                    graph, step, s, time, load, first, end, seat, listed
+                    graph, step, s, time, load, first, end, context, listed
                 ):
-                    tally = index - (step.ends != BOTH and load[0] & 1 == BACK)
+                    front_index = index - (step.ends != BOTH and load[0] & 1 == BACK)
                     units = parents.units[row] + staff.units[crew]
-                    added = Addition(cost, tally, crew, units, step.crew_keys[crew])
+                    added = Addition(cost, front_index, crew, units, step.crew_keys[crew])
                     if listed is not None:
                         write_moves(listed, depth)
                         load = listed.moves[:depth]
@@ -209,7 +225,7 @@ def _try_loads(
                         break
         depth -= 1
         if listed is not None:
-            strike(listed, depth)
+            remove_from_list(listed, depth)
         pass_over(graph, step, s, time, depth)
         place, due = s.place[depth] + 1, s.next_due[s.place[depth]]
     for k in range(depth):
@@ -228,27 +244,27 @@ def _least_of(s: OpenStation, depth: int, crews_differ: bool) -> float:
 
 @subkernel
 def _next_fitting(
-    graph: Arrays,
+    graph: GraphArrays,
     step: Loading,
     s: OpenStation,
     time: Floats,
     first: int,
     end: int,
     depth: int,
-    seat: Seat,
-    listed: Listed | None,
+    context: StationContext,
+    listed: TaskList | None,
 ) -> int:
     for place in range(first, end):
         move = s.candidates[place]
         if is_open(graph, step, s, time, move, depth):
-            if listed is None or fits(graph, listed, seat, s, move, depth, step.capacity):
+            if listed is None or fits(graph, listed, context, s, move, depth, step.capacity):
                 return place
     return end
 
 
 @subkernel
-def _keeps_rules(graph: Arrays, s: OpenStation, load: Ints, index: int, gap: int) -> bool:
-    """Whether a load keeps the shop floor's rules, and skips no index without need."""
+def _keeps_rules(graph: GraphArrays, s: OpenStation, load: Ints, index: int, gap: int) -> bool:
+    """Whether a load obeys the placement rules, and skips no station index needlessly."""
     is_needless = gap > 0
     for move in load:
         is_needless = is_needless and may_be_at(graph, move >> 1, index - gap)
@@ -256,7 +272,8 @@ def _keeps_rules(graph: Arrays, s: OpenStation, load: Ints, index: int, gap: int
 
 
 @subkernel
-def _leaves_little(bounds: Bounds, s: OpenStation, load: Ints) -> bool:
+def _satisfies_bounds(bounds: Bounds, s: OpenStation, load: Ints) -> bool:
+    """Whether the tasks that remain after a load satisfy every bin-packing bound."""
     for row in range(len(s.left)):
         left = s.left[row]
         for move in load:
@@ -268,17 +285,17 @@ def _leaves_little(bounds: Bounds, s: OpenStation, load: Ints) -> bool:
 
 @subkernel
 def _is_dominated(
-    graph: Arrays,
+    graph: GraphArrays,
     step: Loading,
     s: OpenStation,
     time: Floats,
     load: Ints,
     first: int,
     end: int,
-    seat: Seat,
-    listed: Listed | None,
+    context: StationContext,
+    listed: TaskList | None,
 ) -> bool:
-    """Whether another task could take the place of one that it dominates, or join the load."""
+    """Whether Jackson's rule applies to a load, or the load is not maximal."""
     start, dominators = graph.dominators
     for move in load:
         room = step.capacity - s.time[len(load)] + time[move >> 1]
@@ -287,12 +304,14 @@ def _is_dominated(
                 break
             if s.waiting[dominators[k]] == 0 and not s.placed[dominators[k] >> 1]:
                 return True
-    if listed is not None:  # else `floor` has seen to it
+    if listed is not None:  # otherwise `floor` has already ensured that the load is maximal
         for place in range(first, end):
             task = s.candidates[place] >> 1
             if graph.is_unattached[task] and not s.placed[task]:
                 if (
-                    _next_fitting(graph, step, s, time, place, place + 1, len(load), seat, listed)
+                    _next_fitting(
+                        graph, step, s, time, place, place + 1, len(load), context, listed
+                    )
                     == place
                 ):
                     return True

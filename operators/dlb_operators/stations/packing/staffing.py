@@ -1,7 +1,7 @@
-"""What each crew takes for each task, as the beam plans with it.
+"""The time of each task with each crew, as the station beam uses it.
 
-Where a function gives the load, its times are unknown. They are then estimated from the loads of
-some random stations. Such estimates guide the search, and are never a ground for a proof.
+A load function does not reveal task times, so they are estimated from the loads of random stations.
+Such estimates guide the search, but are never used in a proof.
 """
 
 from typing import NamedTuple
@@ -20,13 +20,15 @@ from dlb_plugins.toolkit import (
     new_workbench,
 )
 
-PROBES_OF_A_TASK, LONGEST_PROBE = 4, 7  # more notice a rarer effect, and delay the first line
-MOST_CREWS_COMPARED = 200  # for dominance, which takes quadratic time
-PRICING_STEPS = 150
+# Random stations for those estimates. More detect rarer effects, but delay the first line.
+PROBES_OF_A_TASK, LONGEST_PROBE = 4, 7
+MOST_CREWS_COMPARED = 200  # removing dominated crews speeds up passes, but takes quadratic time
+# The subgradient method. More and smaller steps give a tighter bound, but take longer.
+PRICING_STEPS, FIRST_STEP_SIZE = 150, 0.3
 
 
-class Staff(NamedTuple):
-    """The crews that are worth trying, for compiled code."""
+class CrewTables(NamedTuple):
+    """The non-dominated crews, as arrays for compiled code."""
 
     time: Floats
     """By crew, station and task: what it adds to a load at least, in its quickest way."""
@@ -36,14 +38,14 @@ class Staff(NamedTuple):
     """By crew and task: that way's column at the first station."""
     per_copy: Floats
     units: Ints
-    """For each crew, what it adds to the count that an aim may limit besides the stations."""
+    """For each crew, its units: the second count that a target may limit."""
     taken: Lists
-    """For each crew the limited items that it takes, each as often as it does."""
+    """For each crew, the limited items that it uses. An item used twice is listed twice."""
     stock: Ints
 
 
 class Staffing:
-    """`units` is what each of the line's crews adds to the second count."""
+    """The crews of a line, with their times and prices. `units` has each crew's units."""
 
     def __init__(self, line: LineDescription, units: Ints, rng: np.random.Generator) -> None:
         self._line, crews, n = line, line.crews, line.n_tasks
@@ -61,7 +63,7 @@ class Staffing:
         )
         """Whether a load is no more than the sum of `staff.time`."""
         self.likely_extra = np.zeros(n)
-        """For each task, what it tends to add beyond that."""
+        """For each task, an estimate of what it adds beyond that."""
         if line.has_opaque_load:
             time = np.where(np.isinf(time), time, self._estimated(column, rng)[..., None])
         else:
@@ -71,14 +73,14 @@ class Staffing:
                 + np.nan_to_num(line.least_work - np.minimum(least_own, 1e300), posinf=0.0)[:, None]
             )
         time = np.ascontiguousarray(time.transpose(0, 2, 1)) / crews.headcount.copies[:, None, None]
-        self.crews = self._worth_trying(time, units)
-        """The line's number of each of the beam's crews."""
+        self.crews = self._useful_crews(time, units)
+        """For each of the beam's crews, its number in the line's description."""
         self.mix, self.by_mix, uses = (
             self.mix[self.crews],
             self.by_mix[self.crews],
             crews.uses[self.crews],
         )
-        self.staff = Staff(
+        self.staff = CrewTables(
             time[self.crews],
             time[self.crews].min(axis=1),
             column[self.crews].astype(np.int32),
@@ -91,19 +93,19 @@ class Staffing:
         self.least_time: Floats = self.staff.time.min(axis=(0, 1), initial=np.inf)
         """For each task, what it adds to a load with the best crew."""
 
-    def _worth_trying(self, time: Floats, units: Ints) -> Ints:
-        """Without the crews that another matches in every way, where times tell all of a crew."""
+    def _useful_crews(self, time: Floats, units: Ints) -> Ints:
+        """The crews that can do some task. If loads are plain sums, only non-dominated ones."""
         line, is_kept = self._line, np.asarray(np.isfinite(time).any(axis=(1, 2)))
-        figures = np.column_stack([time.reshape(len(time), -1), units, line.crews.uses])
+        criteria = np.column_stack([time.reshape(len(time), -1), units, line.crews.uses])
         for k in (
             np.flatnonzero(is_kept) if self.adds_up and len(time) <= MOST_CREWS_COMPARED else ()
         ):
             is_kept[k] = False
-            is_kept[k] = not (is_kept & (figures <= figures[k]).all(axis=1)).any()
+            is_kept[k] = not (is_kept & (criteria <= criteria[k]).all(axis=1)).any()
         return np.flatnonzero(is_kept).astype(np.int32)
 
     def _estimated(self, column: Ints, rng: np.random.Generator) -> Floats:
-        """By crew and task: its load alone, less the most that it was seen to save among others."""
+        """By crew and task: its load alone, minus the largest saving seen with other tasks."""
         line, rules = self._line, self._line.load_rules
         bench, n = new_workbench(rules, line.n_tasks), line.n_tasks
 
@@ -129,10 +131,10 @@ class Staffing:
         return np.asarray(np.maximum(np.nan_to_num(alone, posinf=scale) + saved, 0))
 
     def prices(self, stations: int) -> Floats:
-        """For each crew, what a unit of its time is worth.
+        """For each crew, the price of a unit of its time: a Lagrangian multiplier.
 
-        For any prices, the tasks' least priced times sum to no more than the stations' prices times
-        the cycle time. These make that bound about as high as it gets, by subgradient steps.
+        For any prices, the sum of the tasks' lowest priced times is at most the cycle time times
+        the sum of the stations' prices. Subgradient steps make this bound as tight as they can.
         """
         if stations not in self._prices:
             self._prices[stations] = self._best_prices(stations)
@@ -145,16 +147,17 @@ class Staffing:
         best, highest = prices, 0.0
         for step in range(PRICING_STEPS):
             priced = prices[:, None] * time
-            dearest = np.argsort(-prices, kind="stable")
+            by_price = np.argsort(-prices, kind="stable")
             used = np.zeros(len(prices))
-            used[dearest] = np.diff(np.minimum(np.cumsum(counts[dearest]), stations), prepend=0)
+            used[by_price] = np.diff(np.minimum(np.cumsum(counts[by_price]), stations), prepend=0)
             least, chosen = priced.min(axis=0), priced.argmin(axis=0)
             if not 0 < (bound := least.sum() / max(prices @ used, 1e-300)) < np.inf:
                 break
             if bound > highest:
                 best, highest = prices * used.sum() / (prices @ used), bound
             work = np.bincount(chosen, least, len(prices)) / prices
-            prices = prices * np.exp(np.clip(work / bound - used, -1, 1) * 0.3 / (1 + step / 10))
+            gradient = np.clip(work / bound - used, -1, 1)
+            prices = prices * np.exp(gradient * FIRST_STEP_SIZE / (1 + step / 10))
         return np.asarray(best)
 
 

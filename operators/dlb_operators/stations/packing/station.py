@@ -1,4 +1,4 @@
-"""The station that is being loaded: which moves are open to it, and what they add."""
+"""The station that is being loaded: its candidate moves, and what they add."""
 
 from typing import NamedTuple
 
@@ -6,79 +6,85 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dlb_operators.stations.packing.bounds import NEVER, Bounds
-from dlb_operators.stations.packing.graph import BACK, Arrays, has_its_choices, may_be_at, may_join
+from dlb_operators.stations.packing.graph import (
+    BACK,
+    GraphArrays,
+    has_or_predecessors,
+    may_be_at,
+    may_join,
+)
 from dlb_operators.stations.packing.level import MOST_CREWS, Level
-from dlb_operators.stations.packing.staffing import Staff
+from dlb_operators.stations.packing.staffing import CrewTables
 from dlb_plugins.toolkit import Flags, Floats, Ints, subkernel
 
 BOTH, NARROWER = 2, 3
-"""Beside `FRONT` and `BACK`, where a station takes its tasks: `NARROWER` is the end with fewer."""
+"""Directions besides `FRONT` and `BACK`: both ends of a U-line, or the end with fewer moves."""
 IRREPLACEABLE = 1e3
-"""The worth, in stations, of a task that no later crew can do."""
+"""The priced time, in stations, of a task that no later crew can do."""
 
 
 class Loading(NamedTuple):
     """How the next station is loaded."""
 
     station: int
-    """How many stations a line has with this one."""
+    """The number of stations in a line, including this one."""
     capacity: float
     ends: int
     moves: Ints
     """For each crew, in the order in which they are tried: from the front, then from the back."""
     n_tasks: int
-    """How many tasks are performed. The first so many moves of a crew name each once."""
+    """The number of performed tasks. The first `n_tasks` moves of a crew cover each task once."""
     merit: Floats
-    """For each move. A line's cost is its idle time less the merit of its moves."""
+    """A bonus for each move. A line's cost is its idle time minus the bonuses of its moves."""
     gap_cost: float
     """What a skipped index adds to that."""
     keys: NDArray[np.int64]
     """For each task, a random number from which sets of tasks are hashed."""
     crew_keys: NDArray[np.int64]
     prices: Floats
-    """For each crew, what a unit of its time is worth."""
-    dearest: Ints
+    """For each crew, the price of a unit of its time."""
+    by_price: Ints
     """The crews by falling price."""
-    softened: Floats
+    inverse_time: Floats
     """By crew and task, one over the sum of `offset` and the priced time, for a harmonic mean."""
     offset: float
-    trust: float
-    """The weight of a task's least in its worth."""
+    least_weight: float
+    """The weight of a task's `least` in its `worth`: see `pricing`."""
     most_units: int
     most_nodes: int
     most_children: int
 
 
 class OpenStation(NamedTuple):
-    """The last six arrays are by depth: the number of moves that the load has."""
+    """Work space for the enumeration. The last six arrays are indexed by the search's depth."""
 
     placed: Flags
     waiting: Ints
     """For each move, how many others must be made before it."""
     head: Floats
-    """For each move, the longest chain of work that it brings to the station."""
+    """For each move, the time of the longest chain of unplaced tasks that must precede it."""
     candidates: Ints
     rest: Floats
     """For each place among the candidates, the time of all from there on."""
     shortest: Floats
     """Likewise, the least of those times."""
     next_due: Ints
-    """For each place among the candidates, the first from there on that cannot wait."""
+    """For each place among the candidates, the first from there on that is due at this station."""
     left: Floats
-    """For each row of the bounds' shares, what will not fit later stations."""
+    """For each row of `Bounds.shares`, the amount that the later stations cannot hold."""
     stock: Ints
     """For each limited item, how many the line has left."""
     least: Floats
     worth: Floats
-    """For each task, its least priced time if this station leaves it; and its likely one."""
+    """For each task, its lowest and its estimated priced time if left to later stations."""
     total: Floats
     cheapest: Floats
     runner_up: Floats
     cheapest_crew: Ints
-    """For each task, its least priced time with the crews in stock; the next; and whose it is."""
+    """For each task, its lowest priced time with the crews in stock, the second, and the crew."""
     best_rate: Floats
     rest_worth: Floats
-    """For each place among the candidates, the most worth for time from there on; and their sum."""
+    """From each place among the candidates on: the best ratio of worth to time, and total worth."""
     load: Ints
     place: Ints
     time: Floats
@@ -86,7 +92,7 @@ class OpenStation(NamedTuple):
     """The worth of the load."""
     merit: Floats
     floor: Floats
-    """What the time must exceed for the load to be maximal, and to leave little enough."""
+    """The time that the load must exceed to be maximal and to satisfy the bound on total time."""
 
 
 def new_open_station(n_tasks: int, n_shares: int, n_items: int) -> OpenStation:
@@ -104,7 +110,7 @@ def new_open_station(n_tasks: int, n_shares: int, n_items: int) -> OpenStation:
 
 
 @subkernel
-def count_stock(staff: Staff, level: Level, row: int, stock: Ints) -> None:
+def count_stock(staff: CrewTables, level: Level, row: int, stock: Ints) -> None:
     """Work out what a line has left of each limited item."""
     for item in range(len(stock)):
         stock[item] = staff.stock[item]
@@ -116,7 +122,7 @@ def count_stock(staff: Staff, level: Level, row: int, stock: Ints) -> None:
 
 
 @subkernel
-def times_in_stock(staff: Staff, stock: Ints, crew: int) -> int:
+def times_in_stock(staff: CrewTables, stock: Ints, crew: int) -> int:
     """How many more stations could have a crew."""
     count, repeats, (start, items) = NEVER, 0, staff.taken
     for k in range(start[crew], start[crew + 1]):
@@ -126,13 +132,13 @@ def times_in_stock(staff: Staff, stock: Ints, crew: int) -> int:
 
 
 @subkernel
-def is_in_stock(staff: Staff, stock: Ints, crew: int) -> bool:
+def is_in_stock(staff: CrewTables, stock: Ints, crew: int) -> bool:
     return times_in_stock(staff, stock, crew) > 0
 
 
 @subkernel
 def list_candidates(
-    graph: Arrays,
+    graph: GraphArrays,
     bounds: Bounds,
     step: Loading,
     s: OpenStation,
@@ -140,7 +146,7 @@ def list_candidates(
     time: Floats,
     index: int,
 ) -> tuple[int, int]:
-    """List the moves that may come within reach at the station, and return their range."""
+    """List the moves that could be made at this station, and return their range in the list."""
     start, freed = graph.frees
     for move in moves:
         s.waiting[move], s.head[move] = 0, 0.0
@@ -170,7 +176,7 @@ def list_candidates(
 
 @subkernel
 def look_ahead(
-    graph: Arrays,
+    graph: GraphArrays,
     bounds: Bounds,
     step: Loading,
     s: OpenStation,
@@ -195,20 +201,22 @@ def look_ahead(
 
 @subkernel
 def is_open(
-    graph: Arrays, step: Loading, s: OpenStation, time: Floats, move: int, depth: int
+    graph: GraphArrays, step: Loading, s: OpenStation, time: Floats, move: int, depth: int
 ) -> bool:
-    """Whether a move waits for no other, may join the load, and its task's own time fits."""
+    """Whether a move is available, is allowed in the load, and fits by its own time."""
     if s.waiting[move] > 0 or s.time[depth] + time[move >> 1] > step.capacity:
         return False
     if step.ends == BOTH and move & 1 == BACK and s.waiting[move - 1] == 0:
-        return False  # it has had its turn from the front
+        return False  # the task is also available from the front, and is tried there
     task = move >> 1
-    return has_its_choices(graph.choices, s.placed, task) and may_join(graph, s.load[:depth], task)
+    return has_or_predecessors(graph.choices, s.placed, task) and may_join(
+        graph, s.load[:depth], task
+    )
 
 
 @subkernel
 def take(
-    graph: Arrays, step: Loading, s: OpenStation, time: Floats, place: int, depth: int
+    graph: GraphArrays, step: Loading, s: OpenStation, time: Floats, place: int, depth: int
 ) -> None:
     move = s.candidates[place]
     s.load[depth], s.place[depth], s.placed[move >> 1] = move, place, True
@@ -221,8 +229,8 @@ def take(
 
 
 @subkernel
-def pass_over(graph: Arrays, step: Loading, s: OpenStation, time: Floats, depth: int) -> None:
-    """Put a task back. A load without it is maximal only if it leaves no room for it."""
+def pass_over(graph: GraphArrays, step: Loading, s: OpenStation, time: Floats, depth: int) -> None:
+    """Remove the last task. A load without it is maximal only if the task no longer fits."""
     move = s.load[depth]
     s.placed[move >> 1] = False
     for k in range(graph.frees.start[move], graph.frees.start[move + 1]):

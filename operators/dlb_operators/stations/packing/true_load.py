@@ -1,10 +1,10 @@
-"""The true load of the station that is being loaded, where it is more than the sum of times."""
+"""The true load of the station that is being loaded, if it is not just the sum of times."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dlb_operators.stations.packing.graph import END_OF_CHOICE, Arrays
+from dlb_operators.stations.packing.graph import END_OF_CHOICE, GraphArrays
 from dlb_operators.stations.packing.station import OpenStation
 from dlb_plugins.toolkit import (
     Floats,
@@ -20,10 +20,10 @@ from dlb_plugins.toolkit import (
 )
 
 AT_THE_END, BY_SETUPS, BY_TRIAL = range(3)
-"""Where a task is listed among those that it need not follow or precede."""
+"""How a task's place in a station's list is chosen, among those that precedence allows."""
 
 
-class Listed(NamedTuple):
+class TaskList(NamedTuple):
     """The station's tasks in the order in which the plan will list them."""
 
     rules: LoadRules
@@ -40,12 +40,12 @@ class Listed(NamedTuple):
     end_of: Ints
     """For each task of the load, the end that it is taken from."""
     moves: Ints
-    """Room for the load, as a line holds it."""
+    """Work space for the load, in the format of `Level.lines`."""
     effort: Ints
-    """One number: how many tasks have gone into loads that were worked out."""
+    """A single counter of the work spent on computing loads."""
 
 
-class Seat(NamedTuple):
+class StationContext(NamedTuple):
     """The crew and the place of the station."""
 
     site: Site
@@ -57,9 +57,9 @@ class Seat(NamedTuple):
 
 @subkernel
 def fits(
-    graph: Arrays,
-    listed: Listed,
-    seat: Seat,
+    graph: GraphArrays,
+    listed: TaskList,
+    context: StationContext,
     s: OpenStation,
     move: int,
     depth: int,
@@ -80,22 +80,22 @@ def fits(
     if listed.placing != AT_THE_END:
         low, high = _places(graph, listed, move, depth)
     if listed.placing == BY_SETUPS and low < high:
-        low = high = _cheapest_place(listed, task, _column(listed, seat, move), depth, low, high)
+        low = high = _cheapest_place(listed, task, _column(listed, context, move), depth, low, high)
     for trial in range(high - low + 1):
         listed.at[depth] = low + trial if move & 1 else high - trial
-        enlist(listed, seat, move, depth)
-        load = load_of_station(listed.rules, bench, seat.site, depth + 1, int(np.intp(0)))
-        strike(listed, depth)
+        add_to_list(listed, context, move, depth)
+        load = load_of_station(listed.rules, bench, context.site, depth + 1, int(np.intp(0)))
+        remove_from_list(listed, depth)
         listed.effort[0] += depth + 4
-        if load * seat.per_copy <= capacity:
+        if load * context.per_copy <= capacity:
             return True
     return False
 
 
 @subkernel
-def enlist(listed: Listed, seat: Seat, move: int, depth: int) -> None:
-    """List a move where `fits` has found room for it."""
-    column = _column(listed, seat, move)
+def add_to_list(listed: TaskList, context: StationContext, move: int, depth: int) -> None:
+    """Insert a move at the place that `fits` has found for it."""
+    column = _column(listed, context, move)
     insert_task(listed.bench, depth, listed.at[depth], move >> 1, column, int(np.intp(0)))
     listed.n_front[depth + 1], listed.end_of[move >> 1] = (
         listed.n_front[depth] + 1 - (move & 1),
@@ -104,12 +104,12 @@ def enlist(listed: Listed, seat: Seat, move: int, depth: int) -> None:
 
 
 @subkernel
-def strike(listed: Listed, depth: int) -> None:
+def remove_from_list(listed: TaskList, depth: int) -> None:
     remove_task(listed.bench, depth + 1, listed.at[depth])
 
 
 @subkernel
-def write_moves(listed: Listed, depth: int) -> None:
+def write_moves(listed: TaskList, depth: int) -> None:
     """A line holds the moves from the back in the reverse of their listed order."""
     n_front = listed.n_front[depth]
     for k in range(depth):
@@ -118,12 +118,14 @@ def write_moves(listed: Listed, depth: int) -> None:
 
 
 @subkernel
-def _column(listed: Listed, seat: Seat, move: int) -> int:
-    return int(seat.columns[move >> 1] + seat.column_of_station + listed.exit_column * (move & 1))
+def _column(listed: TaskList, context: StationContext, move: int) -> int:
+    return int(
+        context.columns[move >> 1] + context.column_of_station + listed.exit_column * (move & 1)
+    )
 
 
 @subkernel
-def _places(graph: Arrays, listed: Listed, move: int, depth: int) -> tuple[int, int]:
+def _places(graph: GraphArrays, listed: TaskList, move: int, depth: int) -> tuple[int, int]:
     """The first and the last place where a task may be listed, among those of its own end."""
     tasks, n_front, (start, waits) = (
         listed.bench.task,
@@ -144,7 +146,9 @@ def _places(graph: Arrays, listed: Listed, move: int, depth: int) -> tuple[int, 
 
 
 @subkernel
-def _cheapest_place(listed: Listed, task: int, column: int, count: int, low: int, high: int) -> int:
+def _cheapest_place(
+    listed: TaskList, task: int, column: int, count: int, low: int, high: int
+) -> int:
     """Where a task adds the least to the setups."""
     rules, tasks, best, least = listed.rules, listed.bench.task, high, np.inf
     for at in range(low, high + 1):

@@ -1,11 +1,12 @@
-"""What is left to do, and what the later stations can do, where crews differ.
+"""Lagrangian pricing of the remaining work and capacity, for lines whose crews differ.
 
-Both are measured in priced time. A task's *least* is that with the cheapest crew in stock, and the
-sum of those may not exceed the supply. But precedence keeps most tasks from their cheapest crew. So
-lines are ranked by the tasks' *worth*, which lies between their least and their mean.
+A *priced time* is a task's time multiplied by its crew's price. A task's `least` is its lowest
+priced time among the crews in stock. The sum of these must not exceed the `supply` of the remaining
+stations, which gives a bound. Precedence keeps most tasks from their cheapest crew, so lines are
+ranked by an estimate instead: a task's `worth`, between its `least` and its mean.
 """
 
-from dlb_operators.stations.packing.staffing import Staff
+from dlb_operators.stations.packing.staffing import CrewTables
 from dlb_operators.stations.packing.station import (
     IRREPLACEABLE,
     Loading,
@@ -16,8 +17,8 @@ from dlb_plugins.toolkit import Floats, subkernel
 
 
 @subkernel
-def price_tasks(staff: Staff, step: Loading, s: OpenStation) -> int:
-    """Find each task's two cheapest crews in stock, and its `total`. Returns their number."""
+def price_tasks(staff: CrewTables, step: Loading, s: OpenStation) -> int:
+    """Find each task's two cheapest crews and its `total`. Returns how many crews are in stock."""
     most, count = IRREPLACEABLE * step.capacity, 0
     for task in range(len(s.placed)):
         s.cheapest[task], s.runner_up[task], s.cheapest_crew[task], s.total[task] = (
@@ -32,7 +33,7 @@ def price_tasks(staff: Staff, step: Loading, s: OpenStation) -> int:
             for task in range(len(s.placed)):
                 time = staff.least[crew, task]
                 priced = step.prices[crew] * time if time <= step.capacity else most
-                s.total[task] += step.softened[crew, task]
+                s.total[task] += step.inverse_time[crew, task]
                 if priced < s.cheapest[task]:
                     s.runner_up[task], s.cheapest[task] = s.cheapest[task], priced
                     s.cheapest_crew[task] = crew
@@ -43,11 +44,11 @@ def price_tasks(staff: Staff, step: Loading, s: OpenStation) -> int:
 
 @subkernel
 def worth_without(
-    staff: Staff, step: Loading, s: OpenStation, count: int, crew: int
+    staff: CrewTables, step: Loading, s: OpenStation, count: int, crew: int
 ) -> tuple[float, float]:
-    """Set `least` and `worth` for when one more station has a crew, or none for -1.
+    """Set `least` and `worth` for the stock that remains after `crew` is used (-1 for none).
 
-    `count` crews are in stock. Returns their sums over the tasks that are not yet placed.
+    `count` crews are in stock. Returns the sums of both over the unplaced tasks.
     """
     least, worth = 0.0, 0.0
     is_last = crew >= 0 and times_in_stock(staff, s.stock, crew) == 1
@@ -56,10 +57,11 @@ def worth_without(
         if not s.placed[task]:
             is_lost = is_last and s.cheapest_crew[task] == crew
             s.least[task] = s.runner_up[task] if is_lost else s.cheapest[task]
-            total = s.total[task] - (step.softened[crew, task] if is_last else 0.0)
+            total = s.total[task] - (step.inverse_time[crew, task] if is_last else 0.0)
             mean = max(count - is_last, 1) / max(total, 1e-300) - step.offset
             s.worth[task] = min(
-                step.trust * s.least[task] + (1 - step.trust) * mean, 3 * step.capacity
+                step.least_weight * s.least[task] + (1 - step.least_weight) * mean,
+                3 * step.capacity,
             )
             least, worth = least + s.least[task], worth + s.worth[task]
     return least, worth
@@ -67,11 +69,11 @@ def worth_without(
 
 @subkernel
 def supply(
-    staff: Staff, step: Loading, s: OpenStation, stations: int, units: int, taken: int
+    staff: CrewTables, step: Loading, s: OpenStation, stations: int, units: int, taken: int
 ) -> float:
-    """The most worth that so many stations and units can do, once the crew `taken` has one."""
+    """An upper bound on the priced capacity of some stations and units, after `taken` is used."""
     total, for_a_unit = 0.0, 0.0
-    for crew in step.dearest:
+    for crew in step.by_price:
         count = min(times_in_stock(staff, s.stock, crew) - (crew == taken), stations)
         total, stations = total + count * step.prices[crew], stations - count
         for_a_unit = max(for_a_unit, step.prices[crew] / staff.units[crew])

@@ -1,4 +1,4 @@
-"""From a problem to the graphs that the beam search packs, and from its lines to stations."""
+"""Conversion from a problem to precedence graphs, and from the beam's lines to stations."""
 
 import graphlib
 import math
@@ -14,7 +14,7 @@ from dlb_plugins.toolkit import Ints, LineDescription
 
 
 def graph_of_genome(line: LineDescription, staffing: Staffing, genome: Ints) -> Graph:
-    """The tasks that a genome performs, with each alternative fixed as the genome met it."""
+    """The graph of a genome's tasks. Each OR relation keeps the predecessor that came first."""
     network, removal = line.network, line.problem.layout.performed(genome).tolist()
     place = {task: k for k, task in enumerate(removal)}
 
@@ -33,7 +33,7 @@ def graph_of_genome(line: LineDescription, staffing: Staffing, genome: Ints) -> 
 
 
 def graph_with_choices(line: LineDescription, staffing: Staffing) -> Graph | None:
-    """The graph of all plans, if every alternative is one task, and they form no circle."""
+    """A graph that covers all plans, if each OR alternative is one task and there is no cycle."""
     network, n = line.network, line.n_tasks
     is_simple = all(network.is_choice[n:]) and all(max(k) < n for k in network.inputs[n:])
     if network.alternatives or not (is_simple and line.unavoidable.all()):
@@ -73,9 +73,9 @@ def _graph(
 def stations_of(
     staffing: Staffing, line: Ints, indices: Ints | None, is_u: bool, has_mixes: bool
 ) -> list[tuple[int, int, list[tuple[int, int, int]]]]:
-    """A line of moves as `LineDescription.plan` takes it, perhaps with other station indices.
+    """Convert a line of moves to the input of `LineDescription.plan`, perhaps with new indices.
 
-    Unless it `is_u`, it was built as a straight line, which on a U-line has only entry sides.
+    Unless `is_u` is set, it was built as a straight line, and uses only a U-line's entry side.
     """
     front, back = {}, []
     for part in np.split(line, np.flatnonzero(line < 0)[:-1] + 1):
