@@ -66,6 +66,9 @@ class _Cutter:
             and not line.lanes
             and (self._prices is not None or not differ)
         )
+        # `load_tables` has each task's least time over the product's variants, not its mean.
+        tabulated = problem.load_tables.time[:-1]
+        self._is_tabulated = line.is_sum and np.array_equal(line.time.ravel(), tabulated.ravel())
         self._together, self._order = flatten(rules.partners(rules.together, n)), new_order(n)
 
     def cut(self, genomes: Ints) -> None:
@@ -73,11 +76,11 @@ class _Cutter:
             return
         genes, tables = self.problem.layout.genes, self.problem.load_tables
         self.problem.repair_in_place(genomes)
-        if not (line := describe(self.problem)).is_sum:
-            rules = line.load_rules
-            bench = new_workbench(rules, line.n_tasks)
-            cut_by_true_loads(genes, tables, rules, bench, self._together, self._order, genomes)
-        elif self._prices is None:
+        if self._prices is not None:
+            cut_for_profit(genes, tables, self._together, self._order, self._prices, genomes)
+        elif self._is_tabulated:
             cut_for_balance(genes, tables, self._together, self._order, genomes)
         else:
-            cut_for_profit(genes, tables, self._together, self._order, self._prices, genomes)
+            rules = describe(self.problem).load_rules
+            bench = new_workbench(rules, genes.n_tasks)
+            cut_by_true_loads(genes, tables, rules, bench, self._together, self._order, genomes)

@@ -68,3 +68,27 @@ def test_it_keeps_the_shop_floors_rules(rule, loads):
     genomes[0, :4] = range(4)
     OptimalCut().cut(problem, genomes)
     assert [station.load for station in problem.decode(genomes[0]).stations] == loads
+
+
+def test_it_cuts_mixed_models_by_their_mean_times():
+    tasks = [{"time": {"A": 1, "B": slow}} for slow in (5, 5, 5, 7)]
+    instance = one_product(tasks, line={"cycle_time": 10, "models": {"A": 1, "B": 1}})
+    problem = dlb.build_problem(instance, features=["mixed-model:load=mean"])
+    genomes = np.zeros((1, problem.n_var), dtype=np.int32)
+    genomes[0, :4] = range(4)
+    OptimalCut().cut(problem, genomes)
+    assert [station.load for station in problem.decode(genomes[0]).stations] == [6, 7]
+
+
+def test_it_cuts_a_u_line_by_the_times_of_each_side():
+    class SlowExit(dlb.Feature):
+        def duration(self, task, choices, mean, sd):
+            return (3 * mean if choices["side"] == "exit" else mean), sd
+
+    instance = one_product([{"time": time} for time in (1, 1, 1, 1)])
+    problem = dlb.build_problem(instance, "u-stability", "stations", features=[SlowExit()])
+    genomes = np.zeros((1, problem.n_var), dtype=np.int32)
+    genomes[0, :4] = range(4)
+    genomes[:, problem.layout.segments["side"]] = 1
+    OptimalCut().cut(problem, genomes)
+    assert [station.load for station in problem.decode(genomes[0]).stations] == [6, 6]

@@ -37,7 +37,7 @@ def cut_for_balance(
         fill_order(order, tables, together, signed.tasks, count)
         for k in range(count):
             task, setup = order.tasks[k], order.setup[k]
-            column = column_of(tables, genome, task, 1, 0)
+            column = column_of(tables, genome, task, 1, signed.side[task])
             work[k, TIME] = tables.time[task, column] + order.delay[k]
             work[k, VARIANCE] = tables.variance[task, column]
             work[k, SETUP_TIME] = tables.time[setup, column]
