@@ -46,7 +46,7 @@ from dlb_plugins.model.description.sums import Sum
 from dlb_plugins.model.line.bounds import bin_shares, unavoidable_tasks
 from dlb_plugins.model.line.choices import pick
 from dlb_plugins.model.line.combining import spec_of_feature
-from dlb_plugins.model.line.loading import (
+from dlb_plugins.model.line.load_kernels import (
     LoadRules,
     Site,
     Workbench,

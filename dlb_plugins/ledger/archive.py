@@ -1,4 +1,4 @@
-"""The non-dominated set of all that a run evaluates."""
+"""The archive: the non-dominated set of all genomes that a run evaluates."""
 
 import numpy as np
 
@@ -8,13 +8,13 @@ from dlb_plugins._util.compiling import kernel, subkernel
 from dlb_plugins._util.tolerance import TOLERANCE
 from dlb_plugins.errors import InputError
 
-ARCHIVE_SIZE = 200
+ARCHIVE_SIZE = 200  # a larger archive keeps a denser front, and makes each insertion slower
 
 
 class Archive:
-    """Valid genomes with minimised scores, none dominated, and one for each score.
+    """Valid, non-dominated genomes with their minimised scores. No two have the same scores.
 
-    It grows to twice `size` before it is thinned back, keeping each objective's best.
+    When it reaches twice `size`, it is thinned to `size`. The best in each objective is kept.
 
     Parameters
     ----------
@@ -23,7 +23,7 @@ class Archive:
     size
         How many genomes it keeps at least, once it has had that many.
     lexicographic
-        Whether it keeps only the one best, taking the objectives as priorities.
+        Whether it keeps only the lexicographically best genome.
     """
 
     def __init__(
@@ -32,7 +32,7 @@ class Archive:
         self.size, self.lexicographic = max(size, n_objectives), lexicographic
         self.thinned = False
         """Whether it has ever dropped a genome that nothing dominated."""
-        room = 2 * min(self.size, ARCHIVE_SIZE)  # a very large size is room to grow, not to take
+        room = 2 * min(self.size, ARCHIVE_SIZE)  # a larger archive allocates more when it is needed
         self._genomes = np.empty((room, n_genes), dtype=np.int32)
         self._scores = np.empty((room, n_objectives))
         self._count = 0
@@ -51,14 +51,14 @@ class Archive:
         return self._scores[: self._count]
 
     def add(self, genomes: Ints, scores: Floats, violation: Floats) -> None:
-        """Offer genomes.
+        """Add each valid genome that no member dominates or equals.
 
         Parameters
         ----------
         genomes, scores
             A row for each genome. Scores are minimised.
         violation
-            For each genome. Only those with none are taken.
+            Each genome's constraint violation. A valid genome has 0.
         """
         rows, n_genes, n_objectives = len(genomes), self._genomes.shape[1], self._scores.shape[1]
         shapes = np.shape(genomes), np.shape(scores), np.shape(violation)
@@ -92,7 +92,7 @@ class Archive:
 
 
 def non_dominated(scores: Floats, lexicographic: bool = False) -> Indices:
-    """The rows that no other dominates, and of equal rows the first. Rounding decides nothing.
+    """The non-dominated rows, compared with a tolerance. Among equal rows, the first is kept.
 
     Parameters
     ----------
@@ -153,10 +153,10 @@ def normalise(scores: Floats) -> Floats:
 
 
 @subkernel
-def _covers(first: Floats, second: Floats) -> bool:
-    """Whether `first` is nowhere worse than `second`, but for rounding."""
+def _weakly_dominates(first: Floats, second: Floats) -> bool:
+    """Whether `first` weakly dominates `second`, within the tolerance."""
     is_worse = False
-    for k in range(len(first)):  # leaving early would be a coin toss, which costs more
+    for k in range(len(first)):  # an early exit would be slower, through branch mispredictions
         is_worse |= first[k] - second[k] > TOLERANCE * max(abs(first[k]), abs(second[k]))
     return not is_worse
 
@@ -206,10 +206,10 @@ def _insert(
 @subkernel
 def _insert_one(kept: Ints, kept_scores: Floats, count: int, genome: Ints, score: Floats) -> int:
     for member in range(count - 1, -1, -1):
-        if _covers(kept_scores[member], score):
+        if _weakly_dominates(kept_scores[member], score):
             return count
     for member in range(count - 1, -1, -1):
-        if _covers(score, kept_scores[member]):
+        if _weakly_dominates(score, kept_scores[member]):
             count -= 1
             _copy(kept, kept_scores, member, kept[count], kept_scores[count])
     _copy(kept, kept_scores, count, genome, score)
@@ -220,26 +220,26 @@ def _insert_one(kept: Ints, kept_scores: Floats, count: int, genome: Ints, score
 def _thin(coordinates: Floats, protected: Flags, size: int) -> Flags:
     """`coordinates` has a row for each objective, so that the loops over points are vectorised."""
     n = len(protected)
-    away, distances = np.zeros(n), np.empty(n)  # a dropped point is infinitely far away
+    penalty, distances = np.zeros(n), np.empty(n)  # a dropped point is infinitely far away
     neighbours, crowding = np.full((n, 2), -1), np.full(n, np.inf)
-    dropped = -1  # everyone's neighbour at first, so the first round measures all
+    dropped = -1  # every point's initial neighbour, so that the first round measures all points
     for _ in range(n - size):
         least = 0
         for point in range(n):
             is_stale = neighbours[point, 0] == dropped or neighbours[point, 1] == dropped
-            if is_stale and not (away[point] or protected[point]):
-                _measure_from(point, coordinates, away, distances)
+            if is_stale and not (penalty[point] or protected[point]):
+                _measure_from(point, coordinates, penalty, distances)
                 crowding[point] = _two_nearest(distances, neighbours[point])
             if crowding[point] < crowding[least]:
                 least = point
-        dropped, away[least], crowding[least] = least, np.inf, np.inf
-    return np.isfinite(away)
+        dropped, penalty[least], crowding[least] = least, np.inf, np.inf
+    return np.isfinite(penalty)
 
 
 @subkernel
-def _measure_from(point: int, coordinates: Floats, away: Floats, distances: Floats) -> None:
+def _measure_from(point: int, coordinates: Floats, penalty: Floats, distances: Floats) -> None:
     for other in range(len(distances)):
-        distances[other] = away[other]
+        distances[other] = penalty[other]
     for k in range(len(coordinates)):
         values, own = coordinates[k], coordinates[k, point]
         for other in range(len(distances)):

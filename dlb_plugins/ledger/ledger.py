@@ -1,4 +1,4 @@
-"""A run's accounts: its budget, its clock, its archive and its other work."""
+"""The bookkeeping of a run: its budget, its clock, its archive and its counts of other work."""
 
 import bisect
 import contextlib
@@ -18,10 +18,10 @@ from dlb_plugins.plan import Plan
 clock = time.perf_counter
 """A benchmark on a shared machine may put `time.process_time` here."""
 
-# Shares of the budget at which the front is noted, for convergence curves.
+# Shares of the budget at which the front is stored. More give finer curves and larger results.
 CHECKPOINTS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)
 MOST_PLANS_COMPARED = 250_000
-"""Repeated plans are counted among the first so many evaluations, which bounds time and memory."""
+"""Repeated plans are counted only in this many first evaluations, to limit time and memory."""
 
 
 class SearchOver(BaseException):
@@ -29,7 +29,7 @@ class SearchOver(BaseException):
 
 
 class Ledger:
-    """What `problem.ledger` is. Outside `solve` it has no limits and no archive.
+    """The type of `problem.ledger`. Outside `solve` it has no limits and no archive.
 
     Every evaluation passes through it, so that any algorithm, however it is written, keeps to the
     budget and is reported from the same archive.
@@ -48,7 +48,7 @@ class Ledger:
         self._deadline = self.max_seconds = seconds or math.inf
         self.archive = archive
         self.rng = np.random.default_rng([seed, 1])
-        """For simulations in an evaluation that names no algorithm."""
+        """The generator for simulations, if the evaluation is not called by a pymoo algorithm."""
         self.evaluations = 0
         self.interrupted = False
         self.work: Counter[str] = Counter()
@@ -73,7 +73,7 @@ class Ledger:
 
     @property
     def seconds_left(self) -> float:
-        """What long work between evaluations should keep to: 0 after Ctrl-C, or infinity."""
+        """The time limit for long work between evaluations: 0 after Ctrl-C, infinite if none."""
         return 0.0 if self.interrupted else max(self._deadline - self.seconds, 0.0)
 
     @property
@@ -102,7 +102,7 @@ class Ledger:
         return self._until(self.max_seconds * share)
 
     def time_limit(self, seconds: float) -> contextlib.AbstractContextManager[None]:
-        """Run a phase that ends so many seconds from now, or with the budget."""
+        """Run a phase that ends after `seconds`, or earlier if the budget is spent."""
         return self._until(self.seconds + seconds)
 
     @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""The choices that a plain table of tasks and stations leaves out, where the model implies them."""
+"""Completing a table of tasks and stations with the choices that the model implies."""
 
 from dataclasses import replace
 
@@ -29,7 +29,7 @@ def _only_values(line: LineData, each: Assignment) -> dict[str, str]:
 
 
 def _sides(line: LineData, plan: Plan) -> dict[tuple[str, str], dict[str, str]]:
-    """Doing a task early never holds up another, so this finds valid sides if there are any."""
+    """Greedily put tasks on the entry side. This finds valid sides whenever any exist."""
     states = {product.name: Disassembly(product) for product in line.instance.products}
     sides = {_key(each): {SIDE: EXIT} for station in plan.stations for each in station.tasks}
     for station in plan.stations:

@@ -1,4 +1,4 @@
-"""The plans in a file, as one line reads them: it knows which columns of a table are choices."""
+"""Reading plans from a file. The line decides which columns of a table are choices."""
 
 import math
 import os
@@ -18,7 +18,7 @@ SAME_TIME = 1e-5
 
 
 def read_plans(line: LineData, path: str | os.PathLike[str]) -> tuple[Plan, ...]:
-    """Valid or not, for the caller to judge."""
+    """The plans in a file. The caller must check whether they are valid."""
     stated = read_lines(path, line.instance, _offered(line))
     if stated.times is None:
         return stated.plans
@@ -38,7 +38,7 @@ def _offered(line: LineData) -> Offered:
 
 
 def _mention_other_times(line: LineData, plan: Plan, stated: StatedLines, origin: str) -> None:
-    """A table's times are there to be read by people, who may think that an edit of one counts."""
+    """Give a notice if the table's times differ from the instance's, since they are ignored."""
     differing = []
     for step in line.problem.schedule(plan).steps:
         place, cell = (stated.times or {}).get((step.product.name, step.task.id), ("", step.time))

@@ -1,8 +1,8 @@
 """The adapter for models that override the hooks of `LineProblem`. All reflection is here.
 
-A *rule* is a hook that says how the line works. A *shortcut* gives quickly what the rules give
-slowly: a kernel, or a bound. It was written for the rules of the class that defines it, and knows
-nothing of later ones. Features need none of this, since the description holds all that they say.
+A *rule* is a hook that says how the line works. A *shortcut* is a hook that is derived from the
+rules, such as a kernel or a bound. It is valid only for the rules of the class that defines it, so
+it is dropped if a subclass changes them. Features need none of this, since they are data.
 """
 
 import dataclasses
@@ -18,7 +18,7 @@ from dlb_plugins.errors import InputError, PluginError, notice
 from dlb_plugins.genome.layout import SIDE
 from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.feature import STATION, Feature
-from dlb_plugins.model.line.loading import FIRST_ARGUMENT, HEADER, load_of
+from dlb_plugins.model.line.load_kernels import FIRST_ARGUMENT, HEADER, load_of
 from dlb_plugins.model.scoring.catalogue import select_objectives
 from dlb_plugins.model.scoring.objectives import Objective
 from dlb_plugins.model.scoring.schedule import Schedule, Step
@@ -30,9 +30,9 @@ if TYPE_CHECKING:
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 DECODING = frozenset({"lay_out", "trim", "step", "schedule", "choices", "closed_stations"})
-"""What the compiled decoder cannot look up in a table."""
+"""The hooks whose overrides the compiled decoder cannot replace by a table."""
 UNDESCRIBED = DECODING | {"own_violations", "violations", "score", "workplaces"}
-"""The rules whose overrides the description of a line does not hold."""
+"""The rules whose overrides a `LineDescription` cannot represent."""
 RULES = UNDESCRIBED | {
     *("duration", "values_for", "state_options", "state_scope", "state_layout"),
     *("closable_stations", "u_shaped", "setups", "varies_by"),
@@ -44,18 +44,22 @@ SHORTCUTS = {
     "can_violate": RULES,
     "stations_bound": RULES | {"measure"},
 }
-"""Those that callers use directly, each with the hooks that it stands for."""
+"""Each shortcut, with the hooks whose override makes it invalid."""
 _EVALUATING = ("_evaluate", "evaluate_genomes", "score_genomes", "measure_genomes", "measure_lines")
+MOST_CASES_PROBED = (
+    1_000_000  # calls of `duration` that look for a use of the station: more is slow
+)
 
 
 def follows_rules(shortcut: Method) -> Method:
-    """Mark a model's shortcut as one that asks the problem for its rules, so subclasses keep it.
+    """Mark a model's shortcut as valid in all subclasses, because it calls the problem's hooks.
 
     Parameters
     ----------
     shortcut
         The method `measure_genomes`, `simulate`, `can_violate` or `stations_bound`. Or
-        `own_violations` and its twin, if they add nothing to the model's own constraints.
+        `own_violations` and `own_violation_amounts`, if they add nothing to the model's own
+        constraints.
 
     Returns
     -------
@@ -76,13 +80,13 @@ def overridden(model: object, hooks: Collection[str], base: type | None = None) 
 
 
 def outdated_by(model: object, shortcut: str, hooks: Collection[str]) -> list[str]:
-    """The hooks that a class or an object has, and that its shortcut was not written for."""
+    """The members of `hooks` that were overridden after `shortcut` was defined."""
     own = () if isinstance(model, type) else vars(model)
     if shortcut in own or getattr(_lookup(model, shortcut), "follows_rules", False):
         return []
     lineage = (model if isinstance(model, type) else type(model)).__mro__
     author = next(cls for cls in lineage if shortcut in vars(cls))
-    # A mixin that holds a shortcut answers for the model that it was first mixed into.
+    # A mixin's shortcut is valid for the first model that it was mixed into.
     written_for = next(
         c for c in reversed(lineage) if author in c.__mro__ and issubclass(c, _root())
     )
@@ -106,13 +110,13 @@ def _same(first: object, second: object) -> bool:
 
 
 def undescribed_rules(problem: "LineProblem") -> list[str]:
-    """The overridden hooks that no solver can know of, and so for which none can prove anything."""
+    """The overridden hooks that solvers cannot see. With any of them, no proof is valid."""
     changed = overridden(problem, [*UNDESCRIBED, "lay_out_genomes", "own_violation_amounts"])
     return [each for each in changed if not _is_described(problem, each)]
 
 
 def _is_described(problem: "LineProblem", hook: str) -> bool:
-    """A hook for violations that `follows_rules` adds none to those of the model's constraints."""
+    """Whether a hook for violations is marked as adding nothing to the model's constraints."""
     return hook.startswith("own_violation") and hasattr(getattr(problem, hook), "follows_rules")
 
 
@@ -143,7 +147,7 @@ def has_own_evaluation(problem: "LineProblem") -> bool:
 
 
 def has_batch_decoder(problem: "LineProblem") -> bool:
-    """Whether `lay_out_genomes` knows all the rules of decoding."""
+    """Whether `lay_out_genomes` is valid for all the model's decoding hooks."""
     return not outdated_by(problem, "lay_out_genomes", DECODING)
 
 
@@ -155,15 +159,15 @@ def has_quick_rules(problem: "LineProblem") -> bool:
 
 
 def has_own_kernel(problem: "LineProblem") -> bool:
-    return bool(overridden(problem, ["measure_genomes"])) and trusts(problem, "measure_genomes")
+    return bool(overridden(problem, ["measure_genomes"])) and can_use(problem, "measure_genomes")
 
 
 def is_scored_by_host(problem: "LineProblem") -> bool:
     return not overridden(problem, ["score_genomes"]) and not has_own_kernel(problem)
 
 
-def trusts(problem: "LineProblem", shortcut: str) -> bool:
-    """Whether a shortcut knows of this object's own rules, and of all that was asked for."""
+def can_use(problem: "LineProblem", shortcut: str) -> bool:
+    """Whether a shortcut is valid for the rules, objectives, constraints and features in use."""
     if not overridden(problem, [shortcut]) or hasattr(getattr(problem, shortcut), "follows_rules"):
         return True
     line, own = problem._line_data, {o.name: o.function for o in problem.known_objectives}
@@ -176,8 +180,8 @@ def trusts(problem: "LineProblem", shortcut: str) -> bool:
     return not (foreign or added or changed or is_type_2 or line.start_stations)
 
 
-def adopt(model: type["LineProblem"]) -> None:
-    """Complete a new subclass, and take from it the shortcuts that it has outdated."""
+def prepare_subclass(model: type["LineProblem"]) -> None:
+    """Resolve a new subclass's objectives and features, and remove its invalid shortcuts."""
     stated = model.known_objectives
     if isinstance(stated, Sequence) and not all(isinstance(o, Objective) for o in stated):
         model.known_objectives = tuple(
@@ -192,7 +196,7 @@ def adopt(model: type["LineProblem"]) -> None:
 
 
 def _inherit_features(model: type["LineProblem"]) -> None:
-    """Mixed models have the features of them all. `setups` and `varies_by` follow from those."""
+    """Give a class the features of all its bases, and derive `setups` and `varies_by` from them."""
     from dlb_plugins.model.line.combining import select_features
 
     own = vars(model)
@@ -212,7 +216,7 @@ def _inherit_features(model: type["LineProblem"]) -> None:
 
 
 def own_features_of(problem: "LineProblem") -> list[Any]:
-    """Without those that a subclass has switched off with another `varies_by`."""
+    """The model's features, except those that a subclass disables by changing `varies_by`."""
     return [
         each
         for each in problem.own_features
@@ -228,7 +232,7 @@ def _is_varied_by_model(feature: object) -> bool:
 
 
 def own_objectives(problem: "LineProblem") -> dict[str, Objective]:
-    """An overridden `measure` decides them all, and then an inherited ideal may not hold."""
+    """The model's objectives by name. If `measure` is overridden, they lose function and ideal."""
     if overridden(problem, ["measure"]):
         return {
             each.name: Objective(
@@ -259,7 +263,7 @@ def _measured_like(
 
 
 def inherited_objectives(problem: "LineProblem") -> list[Objective]:
-    """Those of its own and its ancestors' objectives that have a function."""
+    """The objectives of the model and of its base classes that have a function."""
     stated = (vars(cls).get("known_objectives", ()) for cls in reversed(type(problem).__mro__))
     lists = [*(each for each in stated if isinstance(each, Sequence)), problem.known_objectives]
     found = (each for listed in lists for each in listed if getattr(each, "function", None))
@@ -267,7 +271,7 @@ def inherited_objectives(problem: "LineProblem") -> list[Objective]:
 
 
 def own_bound(problem: "LineProblem", objective: Objective) -> float:
-    """What a model's own `stations_bound` says of its objective `stations`, or minus infinity."""
+    """The model's `stations_bound` if this is its objective `stations`, or else minus infinity."""
     known = (each.function for each in inherited_objectives(problem) if each.name == "stations")
     is_models = objective.function in known or any(objective is o for o in problem.known_objectives)
     if objective.name == "stations" and is_models and not objective.maximise:
@@ -276,7 +280,7 @@ def own_bound(problem: "LineProblem", objective: Objective) -> float:
 
 
 def headcount_of(lines: Any, name: str) -> Any:
-    """By station. A model's own count of `workplaces` is all put at each plan's first station."""
+    """One array of `Headcount`. An overridden `workplaces` is counted at the first open station."""
     counts, problem = getattr(lines.headcount, name), lines.problem
     if name in ("counted", "workplaces") and problem._line_data.prepared(_counts_workplaces):
         counts = np.zeros(counts.shape)
@@ -292,28 +296,25 @@ def _counts_workplaces(line: LineData) -> bool:
 
 
 def duration_reads_station(line: LineData) -> bool:
-    """Whether a `duration` so much as looks at its station, for any task and choices."""
+    """Whether any `duration` uses its station argument, for any task and choices."""
     if any(each.varies_by == STATION for each in line.timing_features):
         return True
     if not has_own_duration(line.problem):
         return False
-    station, sides = _Watched(), [{SIDE: ENTRY}, {SIDE: EXIT}] if line.u_shaped else [{}]
+    station, sides = _StationProbe(), [{SIDE: ENTRY}, {SIDE: EXIT}] if line.u_shaped else [{}]
     held = {each.name: each.values[0] for each in line.station_options}
     cases = itertools.product(range(len(line.tasks)), line.mixes(), sides)
     try:
-        for number, mix, side in itertools.islice(cases, MOST_CASES_WATCHED):
+        for number, mix, side in itertools.islice(cases, MOST_CASES_PROBED):
             choices = line.problem.choices(number, mix) | side | held
             line.problem.duration(line.tasks[number][1], choices, station)  # type: ignore[arg-type]
-    except Exception:  # it did something with the stand-in that only a number can do
+    except Exception:  # it used the probe as a number
         return True
     return station.used
 
 
-MOST_CASES_WATCHED = 1_000_000
-
-
-class _Watched:
-    """Stands in for a station's index. Arithmetic on it raises, and any other use is noted."""
+class _StationProbe:
+    """Replaces a station's index in a call. Any use of it is recorded, and raises an error."""
 
     used = False
 
@@ -353,8 +354,8 @@ class LoadByHooks:
         return load_of(busy, sum(each.variance for each in steps), line.safety_factor)
 
 
-class CutByOtherLoads:
-    """Tells a model's author, once, that its `schedule` has loads by which no station was cut."""
+class LoadMismatchNotice:
+    """Gives one notice if a model's `schedule` changes the loads that the decoder cuts by."""
 
     def __init__(self, line: LineData) -> None:
         problem = line.problem
@@ -378,7 +379,7 @@ class CutByOtherLoads:
 
 
 def trimmed_and_closed(line: LineData, genome: Ints) -> tuple[Ints, Any, Ints | None]:
-    """A genome for the compiled decoder, with the length and the closed stations of the hooks."""
+    """The genome, its length and its closed stations, after `trim` and `closed_stations`."""
     problem, length, closed = line.problem, None, None
     genome = problem.check_genomes([genome])[0]
     if overridden(problem, ["closed_stations"]):
@@ -399,7 +400,7 @@ def offers_declared_values(line: LineData) -> bool:
 
 
 def with_own_choices(line: LineData, genome: Ints, plan: Plan) -> Plan:
-    """A decoded plan, with what the model's hooks make of each task's genes."""
+    """A decoded plan in which each task's choices come from the model's hook `choices`."""
     problem = line.problem
     if not overridden(problem, ["choices"]) and line.prepared(offers_declared_values):
         return plan

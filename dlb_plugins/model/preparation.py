@@ -1,4 +1,4 @@
-"""Making a problem: from an instance and what was asked for, to the checked data of its line."""
+"""Building a problem's `LineData` from an instance and a request, and checking it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -12,7 +12,7 @@ from dlb_plugins.model.checks import suitability
 from dlb_plugins.model.checks.contradictions import contradictions
 from dlb_plugins.model.line import properties
 from dlb_plugins.model.line.combining import answers, combined
-from dlb_plugins.model.line.data import Freedom, LineData, data_of
+from dlb_plugins.model.line.data import CutPolicy, LineData, data_of
 from dlb_plugins.model.line.declarations import (
     automatic_constraints,
     declared_fields,
@@ -25,7 +25,7 @@ from dlb_plugins.model.request import Request
 from dlb_plugins.model.scoring.catalogue import Objectives, select_constraints, select_objectives
 from dlb_plugins.model.scoring.horizon import horizon
 from dlb_plugins.model.scoring.objectives import Constraint, Objective
-from dlb_plugins.model.scoring.term import terms_of
+from dlb_plugins.model.scoring.sum_definitions import terms_of
 from dlb_plugins.model.start import start_plans, stations_of
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 def prepare(
     problem: "LineProblem", instance: Instance, objectives: Objectives, request: Request
 ) -> None:
-    """Give a problem its objectives, its description and its layout, or refuse the instance."""
+    """Give a problem its objectives, its `LineData` and its layout, or refuse the instance."""
     problem.instance = instance
     asked = instance.features if request.features is None else request.features
     own_features, asked_features = combined(overrides.own_features_of(problem), asked, instance)
@@ -74,8 +74,8 @@ def prepare(
         suitability.absent_fields(
             line, f"the term {term.name}", term.fields, term.over == "stations"
         )
-    line.stations_in_terms, line.settles = horizon(line, measures)
-    line.freedom = _freedom(problem)
+    line.stations_in_terms, line.later_are_alike = horizon(line, measures)
+    line.cut_policy = _cut_policy(problem)
     line.oversized = suitability.oversized_tasks(line)
     refuse(instance.origin, list(suitability.tasks_that_cannot_fit(line, line.oversized)))
     suitability.mention_undoable_tasks(line, line.oversized)
@@ -117,7 +117,7 @@ def _select_objectives(problem: "LineProblem", chosen: Objectives) -> None:
 
 
 def _without_ideal_of_sums(objective: Objective) -> Objective:
-    """An ideal such as a utilisation of 1 takes a load for the sum of a station's times."""
+    """Drop an ideal such as a utilisation of 1, which assumes that a load is a sum of times."""
     return objective.replace(ideal=None) if objective.function and objective.maximise else objective
 
 
@@ -126,13 +126,13 @@ def _is_largest_load(problem: "LineProblem", objective: Objective) -> bool:
     return objective.largest_load or is_type_2
 
 
-def _freedom(problem: "LineProblem") -> Freedom:
+def _cut_policy(problem: "LineProblem") -> CutPolicy:
     only, *others = problem.objectives
     wants_all = not others and _is_largest_load(problem, only)
-    # A rule may forbid the most even cut, so then too a genome must be able to ask for another.
+    # A constraint may forbid the cut that uses all stations, so the gene is then needed too.
     is_needed = not wants_all or bool(data_of(problem).constraints)
     trades = problem.cuts_evenly and not type(problem).cuts_evenly and is_needed
-    return Freedom(problem.decoding == "free", problem.cuts_evenly, trades, wants_all)
+    return CutPolicy(problem.decoding == "free", problem.cuts_evenly, trades, wants_all)
 
 
 def _lacking(line: LineData, known: Mapping[str, Sequence[str]]) -> Iterator[str]:

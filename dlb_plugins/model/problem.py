@@ -52,7 +52,7 @@ Value = TypeVar("Value")
 
 
 class _Described(Generic[Value]):
-    """An attribute of the line's description. A subclass may use its name for something else."""
+    """An attribute that is read from `LineData`. A subclass may assign its own value instead."""
 
     def __init__(self, name: str = "") -> None:
         self._name = name
@@ -68,9 +68,9 @@ class LineProblem(Problem):
     """A kind of line, with default objectives, as a pymoo problem.
 
     A model is a preset: it states `u_shaped`, its `own_features` and its `known_objectives`.
-    Search, repair, decoding, validation and proofs follow. This class is a face over the line's
-    description, its decoder and its scorer. Overriding one of its methods still works, but a
-    feature is quicker and combines with others.
+    Search, repair, decoding, validation and proofs follow. This class delegates to the line's data,
+    its decoder and its scorer. You can override its methods, but a feature is faster and can be
+    combined with other features.
 
     Parameters
     ----------
@@ -97,28 +97,28 @@ class LineProblem(Problem):
     own_features: Sequence[Feature | str] = ()
     """The features that make the model. If a class states them, they set `setups` and `varies_by`.
 
-    A user's feature takes the place of one of its own class, and of the model's scope or setups.
+    A user's feature replaces the model's feature of the same class, and its scope or setups.
     """
     own_constraints: ClassVar[Sequence[Constraint | str]] = ()
     """Constraints that every plan of this model must keep."""
     type_2: ClassVar[Objective | None] = None
     """The objective for a line with stations and no cycle time, if not `cycle_time`."""
     cuts_evenly = False
-    """Whether an order is cut among the stations with the least largest load.
+    """Whether the removal order is cut so as to minimise the largest load.
 
-    That is so whenever the largest load is an objective, or a class sets this. The stations of
-    such a class are staffed first, and the order is then cut among them.
+    It is set automatically if the largest load is an objective. If a class sets it, the stations'
+    choices are made first, and the order is then cut among those stations.
     """
     example: ClassVar[Mapping[str, Any] | None] = None
-    """A small instance in the JSON format for `dlb plugin check`, if ours do not suit the model."""
+    """A small instance in JSON form for `dlb plugin check`, if the built-in ones do not fit."""
     task_fields: ClassVar[Sequence[str]] = ()
     """The model's own task fields, which it finds in `task.extra`."""
     line_fields: ClassVar[Sequence[str]] = ()
     """The model's own line fields, which it finds in `instance.line.extra`."""
     quantities: ClassVar[Sequence[str]] = QUANTITIES
-    """The fields that it reads, of those that may vary by robot or station.
+    """The fields that the model reads, among those that may vary by robot or station.
 
-    An instance in which one of these varies otherwise than `varies_by` says is refused.
+    An instance is refused if one of them varies in a way that `varies_by` does not allow.
     """
     varies_by: ClassVar[Literal["robot", "station"] | None] = None
     """Whether a task's numbers may differ by its robot, or by its station. See `own_features`."""
@@ -158,7 +158,7 @@ class LineProblem(Problem):
     oversized = _Described[dict[int, float]]()
     """The least load of each task that fits no station, by its number."""
     constraints = _Described[tuple[Constraint, ...]]()
-    """All in force: the model's own, those asked for, and those that fields switch on."""
+    """All active constraints: the model's, the user's, and those that fields switch on."""
     lexicographic = _Described[bool]()
     """Whether the objectives are priorities."""
     start_stations = _Described[Mapping[int, int]]()
@@ -168,7 +168,7 @@ class LineProblem(Problem):
     _lost_simulation: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
-        overrides.adopt(cls)
+        overrides.prepare_subclass(cls)
 
     def __init__(
         self,
@@ -192,9 +192,9 @@ class LineProblem(Problem):
             xl=0,
             xu=self.layout.sizes - 1,
             vtype=int,
-            requires_kwargs=True,  # to learn the algorithm, whose generator a simulation draws from
+            requires_kwargs=True,  # passes the algorithm, whose generator simulations use
         )
-        if self._lost_simulation or not overrides.trusts(self, "simulate"):
+        if self._lost_simulation or not overrides.can_use(self, "simulate"):
             notice(
                 f"the simulation that {type(self).__name__} has was written for other objectives "
                 "or rules, so the search sees exact values"
@@ -203,7 +203,7 @@ class LineProblem(Problem):
     __init__.not_in_specs = Request._fields  # type: ignore[attr-defined]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A copy gets a description of its own, which asks the copy's hooks."""
+        """A copy gets its own `LineData`, which calls the hooks of the copy."""
         self.__dict__.update(state)
         if (line := state.get("_line_data")) and vars(line).get("problem", self) is not self:
             self._line_data = copy.copy(line)
@@ -232,7 +232,7 @@ class LineProblem(Problem):
         return _scorer(self).scored(self.schedule(self.lay_out(self.repair(genome))))
 
     def encode(self, plan: Plan) -> Ints:
-        """A genome whose free decoding is a plan, for example to start a search from.
+        """A genome whose free decoding is the given plan, for example to start a search from.
 
         Parameters
         ----------
@@ -247,7 +247,7 @@ class LineProblem(Problem):
         return encoding.genome_of(self._line_data, plan)
 
     def score(self, plan: Plan) -> Plan:
-        """Check a plan, and work out its loads and objectives afresh.
+        """Check a plan, and compute its loads and objectives again.
 
         Parameters
         ----------
@@ -300,7 +300,7 @@ class LineProblem(Problem):
     # Populations.
 
     def repair(self, genomes: ArrayLike) -> Ints:
-        """Make any numbers into genomes that obey the start rule.
+        """Turn arbitrary numbers into genomes that obey the start rule (the precedence).
 
         Parameters
         ----------
@@ -334,7 +334,7 @@ class LineProblem(Problem):
         repair_genomes(self.layout.genes, self._line_data.structure, genomes)
 
     def check_genomes(self, genomes: ArrayLike) -> Ints:
-        """Refuse an array on which a kernel, which checks no bounds, could go astray.
+        """Refuse malformed genomes. Kernels need this, since they do not check array bounds.
 
         Parameters
         ----------
@@ -349,7 +349,7 @@ class LineProblem(Problem):
         return count_performed(self.layout.genes, genomes)[0]
 
     def line_batch(self, repaired: Ints) -> LineBatch:
-        """The plans of many genomes, by the compiled decoder wherever it knows the model's rules.
+        """Decode many genomes. The compiled decoder is used unless the model overrides it.
 
         Parameters
         ----------
@@ -364,7 +364,7 @@ class LineProblem(Problem):
         return _scorer(self).batch(repaired)
 
     def plan_digests(self, repaired: Ints) -> NDArray[np.uint64]:
-        """A checksum of each genome's plan, in which genes that change nothing do not count.
+        """A checksum of each genome's plan. Genes that do not affect the plan are ignored.
 
         Parameters
         ----------
@@ -374,7 +374,7 @@ class LineProblem(Problem):
         Returns
         -------
         numpy.ndarray
-            Equal for equal plans, and all but surely different for others.
+            Equal for equal plans, and almost certainly different for different plans.
         """
         return _scorer(self).digests(repaired)
 
@@ -436,7 +436,7 @@ class LineProblem(Problem):
         else:
             scores, violation = self.score_genomes(allowed)
         ledger.record(allowed, scores, violation, asked=len(repaired))
-        simulates = prepared(overrides.trusts, "simulate")
+        simulates = prepared(overrides.can_use, "simulate")
         if simulates and (noisy := self.simulate(repaired, rng)) is not None:
             return noisy[0] * self.signs, noisy[1]
         return scores, violation
@@ -466,7 +466,7 @@ class LineProblem(Problem):
         Returns
         -------
         bool
-            True is always safe. False spares algorithms the work of sorting out invalid members.
+            True is always safe. False saves algorithms the work of handling constraints.
         """
         return preparation.repair_may_not_suffice(self._line_data)
 
@@ -477,7 +477,7 @@ class LineProblem(Problem):
         Returns
         -------
         int or None
-            A number of open stations that no valid plan goes below.
+            A lower bound on the open stations of a valid plan, if one is known.
         """
         line, unknown = self._line_data, overrides.undescribed_rules(self)
         is_asked_by_subclass = bool(overrides.overridden(self, ["stations_bound"]))
@@ -491,7 +491,7 @@ class LineProblem(Problem):
         return line.prepared(bounds.fewest_open_stations)
 
     def prepared(self, prepare: Callable[..., Prepared], *arguments: Any) -> Prepared:
-        """What depends on the problem alone, such as a kernel's tables, worked out once.
+        """Compute once, and cache, data that depends only on the problem, such as a table.
 
         Parameters
         ----------
@@ -508,7 +508,7 @@ class LineProblem(Problem):
         return self._line_data.prepared_for_problem(prepare, *arguments)
 
     def keeps_rules_of(self, model: type) -> bool:
-        """Whether this is some model with none of its rules overridden, so that its proofs hold.
+        """Whether this is an instance of `model` with no rule overridden and no feature added.
 
         Parameters
         ----------
@@ -523,7 +523,7 @@ class LineProblem(Problem):
         return isinstance(self, model) and not self.rules_changed_from(model)
 
     def rules_changed_from(self, model: type) -> list[str]:
-        """The rules in which this differs from some model, for a refusal to name.
+        """The rules in which this problem differs from a model, for use in a message.
 
         Parameters
         ----------
@@ -533,7 +533,7 @@ class LineProblem(Problem):
         Returns
         -------
         list of str
-            The names of the hooks.
+            The names of the hooks, and `features` if those differ.
         """
         return overrides.rules_changed_from(self, model)
 
@@ -559,12 +559,12 @@ class LineProblem(Problem):
             "start": line.start_plans[0] if line.start_plans else None,
         }
 
-    # Hooks for what a model's own features say. The description holds what these return.
+    # Hooks that default to the model's own features. Solvers see their results as data.
 
     def duration(self, task: Task, choices: Mapping[str, str], station: int) -> tuple[float, float]:
         """The mean and standard deviation of a task's time.
 
-        The compiled decoder asks once for each case, so the answer may depend on nothing else.
+        The results are tabulated, so they may depend only on the arguments and the instance.
 
         Parameters
         ----------
@@ -592,7 +592,7 @@ class LineProblem(Problem):
         Returns
         -------
         Scope
-            That of its own features, or else `Scope.ALL`.
+            The scope that the model's own features state, or else `Scope.ALL`.
         """
         stated = answers(self._line_data.own_features, lambda f: f.scope(self.instance))
         return next((scope for _, scope in stated), Scope.ALL)
@@ -630,7 +630,7 @@ class LineProblem(Problem):
         return allowed_values(self._line_data.own_features, task, option, option.values)
 
     def lacks(self) -> Iterable[str]:
-        """What the instance lacks for this model, for which it is refused.
+        """Check that the instance has what this model needs. Any fault refuses the instance.
 
         Returns
         -------
@@ -641,7 +641,7 @@ class LineProblem(Problem):
         return [fault for _, faults in stated for fault in faults]
 
     def state_layout(self, options: Sequence[Option] = (), tail: Sequence[Option] = ()) -> Layout:
-        """The genome. A model with a decoder of its own passes on the genes that it adds.
+        """The genome's layout. A model with its own decoder passes the genes that it adds.
 
         Parameters
         ----------
@@ -653,7 +653,7 @@ class LineProblem(Problem):
         Returns
         -------
         Layout
-            Those, after the genes that every line of this kind has.
+            The standard genes of this line, with the added ones.
         """
         return encoding.layout_of(self._line_data, options, tail)
 
@@ -663,8 +663,8 @@ class LineProblem(Problem):
         Returns
         -------
         int
-            With free decoding, all those whose index matters: to their numbers, to `at_stations`
-            or to the line that the search starts from.
+            With free decoding, all stations whose index matters to a time, a cost, an objective,
+            `at_stations` or the starting line. Otherwise 0.
         """
         return encoding.stations_that_differ(self._line_data) if self.decoding == "free" else 0
 
@@ -706,7 +706,7 @@ class LineProblem(Problem):
         choices
             The value chosen for each of its options.
         last
-            The step straight before it, if any.
+            The step immediately before it, if any.
 
         Returns
         -------
@@ -716,9 +716,10 @@ class LineProblem(Problem):
         return timing.step_of(self._line_data, number, station, choices, last)
 
     def trim(self, removal: list[int], genome: Ints) -> list[int]:
-        """Those of a genome's active tasks that its plan performs.
+        """Select the active tasks of a genome that its plan performs.
 
-        A model that overrides this is decoded in plain Python, unless it has `lay_out_genomes` too.
+        A model that overrides this is decoded one genome at a time, unless it has
+        `lay_out_genomes`.
 
         Parameters
         ----------
@@ -752,7 +753,7 @@ class LineProblem(Problem):
         return {k + 1 for k, gene in enumerate(closed) if gene}
 
     def lay_out(self, genome: Ints) -> Plan:
-        """The stations that a genome stands for. Every reported plan comes from here.
+        """Decode one genome into stations. `decode` calls this.
 
         Parameters
         ----------
@@ -767,7 +768,7 @@ class LineProblem(Problem):
         return _decoder(self).plan(genome)
 
     def lay_out_genomes(self, genomes: Ints) -> LineBatch:
-        """The compiled twin of `trim`, `lay_out` and `schedule`, for a model that changes those.
+        """The batch version of `trim`, `lay_out` and `schedule`, for a model that changes them.
 
         It is not used for a subclass that changes them again.
 
@@ -833,12 +834,12 @@ class LineProblem(Problem):
         Returns
         -------
         iterable of Violation
-            None, unless overridden.
+            Empty, unless overridden.
         """
         return ()
 
     def own_violation_amounts(self, lines: LineBatch) -> Floats:
-        """The quick twin of `own_violations`. It is not used for a subclass that changes that.
+        """The batch version of `own_violations`. Unused if a subclass overrides only that one.
 
         Parameters
         ----------
@@ -870,7 +871,7 @@ class LineProblem(Problem):
     def measure_genomes(self, genomes: Ints) -> tuple[Floats, Floats]:
         """Decode and measure a population. A model may put a kernel of its own here.
 
-        Such a kernel is not used with objectives, constraints or rules that it cannot know of.
+        That kernel is not used if a user or a subclass adds objectives, constraints or rules.
 
         Parameters
         ----------

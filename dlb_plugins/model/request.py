@@ -22,7 +22,7 @@ _current: ContextVar[Request | None] = ContextVar("request", default=None)
 
 @contextlib.contextmanager
 def requesting(request: Request) -> Iterator[None]:
-    """Reach `LineProblem.__init__` past a model's own constructor, which need not pass it on."""
+    """Pass a request to `LineProblem.__init__`, even if a model's constructor does not."""
     token = _current.set(request)
     try:
         yield
@@ -31,7 +31,7 @@ def requesting(request: Request) -> Iterator[None]:
 
 
 def completed(given: Request) -> Request:
-    """What a model's constructor asks for itself is added to what its user asked for."""
+    """Merge the request of a model's constructor with the user's request."""
     asked = _current.get() or Request()
     both = [*as_list(given.constraints), *as_list(asked.constraints)]
     start = asked.start if given.start is None else given.start

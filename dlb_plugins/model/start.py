@@ -1,4 +1,4 @@
-"""The lines that a search starts from, which may be out of date, made into genomes."""
+"""Turning the starting plans of a search, which may be out of date, into genomes."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,7 +20,7 @@ class _HasPlans(Protocol):
 
 
 Start: TypeAlias = str | os.PathLike[str] | Plan | Sequence[Plan] | _HasPlans | None
-MOST_REASONS = 3
+MOST_REASONS = 3  # violations named in the notice about an invalid start: more are hard to read
 
 
 def start_plans(line: LineData, start: Start) -> tuple[Plan, ...]:
@@ -44,7 +44,7 @@ def start_plans(line: LineData, start: Start) -> tuple[Plan, ...]:
 
 
 def _known_part(line: LineData, plan: Plan) -> Plan:
-    """Each known task once, where it first stands."""
+    """The plan with only the instance's tasks. A repeated task keeps its first place."""
     unseen = set(line.numbers)
     stations: dict[int, tuple[list[Assignment], Mapping[str, str]]] = {}
     for station in sorted(plan.stations, key=lambda each: each.index):
@@ -58,7 +58,7 @@ def _known_part(line: LineData, plan: Plan) -> Plan:
 
 
 def mention_invalid_start(line: LineData) -> None:
-    """Say why the first invalid line is so. The search starts from a repaired one."""
+    """Give a notice about the first invalid starting plan. The search repairs such plans."""
     for number, plan in enumerate(line.start_plans, start=1):
         if broken := [each.message for each in line.problem.violations(plan)]:
             which = f"plan {number} of the lines" if line.start_plans[1:] else "the line"
@@ -74,7 +74,7 @@ def stations_of(line: LineData, plan: Plan) -> dict[int, int]:
 
 
 def start_genomes(line: LineData) -> Ints:
-    """Each plan as it is, if it is whole. The first is also given with its stations filled anew."""
+    """The genomes of the completed plans, plus the first one without its break genes."""
     if not (plans := line.start_plans):
         return np.empty((0, line.problem.layout.n_genes), np.int32)
     genomes = [line.problem.encode(each) for plan in plans for each in _completions(line, plan)]
@@ -86,9 +86,9 @@ def start_genomes(line: LineData) -> Ints:
 
 
 def _completions(line: LineData, plan: Plan) -> Iterator[Plan]:
-    """With every choice made, each station in an order that can be done, and new tasks put in.
+    """The plan with all choices made, its tasks in a feasible order, and new tasks inserted.
 
-    A new task joins the station of the task that comes before it, or that of the one after it.
+    If there are new tasks, two plans result: with each as early, and as late, as possible.
     """
     plan = _with_choices(line, plan)
     placed = {
@@ -97,14 +97,14 @@ def _completions(line: LineData, plan: Plan) -> Iterator[Plan]:
     }
     new = [number for number in range(len(line.tasks)) if number not in placed]
     genome = line.problem.encode(plan)
-    for order in [[*new, *placed], _late(line, list(placed), new)][: 1 + bool(new)]:
+    for order in [[*new, *placed], _with_new_tasks_late(line, list(placed), new)][: 1 + bool(new)]:
         genome[: len(order)] = order
         removal = line.problem.layout.performed(line.problem.repair(genome)).tolist()
         yield _plan_in_order(line, plan, placed, removal)
 
 
-def _late(line: LineData, old: list[int], new: list[int]) -> list[int]:
-    """Each new task straight before the first task that waits for it."""
+def _with_new_tasks_late(line: LineData, old: list[int], new: list[int]) -> list[int]:
+    """The order with each new task immediately before the first task that waits for it."""
     waiting, order = set(new), []
     for number in old:
         due = sorted(waiting.intersection(line.network.supporters(number)))
@@ -119,7 +119,7 @@ def _plan_in_order(
     placed: Mapping[int, tuple[int, Assignment]],
     removal: list[int],
 ) -> Plan:
-    """A task that its old station comes too soon for stays with the task before it."""
+    """The plan for a removal order. A task whose old station is too early moves to a later one."""
     tasks: dict[int, list[Assignment]] = {}
     index, side = plan.stations[0].index, {}
     for number in removal:
@@ -151,7 +151,7 @@ def _with_choices(line: LineData, plan: Plan) -> Plan:
 
 
 def _chosen(line: LineData, task: Assignment) -> Assignment:
-    """A choice that is missing, or no longer open, becomes the first that is."""
+    """The task with each missing or disallowed choice replaced by the first allowed value."""
     record, choices = line.tasks[line.numbers[task.product, task.task]][1], {}
     for option in line.plan_options:
         values = option.values if option.name == SIDE else line.values_for(record, option)

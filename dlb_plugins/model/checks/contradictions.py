@@ -1,6 +1,6 @@
-"""Placement rules that no plan can keep, as far as that can be seen without a search.
+"""Finding placement rules that no plan can satisfy, as far as is possible without a search.
 
-A rule binds only tasks that are performed, so only those that every plan performs are looked at.
+A rule applies only to performed tasks, so only tasks that every plan performs are checked.
 """
 
 import math
@@ -15,7 +15,7 @@ from dlb_plugins.model.line.data import LineData
 
 
 def contradictions(line: LineData, least_times: Sequence[float]) -> list[str]:
-    """`least_times` are what each task adds to a load at the least."""
+    """A message for each one found. `least_times` are lower bounds on the tasks' times."""
     check = _Check(line, least_times)
     return (
         [*check.apart_but_together(), *check.overloaded_groups(), *check.no_station_left()]
@@ -41,7 +41,7 @@ class _Check:
         for first, second in self.rules.together:
             if first in group and second in group:
                 joined = group[first] | group[second]
-                # A U-line's station also works at the far end of the order, so nothing is between.
+                # On a U-line, a task between the two may be at a later station.
                 joined |= set() if self.line.u_shaped else self._between(joined)
                 joined = set().union(*(group[task] for task in joined))
                 group.update(dict.fromkeys(joined, joined))
@@ -104,7 +104,7 @@ class _Check:
                 yield f"at_stations puts {self._too_much(tasks, f'station {index}')}"
 
     def against_precedence(self) -> Iterator[str]:
-        """On a straight line, no task is at an earlier station than one that it comes after."""
+        """On a straight line, a task's station cannot be earlier than its predecessors'."""
         earliest: dict[int, tuple[int, int]] = {}  # a station, and the task that forces it
         for task in () if self.line.u_shaped else TopologicalSorter(self.before).static_order():
             index, cause = max((earliest[k] for k in self.before[task]), default=(1, task))
@@ -113,7 +113,7 @@ class _Check:
                 continue
             if max(allowed) < index:
                 yield (
-                    f"task {self._named(task)}: at_stations has it by station {max(allowed)}, but "
+                    f"task {self._named(task)}: at_stations ends at station {max(allowed)}, but "
                     f"it comes after task {self._named(cause)}, which is at {index} or later"
                 )
                 return
@@ -121,7 +121,7 @@ class _Check:
             earlier = self.line.network.ancestors([task], through_choices=False)
             if self._work(earlier) > max(allowed) * self.capacity:
                 yield (
-                    f"task {self._named(task)}: at_stations has it by station {max(allowed)}, but "
+                    f"task {self._named(task)}: at_stations ends at station {max(allowed)}, but "
                     f"with the tasks before it that is {self._work(earlier):.10g} of work, which "
                     "the cycle time does not allow"
                 )

@@ -1,4 +1,4 @@
-"""The shop floor's rules. Each holds on every instance that has its field."""
+"""The placement rules as constraints. Each applies to every instance that has its field."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ from dlb_plugins.model.scoring.batch import LineBatch
 from dlb_plugins.model.scoring.objectives import constraint
 
 PER_STATION = 0.1
-"""What a breach weighs more for each station of distance, which leads a search towards the rule."""
+"""The violation added for each station of distance. It guides a search towards valid plans."""
 
 
 def _misplaced(lines: LineBatch) -> Iterator[str]:
@@ -38,7 +38,7 @@ def _separated(lines: LineBatch) -> Iterator[str]:
 
 @constraint(task_fields=[TOGETHER_WITH], automatic=True, explain=_separated)
 def together_with(lines: LineBatch) -> Floats:
-    """A task is at the same station as those of its `together_with`."""
+    """A task is at the same station as the tasks in its `together_with`."""
     first, second = _stations_of_pairs(lines, "together")
     return _graded(np.abs(first - second) * (first * second > 0))
 
@@ -51,7 +51,7 @@ def _joined(lines: LineBatch) -> Iterator[str]:
 
 @constraint(task_fields=[APART_FROM], automatic=True, explain=_joined)
 def apart_from(lines: LineBatch) -> Indices:
-    """A task is at another station than those of its `apart_from`."""
+    """A task shares no station with the tasks in its `apart_from`."""
     first, second = _stations_of_pairs(lines, "apart")
     return np.asarray(((first == second) & (first > 0)).sum(axis=1))
 
@@ -70,7 +70,7 @@ def _graded(distance: Indices) -> Floats:
 
 
 def _allowed_stations(line: LineData) -> tuple[Indices, Indices]:
-    """The tasks that have a rule, and a row of stations for each, filled up by repeating them."""
+    """The tasks that have a rule, and a row of stations for each, padded by repetition."""
     rules = line.placement.at_stations
     width = max(map(len, rules.values()), default=1)
     allowed = np.array([np.resize(each, width) for each in rules.values()], dtype=np.intp)

@@ -1,4 +1,4 @@
-"""The rules that a plan keeps in every model, in plain Python."""
+"""The rules that a plan must satisfy in every model, checked in plain Python."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from dlb_plugins.genome.structure import Scope
 from dlb_plugins.instance.start_rule import Disassembly
 from dlb_plugins.instance.values import MOST_STATIONS
 from dlb_plugins.model.line.data import LineData
-from dlb_plugins.model.scoring.from_schedules import held_by
+from dlb_plugins.model.scoring.from_schedules import slot_values
 from dlb_plugins.model.scoring.schedule import Schedule
 from dlb_plugins.model.scoring.timing import copies_of, lists_entry_side_first, value_of
 from dlb_plugins.plan import ENTRY, EXIT, Assignment, Plan, Station
@@ -25,7 +25,7 @@ class Violation(NamedTuple):
     message
         Which rule, and where.
     amount
-        Grades it for the search: above 0, and about 1 for a plain breach.
+        Its size, which guides the search: above 0, and typically about 1.
     """
 
     message: str
@@ -50,7 +50,7 @@ class InvalidPlanError(DLBError):
 
 
 def malformations(line: LineData, plan: Plan) -> Iterator[Violation]:
-    """What keeps a plan from being read as a schedule at all."""
+    """The faults that prevent scheduling a plan, such as unknown tasks or missing choices."""
     if not plan.stations:
         yield Violation("the plan has no station")
     previous, has_options = 0, bool(line.plan_options)
@@ -67,26 +67,23 @@ def malformations(line: LineData, plan: Plan) -> Iterator[Violation]:
             cause
             for each in station.tasks
             if each.choices or has_options or (each.product, each.task) not in line.numbers
-            for cause in _misnamed(line, each)
+            for cause in _unknown_names(line, each)
         ]
         yield from (Violation(f"{where}: {cause}") for cause in causes)
         if line.slots and not causes:
-            yield from (Violation(f"{where} {cause}") for cause in _unchosen(line, station))
+            yield from (Violation(f"{where} {cause}") for cause in _missing_choices(line, station))
 
 
-def _unchosen(line: LineData, station: Station) -> Iterator[str]:
+def _missing_choices(line: LineData, station: Station) -> Iterator[str]:
     needed = {slot for task in station.tasks for slot in line.slots_for(task.choices)}
     for slot in line.slots:
-        if (
-            slot.key
-            and slot in needed
-            and (value := value_of(slot, station)) not in slot.option.values
-        ):
+        value = value_of(slot, station)
+        if slot.key and slot in needed and value not in slot.option.values:
             has = f"no {slot.key}" if value is None else f"the unknown {slot.key} {quoted(value)}"
             yield f"has {has}; choose from {listed(slot.option.values)}"
 
 
-def _misnamed(line: LineData, each: Assignment) -> Iterator[str]:
+def _unknown_names(line: LineData, each: Assignment) -> Iterator[str]:
     if (each.product, each.task) not in line.numbers:
         yield f"there is no task {each.product}:{each.task}"
         return
@@ -140,7 +137,7 @@ def common_violations(line: LineData, schedule: Schedule) -> Iterator[Violation]
 def _over_stock(line: LineData, plan: Plan) -> Iterator[Violation]:
     users: dict[tuple[str, str], list[str]] = defaultdict(list)
     for station in plan.stations if line.slots else ():
-        for (_, option, _), held in zip(line.slots, held_by(line, station), strict=True):
+        for (_, option, _), held in zip(line.slots, slot_values(line, station), strict=True):
             if held >= 0:
                 users[option.name, option.values[held]].append(str(station.index))
     for slot in {each.option.name: each for each in line.slots}.values():

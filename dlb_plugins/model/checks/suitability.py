@@ -18,10 +18,12 @@ from dlb_plugins.model.line.combining import spec_of_feature
 from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.declarations import declared_fields, installed_features, stated_fields
 from dlb_plugins.model.line.feature import STATION
+from dlb_plugins.model.line.load_kernels import load_of
 from dlb_plugins.model.line.load_rules import is_loaded_by_hooks
-from dlb_plugins.model.line.loading import load_of
 from dlb_plugins.model.line.tables import choices_at, columns_of
 from dlb_plugins.model.scoring.timing import why_impossible
+
+MOST_NOTICES = 5  # about impossible tasks: more would hide the run's other output
 
 
 def _records(instance: Instance) -> Iterator[tuple[str, Record]]:
@@ -50,7 +52,7 @@ def undeclared_fields(instance: Instance, declared: Mapping[str, Collection[str]
 
 
 def unread_fields(line: LineData, declared: Mapping[str, Collection[str]]) -> None:
-    """Give a notice for what the instance has and no feature in force reads, but one would."""
+    """Give a notice for each field that no active feature reads, but an installed one would."""
     instance, stated = line.instance, stated_fields(line.instance)
     unread = {name for kind, names in stated.items() for name in names.difference(declared[kind])}
     # A model with rules of its own may read anything.
@@ -118,7 +120,7 @@ def unreadable_quantities(line: LineData) -> Iterator[str]:
 
 
 def _misnamed_numbers(line: LineData, place: str, value: Mapping[str, float]) -> Iterator[str]:
-    """A task's number may leave out a station's worker or robot, or a variant."""
+    """Check the keys of a field. A task may omit a station's worker or robot, or a variant."""
     kinds = {o.name: o.values for o in (*line.task_options, *line.station_options)}
     kinds |= {line.variants.name: tuple(line.variants.shares)} if line.variants else {}
     kinds = {
@@ -148,7 +150,7 @@ def _likely_kind(instance: Instance, value: Mapping[str, float]) -> tuple[str, s
 
 
 def unworkable_features(line: LineData) -> Iterator[str]:
-    """What the instance or the model has, and the features cannot honour together."""
+    """The combinations of instance, model and features that are not supported."""
     problem, model = line.problem, type(line.problem).__name__
     if line.lanes:
         feature = next(spec_of_feature(f) for f in line.features if f.lanes(line.instance))
@@ -183,7 +185,7 @@ def absent_fields(
 ) -> None:
     """Give a notice for a function's argument that the instance lacks, as it may be misspelt.
 
-    A field that is declared with its kind is known to be optional.
+    A field that is declared with its kind is optional, and gets no notice.
     """
     options = [each.name for each in (*line.plan_options, *line.station_options)]
     record = Line if of_line else Task
@@ -195,7 +197,7 @@ def absent_fields(
 
 
 def tasks_that_cannot_fit(line: LineData, oversized: Mapping[int, float]) -> Iterator[str]:
-    """Tasks that fit nowhere, where no plan can do without them."""
+    """A message for each task that fits no station, if every plan needs it or a task like it."""
     network, structure = line.network, line.structure
     if not oversized:
         return
@@ -225,7 +227,7 @@ def tasks_that_cannot_fit(line: LineData, oversized: Mapping[int, float]) -> Ite
 
 
 def mention_undoable_tasks(line: LineData, oversized: Mapping[int, float]) -> None:
-    """For the optional tasks that no choice makes possible."""
+    """Give a notice for each optional task that is impossible with every choice."""
     undoable = [number for number, load in oversized.items() if load == math.inf]
     for number in undoable[:MOST_NOTICES]:
         product, task = line.tasks[number]
@@ -233,9 +235,6 @@ def mention_undoable_tasks(line: LineData, oversized: Mapping[int, float]) -> No
             f"{line.instance.origin}: task {product.name}:{task.id} is left out of every plan, "
             f"since {_why_undoable(line, number)}"
         )
-
-
-MOST_NOTICES = 5
 
 
 def _why_undoable(line: LineData, number: int) -> str:

@@ -1,7 +1,7 @@
 """The compiled decoder: it cuts the removal orders of a whole population into stations.
 
-A station takes tasks until the next does not fit, or a gene or a rule ends it. Where the shortest
-cycle is wanted, a bisection finds the least limit on loads with which the stations suffice.
+A station takes tasks until the next does not fit, or a gene or a rule ends it. To minimise the
+cycle time, a bisection finds the least load limit for which the stations are enough.
 """
 
 import math
@@ -17,26 +17,26 @@ from dlb_plugins.model.decoding.general_cut import GeneralCut, cut_by_true_loads
 from dlb_plugins.model.decoding.queue import (
     CLOSED,
     Cut,
-    Outcome,
+    CutResult,
     Queue,
     add_up_delays,
-    line_up,
-    look_up,
+    fill_queue,
+    look_up_cells,
 )
 from dlb_plugins.model.decoding.steps import Steps
-from dlb_plugins.model.line.loading import load_of
+from dlb_plugins.model.line.load_kernels import load_of
 from dlb_plugins.model.line.tables import Tables, may_join
 
 
-class Cutting(NamedTuple):
-    """How one problem's genomes say where stations end."""
+class CutSettings(NamedTuple):
+    """The settings of the decoder for one problem."""
 
     most_stations: int
-    """Among how many stations an order is cut with the least largest load, or 0 if it is not."""
+    """The number of stations for a cut that minimises the largest load, or 0 for a greedy cut."""
     fewer_gene: int
     """The gene that says how many of those go unused, or -1."""
     width: int
-    """An index that no station passes."""
+    """An upper bound on the station indices."""
     has_variances: bool
 
 
@@ -49,7 +49,7 @@ class Population(NamedTuple):
     """Each task's station if the model has chosen them, and otherwise no rows."""
 
 
-class _Room(NamedTuple):
+class _Workspace(NamedTuple):
     """The removal order, and a number for each task: its place, and later its station."""
 
     order: Ints
@@ -62,24 +62,24 @@ class _Room(NamedTuple):
 def cut_population(
     tables: Tables,
     genes: Genes,
-    cutting: Cutting,
+    cutting: CutSettings,
     population: Population,
     out: Steps,
     columns: Ints,
     general: GeneralCut | None,
 ) -> tuple[Floats, Flags]:
-    """Write the steps for which `out.first` has room, and their `columns` unless that is empty.
+    """Decode each genome into `out`, and write the steps' `columns` unless that array is empty.
 
-    Returns the loads, and which stations are open. Without `general`, numba compiles none of it.
+    Returns the loads, and which stations are open. If `general` is None, numba omits its code.
     """
     n, rows = genes.n_tasks, len(population.genomes)
     whole, cells = np.full((6, n), -1, np.int32), np.empty((2, n), np.uint32)
     delay, opens = np.zeros(n), np.zeros(n, np.bool_)
     queue = Queue(whole[0], whole[1], cells[0], whole[2], cells[1], delay, opens, whole[3])
-    room = _Room(whole[4], whole[5], np.empty((rows, cutting.width)), np.empty(rows, np.int32))
+    work = _Workspace(whole[4], whole[5], np.empty((rows, cutting.width)), np.empty(rows, np.int32))
     times = tables.time.ravel(), tables.variance.ravel()
-    _cut_rows(tables, times, genes, cutting, population, out, columns, queue, room, general)
-    return _open_loads(room.loads, room.last_index)
+    _cut_rows(tables, times, genes, cutting, population, out, columns, queue, work, general)
+    return _open_loads(work.loads, work.last_index)
 
 
 @subkernel
@@ -87,28 +87,28 @@ def _cut_rows(
     tables: Tables,
     times: tuple[Floats, Floats],
     genes: Genes,
-    cutting: Cutting,
+    cutting: CutSettings,
     population: Population,
     out: Steps,
     columns: Ints,
     queue: Queue,
-    room: _Room,
+    work: _Workspace,
     general: GeneralCut | None,
 ) -> None:
     genomes, closed, given = population
     for row in range(len(genomes)):
         genome, first, count = genomes[row], out.first[row], out.first[row + 1] - out.first[row]
-        line_up(genes, genome, room.order, count, out.side[first:], queue)
-        look_up(tables, genes, genome, count, out.side[first:], queue)
+        fill_queue(genes, genome, work.order, count, out.side[first:], queue)
+        look_up_cells(tables, genes, genome, count, out.side[first:], queue)
         if len(tables.delays):
-            add_up_delays(tables, count, queue, room.by_task)
+            add_up_delays(tables, count, queue, work.by_task)
         for k in range(count if len(given) else 0):
             queue.station[k] = given[row, queue.task[k]]
             queue.opens[k] = k > 0 and queue.station[k] != queue.station[k - 1]
-        cut = Cut(row, genome, count, len(given) > 0, closed[row], room.by_task, room.loads[row])
+        cut = Cut(row, genome, count, len(given) > 0, closed[row], work.by_task, work.loads[row])
         most = 0 if cut.is_given else cutting.most_stations
         most -= genome[cutting.fewer_gene] if most and cutting.fewer_gene >= 0 else 0
-        room.last_index[row] = _cut_evenly(tables, times, queue, cut, most, out, columns, general)
+        work.last_index[row] = _cut_evenly(tables, times, queue, cut, most, out, columns, general)
         if general is None:
             _write_sums(tables, times, cutting.has_variances, queue, first, count, out, columns)
 
@@ -127,10 +127,10 @@ def _cut_evenly(
     columns: Ints,
     general: GeneralCut | None,
 ) -> int:
-    """Cut at the least limit with which `most_stations` suffice, or with 0 at the cycle time.
+    """Cut at the least load limit that needs at most `most_stations`; if 0, at the cycle time.
 
-    Breaks go if the stations do not suffice for them. Returns the last station's index. The stages
-    share one loop, since each further call of a cut would be compiled again.
+    The break genes are ignored if they need too many stations. Returns the last station's index.
+    The stages share one loop, because numba would compile each further call of a cut again.
     """
     stage = WITH_BREAKS if most_stations else FINAL
     limit, low, high = math.inf if cut.is_given else tables.limit, 0.0, math.inf
@@ -144,7 +144,7 @@ def _cut_evenly(
             return outcome.last_index
         suffice = outcome.used <= most_stations
         if suffice and (stage != BISECTING or outcome.largest <= limit):
-            stage, high = BISECTING, outcome.largest  # each end moves to a load that was met
+            stage, high = BISECTING, outcome.largest  # both ends move to loads that occur
         elif stage == BISECTING:
             low = outcome.refused
         else:
@@ -160,8 +160,8 @@ def _cut_evenly(
 @subkernel
 def _cut_sums(
     tables: Tables, times: tuple[Floats, Floats], queue: Queue, cut: Cut, limit: float
-) -> Outcome:
-    """Where a load is a sum and nothing is chosen for stations, which is several times quicker."""
+) -> CutResult:
+    """The greedy cut for loads that are plain sums. It is several times faster than the other."""
     (means, variances), z = times, tables.safety_factor
     has_rules = len(tables.at_stations.items) + len(tables.apart.items) > 0 and not cut.is_given
     for task in range(len(cut.station_of) if has_rules else 0):
@@ -189,7 +189,7 @@ def _cut_sums(
                 cut.station_of[queue.task[k]] = index
             queue.station[k], fitted, k = index, load, k + 1
         cut.loads[index - 1], largest = fitted, max(largest, fitted)
-    return Outcome(index, index, largest, refused)
+    return CutResult(index, index, largest, refused)
 
 
 @subkernel
@@ -204,6 +204,7 @@ def _write_sums(
     columns: Ints,
 ) -> None:
     (means, variances), has_setups = times, len(tables.setups.items) > 0
+    crosses = tables.setups_cross_stations
     for k in range(count):
         step = np.uint32(first + queue.place[k])
         column = np.uint32(min(queue.station[k], tables.station_columns) - 1)
@@ -211,15 +212,9 @@ def _write_sums(
         out.time[step] = means[queue.cell[k] + column] + queue.delay[k]
         if has_variances:
             out.variance[step] = variances[queue.cell[k] + column]
-        if (
-            has_setups
-            and k
-            and (tables.setups_cross_stations or queue.station[k] == queue.station[k - 1])
-        ):
-            out.setup[step], out.setup_time[step] = (
-                queue.setup[k],
-                means[queue.setup_cell[k] + column],
-            )
+        if has_setups and k and (crosses or queue.station[k] == queue.station[k - 1]):
+            out.setup[step] = queue.setup[k]
+            out.setup_time[step] = means[queue.setup_cell[k] + column]
     for k in range(count if len(columns) else 0):
         column = np.uint32(min(queue.station[k], tables.station_columns) - 1)
         columns[first + queue.place[k]] = (queue.cell[k] + column) % tables.time.shape[1]

@@ -12,41 +12,41 @@ from dlb_plugins.genome.validity import count_performed
 from dlb_plugins.instance.values import MOST_STATIONS
 from dlb_plugins.model import overrides
 from dlb_plugins.model.decoding import encoding
-from dlb_plugins.model.decoding.cutting import Cutting, Population, cut_population
+from dlb_plugins.model.decoding.cutting import CutSettings, Population, cut_population
 from dlb_plugins.model.decoding.encoding import KEEP
 from dlb_plugins.model.decoding.general_cut import GeneralCut
 from dlb_plugins.model.decoding.steps import StationDetails, Steps, new_details, new_steps
 from dlb_plugins.model.line import properties
 from dlb_plugins.model.line.data import LineData
+from dlb_plugins.model.line.load_kernels import new_workbench
 from dlb_plugins.model.line.load_rules import load_callback, load_rules, station_choices
-from dlb_plugins.model.line.loading import new_workbench
 from dlb_plugins.model.line.tables import columns_of, highest_station, tables_of, value_positions
 from dlb_plugins.model.scoring.batch import LineBatch
 from dlb_plugins.plan import Plan
 
 MOST_TASKS_UNCOMPILED = 30
-"""One plan this small is decoded and scored sooner in plain Python than numba is imported."""
+"""Up to this size, plain Python decodes and scores one plan in less time than importing numba."""
 
 
 class Decoder:
     """Runs the compiled decoder for one line, and makes batches and plans of what it writes."""
 
     def __init__(self, line: LineData) -> None:
-        freedom = line.freedom
+        policy = line.cut_policy
         self._line, self._layout = line, line.problem.layout
         self._tables, self._columns = tables_of(line), columns_of(line)
         self._closable = line.problem.closable_stations()
         self._is_general = not properties.is_plain_sum(line)
-        self._cutting = Cutting(
-            most_stations=encoding.most_stations(line) if freedom.cuts_evenly else 0,
-            fewer_gene=self._layout.n_genes - 1 if freedom.trades_stations else -1,
+        self._cutting = CutSettings(
+            most_stations=encoding.most_stations(line) if policy.cuts_evenly else 0,
+            fewer_gene=self._layout.n_genes - 1 if policy.trades_stations else -1,
             width=highest_station(line),
             has_variances=bool(self._tables.variance.any()),
         )
         self._options = [each.name for each in (*line.task_options, *line.station_options)]
         self._digits = [self._columns.digits(name) for name in self._options]
         positions = [value_positions(line, each.name) for each in line.task_options]
-        self._meanings = {
+        self._value_of_gene = {
             k: each for k, each in enumerate(positions) if (each != range(each.shape[1])).any()
         }
 
@@ -97,7 +97,7 @@ class Decoder:
         return LineBatch(self._line.problem, steps, loads, is_open, details)
 
     def plan(self, genome: Ints) -> Plan:
-        """The plan of one genome, as any hooks that the model overrides would have it."""
+        """The plan of one genome, after any hooks that the model overrides."""
         with uncompiled(len(self._line.tasks) <= MOST_TASKS_UNCOMPILED):
             kept, length, closed = overrides.trimmed_and_closed(self._line, genome)
             plan = next(self.batch(kept[None], length, None, closed).plans())
@@ -127,11 +127,11 @@ class Decoder:
         )
 
     def _look_up(self, steps: Steps, columns: Ints) -> None:
-        """Complete the steps with what follows from their columns."""
+        """Fill in each step's choices and times from its column."""
         for k, digits in enumerate(self._digits):
             np.take(digits, columns, out=steps.chosen[k], mode="clip")
-        for k, meanings in self._meanings.items():
-            steps.chosen[k] = meanings[steps.task, steps.chosen[k]]
+        for k, value_of_gene in self._value_of_gene.items():
+            steps.chosen[k] = value_of_gene[steps.task, steps.chosen[k]]
         if self._is_general:
             time, variance = self._line.prepared(_possible_times)
             cells = steps.task * time.shape[1] + columns
@@ -143,7 +143,7 @@ class Decoder:
 
 
 def _possible_times(line: LineData) -> tuple[Floats, Floats]:
-    """What is impossible takes no time, and counts as a fault."""
+    """The mean times and variances. An impossible task gets time 0, and is counted as a fault."""
     time, variance = line.prepared(properties.mean_times)
     return np.where(np.isinf(time), 0.0, time), variance
 

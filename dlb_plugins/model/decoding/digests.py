@@ -1,4 +1,4 @@
-"""Checksums of plans, by which a search knows one that it has seen before."""
+"""Checksums of plans, by which a search recognises a plan that it has seen before."""
 
 import hashlib
 from collections.abc import Iterable
@@ -26,7 +26,7 @@ def _digest(plan: Plan) -> bytes:
 
 
 def batch_digests(lines: LineBatch) -> NDArray[np.uint64]:
-    """Each is a sum with a term for each step, which depends on all that the plan says of it."""
+    """Each plan's checksum: a sum of hashes of each step's task, place, station and choices."""
     return _checksums(lines.steps, lines.station_keys())
 
 

@@ -1,4 +1,4 @@
-"""What a line's genome consists of, and from a plan to a genome."""
+"""The layout of a line's genome, and the encoding of a plan as a genome."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from dlb_plugins.model import overrides
 from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.properties import most_copies
 from dlb_plugins.model.line.tables import highest_station
-from dlb_plugins.model.scoring.from_schedules import held_by
+from dlb_plugins.model.scoring.from_schedules import slot_values
 from dlb_plugins.model.scoring.timing import copies_of
 from dlb_plugins.plan import ENTRY, EXIT, Assignment, Plan
 
@@ -18,7 +18,7 @@ KEEP, FEWER = "keep", "fewer stations"
 
 
 def stations_that_differ(line: LineData) -> int:
-    """Up to which index it matters where a station stands, so that leaving one closed may pay."""
+    """The highest index up to which stations differ, so that leaving one closed may be better."""
     named = max(
         [line.placement.highest_station, line.stations_in_terms, *line.start_stations.values()]
     )
@@ -37,11 +37,11 @@ def genes_for_a_slot(line: LineData) -> int:
 
 
 def layout_of(line: LineData, options: Sequence[Option], tail: Sequence[Option]) -> Layout:
-    """With the `options` and the `tail` genes that a model adds."""
-    freedom = line.freedom
+    """The layout of the genome, including the `options` and `tail` genes that a model adds."""
+    policy = line.cut_policy
     sides = [Option(SIDE, (ENTRY, EXIT))] * line.u_shaped
-    breaks = [Option(BREAK, sparse=True)] * freedom.is_free
-    keeps = [Option(KEEP, sparse=True)] * (freedom.is_free and line.ends_with_required_task)
+    breaks = [Option(BREAK, sparse=True)] * policy.is_free
+    keeps = [Option(KEEP, sparse=True)] * (policy.is_free and line.ends_with_required_task)
     closed = [
         Option(f"closed {k + 1}", sparse=True) for k in range(line.problem.closable_stations())
     ]
@@ -50,8 +50,8 @@ def layout_of(line: LineData, options: Sequence[Option], tail: Sequence[Option])
         for slot in line.slots
         for k in range(genes_for_a_slot(line))
     ]
-    counts = [str(k) for k in range(most_stations(line) * freedom.trades_stations)]
-    fewer = [Option(FEWER, counts, sparse=freedom.wants_all_stations)] if counts else []
+    counts = [str(k) for k in range(most_stations(line) * policy.trades_stations)]
+    fewer = [Option(FEWER, counts, sparse=policy.wants_all_stations)] if counts else []
     return Layout(
         len(line.tasks),
         active=line.has_active_genes,
@@ -61,8 +61,8 @@ def layout_of(line: LineData, options: Sequence[Option], tail: Sequence[Option])
 
 
 def genome_of(line: LineData, plan: Plan) -> Ints:
-    """The genome that free decoding turns into a valid plan."""
-    freedom, layout, closable = line.freedom, line.problem.layout, line.problem.closable_stations()
+    """A genome whose free decoding is the given valid plan."""
+    layout, closable = line.problem.layout, line.problem.closable_stations()
     genome = _task_genes(line, layout, plan)
     closed = genome[layout.genes.tail :][:closable]
     closed[:] = 1
@@ -77,10 +77,10 @@ def genome_of(line: LineData, plan: Plan) -> Ints:
     for station in plan.stations:
         index = station.index if station.index <= closable else max(index, closable) + 1
         if line.slots:
-            chosen[:, (index - 1) % n_genes] = np.maximum(held_by(line, station), 0)
-    if freedom.trades_stations:
+            chosen[:, (index - 1) % n_genes] = np.maximum(slot_values(line, station), 0)
+    if line.cut_policy.trades_stations:
         built = sum(copies_of(line, station) for station in plan.stations)
-        last = index if freedom.is_free else plan.stations[-1].index
+        last = index if line.cut_policy.is_free else plan.stations[-1].index
         genome[-1] = max(most_stations(line) - max(last, built), 0)
     return genome
 

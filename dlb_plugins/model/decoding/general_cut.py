@@ -1,7 +1,8 @@
-"""Cutting a removal order where stations have choices or lanes, or a load is no plain sum.
+"""The general decoder, for stations with choices or lanes, and loads that are not plain sums.
 
-A choice is made when the first task needs it. It is the value of its gene or, if that is out of
-stock or cannot do the task, the next value that can. A task's own choices give way likewise.
+A station's choice is made when the first task needs it. It takes the value of its gene, or the next
+value if that one is out of stock or cannot do the task. A task's own choices are replaced in the
+same manner. A *way* numbers these alternatives, and way 0 is what the genes say.
 """
 
 import math
@@ -11,10 +12,9 @@ import numpy as np
 
 from dlb_plugins._util.arrays import Ints
 from dlb_plugins._util.compiling import subkernel
-from dlb_plugins.model.decoding.queue import CLOSED, Cut, Outcome, Queue
+from dlb_plugins.model.decoding.queue import CLOSED, Cut, CutResult, Queue
 from dlb_plugins.model.decoding.steps import StationDetails, Steps
-from dlb_plugins.model.line.load_rules import UNCHOSEN, StationChoices, column_with, copies_of
-from dlb_plugins.model.line.loading import (
+from dlb_plugins.model.line.load_kernels import (
     LoadRules,
     Site,
     Workbench,
@@ -23,25 +23,26 @@ from dlb_plugins.model.line.loading import (
     own_time,
     remove_task,
 )
+from dlb_plugins.model.line.load_rules import UNCHOSEN, StationChoices, column_with, copies_of
 from dlb_plugins.model.line.tables import NO_LIMIT, Tables, may_join
 
 STRICT, OVER_STOCK, EVEN_IF_IMPOSSIBLE = range(3)
-"""How a task is placed. The last two make the plan invalid, and are for want of any other way."""
-TRUSTED_SHARE = 0.95  # more saves calls of an author's function, and must more often begin again
+"""How far the rules are relaxed for a task. The last two are last resorts: the plan is invalid."""
+UNCHECKED_SHARE = 0.95
+"""How full a station gets before its load is computed. More saves calls, but causes restarts."""
 
 
 class GeneralCut(NamedTuple):
-    """The line's rules, room to work in, and the `details` that are written besides the steps."""
+    """The line's rules, the working arrays, and the `details` that are written with the steps."""
 
     rules: LoadRules
     choices: StationChoices
     first_gene: int
     genes_for_a_slot: int
     loads_may_fall: bool
-    """Whether a task can lower a load, so that tasks which do not fit may do so with more."""
+    """Whether a task can lower a load, so that an overloaded station may fit with more tasks."""
     staffs_first: bool
-    """Whether a station's choices are made before its tasks are known. If they do not suit the next
-    task, it then stays closed."""
+    """Whether a station's choices come before its tasks. It stays closed if they do not suit."""
     bench: Workbench
     left: Ints
     """For each item, what is left of its stock."""
@@ -49,7 +50,7 @@ class GeneralCut(NamedTuple):
     tried: Ints
     """For each slot of the station, its value; and its value if the next task joins."""
     way: Ints
-    """From which way on the next task is tried, or -1 to settle for the first; and which it got."""
+    """The first way to try for the next task (-1 accepts any that is possible); the way found."""
     details: StationDetails
 
 
@@ -73,13 +74,13 @@ def cut_by_true_loads(
     writes: bool,
     out: Steps,
     columns: Ints,
-) -> Outcome:
-    """Give each task of a queue its station. If it `writes`, the steps and details are kept."""
-    _begin(g, queue, cut)
+) -> CutResult:
+    """Give each task of a queue its station. With `writes`, also write the steps and details."""
+    _reset(g, queue, cut)
     side = out.side[out.first[cut.row] :]
     k = index = built = faults = int(np.intp(0))  # a literal would compile each helper twice
     largest, refused, previous, previous_column = 0.0, math.inf, k - 1, k
-    likely_room = 0.0  # the tasks' times that a station is likely to hold, where loads are costly
+    likely_room = 0.0  # the sum of task times that a station is expected to hold
     while k < cut.length:
         index += 1
         cut.loads[index - 1] = CLOSED
@@ -88,15 +89,15 @@ def cut_by_true_loads(
         if index < queue.station[k] if cut.is_given else is_closed:
             continue
         site = Site(index, previous, previous_column)
-        # All from a break to the next is first tried as one station, so every plan has a genome.
+        # First try all tasks up to the next break as one station, so that every plan has a genome.
         is_whole = cut.is_given or (g.loads_may_fall and queue.opens[k])
-        trust = math.inf if is_whole else likely_room
+        unchecked = math.inf if is_whole else likely_room
         while True:
-            filled = _fill(tables, g, queue, cut, side, site, k, limit, trust)
+            filled = _fill(tables, g, queue, cut, side, site, k, limit, unchecked)
             refused = min(refused, filled.refused)
-            if filled.n_tasks or trust == 0:
+            if filled.n_tasks or unchecked == 0:
                 break
-            trust = likely_room if trust == math.inf else 0.0
+            unchecked = likely_room if unchecked == math.inf else 0.0
         lanes = int(np.intp(0))
         for listed in range(filled.n_tasks):
             lanes |= g.bench.lanes[listed]
@@ -106,21 +107,17 @@ def cut_by_true_loads(
             continue
         cut.loads[index - 1] = filled.load
         if not g.rules.n_lanes and limit == tables.limit < math.inf and filled.load > 0:
-            likely_room = TRUSTED_SHARE * limit * _own_times(g, filled.n_tasks) / filled.load
+            likely_room = UNCHECKED_SHARE * limit * _own_times(g, filled.n_tasks) / filled.load
         if writes:
             _write_station(g, cut, site, filled, lanes, out, columns)
-        k, built, largest = (
-            k + filled.n_tasks,
-            built + copies_of(g.choices, g.held),
-            max(largest, filled.peak),
-        )
-        previous, previous_column = (
-            g.bench.task[filled.n_tasks - 1],
-            g.bench.column[filled.n_tasks - 1],
-        )
+        k += filled.n_tasks
+        built += copies_of(g.choices, g.held)
+        largest = max(largest, filled.peak)
+        previous = g.bench.task[filled.n_tasks - 1]
+        previous_column = g.bench.column[filled.n_tasks - 1]
     g.details.faults[cut.row] = faults
     is_broken = faults > 0 or (g.staffs_first and (largest > limit or largest == math.inf))
-    return Outcome(index, NO_LIMIT if is_broken else max(index, built), largest, refused)
+    return CutResult(index, NO_LIMIT if is_broken else max(index, built), largest, refused)
 
 
 @subkernel
@@ -132,7 +129,7 @@ def _own_times(g: GeneralCut, count: int) -> float:
 
 
 @subkernel
-def _begin(g: GeneralCut, queue: Queue, cut: Cut) -> None:
+def _reset(g: GeneralCut, queue: Queue, cut: Cut) -> None:
     for item in range(len(g.left)):
         g.left[item] = g.choices.stock[item]
     for task in range(len(cut.station_of)):
@@ -151,40 +148,41 @@ def _fill(
     site: Site,
     first: int,
     limit: float,
-    trust: float,
+    unchecked: float,
 ) -> _Filled:
-    """Load one station from place `first` of the queue. It has no tasks if that fails.
+    """Fill one station, from place `first` of the queue. On failure the result has no tasks.
 
-    A load is worked out only once the tasks' own times pass `trust`, and at the end. With infinite
-    trust the station is all that lies before the next break, or nothing. With none, it cannot fail.
+    The load is computed only once the task times add up to `unchecked`, and at the end. If that is
+    infinite, the station takes all tasks up to the next break, or none. If it is 0, every load is
+    checked, and the station stays empty only if it may be skipped.
     """
     _staff(g, cut.genome, site.station)
     count = n_entering = faults = n_known = int(np.intp(0))
     load, peak, refused, busy, is_done = 0.0, 0.0, math.inf, 0.0, False
     takes_the_rest = g.staffs_first and not cut.is_given and _is_last_staffed(tables, g, cut, site)
-    is_forced, trust = cut.is_given or takes_the_rest, 0.0 if takes_the_rest else trust
+    is_forced, unchecked = cut.is_given or takes_the_rest, 0.0 if takes_the_rest else unchecked
     may_skip = g.staffs_first or site.station < tables.distinct_stations
     at = min(site.station, tables.station_columns) - 1
     while True:
         k = min(first + count, cut.length - 1)
-        task, leniency, must_join = queue.task[k], -1, False
+        task, relaxation, must_join = queue.task[k], -1, False
         if not is_done and (is_forced or may_join(tables, task, site.station, cut.station_of)):
-            must_join = is_forced or (count == 0 and not may_skip and trust == 0)
+            must_join = is_forced or (count == 0 and not may_skip and unchecked == 0)
             own = queue.cell[k] - task * tables.time.shape[1] + at
-            leniency = _list(g, cut, site, task, own, count, n_entering, must_join, g.way[0])
-        if leniency < 0 and g.way[0] > 0:
-            g.way[0] = -1  # no way fits, so the first will do
+            relaxation = _add_task(g, cut, site, task, own, count, n_entering, must_join, g.way[0])
+        if relaxation < 0 and g.way[0] > 0:
+            g.way[0] = -1  # no way fits, so take the first that is possible
             continue
-        joins = leniency >= 0
+        joins = relaxation >= 0
         busy += g.rules.time[task, g.bench.column[n_entering]] if joins else 0.0
         if not joins and n_known == count:
             break
-        if not (joins and busy < trust):
+        if not (joins and busy < unchecked):
             since = n_entering if n_known == count and joins else 0
             new_load = load_of_station(g.rules, g.bench, site, count + joins, since)
             new_load /= copies_of(g.choices, g.tried if joins else g.held)
-            is_picky = count == 0 and g.way[0] >= 0 and trust == 0
-            if is_picky and not (new_load <= tables.limit and new_load < math.inf):
+            must_fit = count == 0 and g.way[0] >= 0 and unchecked == 0
+            if must_fit and not (new_load <= tables.limit and new_load < math.inf):
                 g.way[0], busy = g.way[1] + 1, 0.0  # a first task looks for a way that fits
                 continue
             if not (new_load <= limit and new_load < math.inf) and not cut.is_given:
@@ -203,13 +201,13 @@ def _fill(
             break
         for slot in range(len(g.held)):
             g.held[slot] = g.tried[slot]
-        faults += int(leniency == EVEN_IF_IMPOSSIBLE)
+        faults += int(relaxation == EVEN_IF_IMPOSSIBLE)
         cut.station_of[task], count, g.way[0] = site.station, count + 1, 0
         n_entering += 1 - side[queue.place[k]]
         peak = math.inf if count > 1 and queue.opens[k] else peak  # the stations do not suffice
         is_done = k + 1 == cut.length or (queue.opens[k + 1] and not takes_the_rest)
     is_whole = first + count == cut.length or (count > 0 and queue.opens[first + count])
-    if faults < 0 or (trust == math.inf and not is_whole):
+    if faults < 0 or (unchecked == math.inf and not is_whole):
         for k in range(first, first + count):
             cut.station_of[queue.task[k]] = 0
         count = 0
@@ -219,7 +217,7 @@ def _fill(
 
 @subkernel
 def _staff(g: GeneralCut, genome: Ints, station: int) -> None:
-    """Begin a station with no choices or, if it `staffs_first`, with those that are in stock."""
+    """Start a station with no choices or, with `staffs_first`, with values that are in stock."""
     for slot in range(len(g.held)):
         g.held[slot], size = UNCHOSEN, g.choices.size[slot]
         for steps in range(size if g.staffs_first else 0):
@@ -231,7 +229,7 @@ def _staff(g: GeneralCut, genome: Ints, station: int) -> None:
 
 @subkernel
 def _is_last_staffed(tables: Tables, g: GeneralCut, cut: Cut, site: Site) -> bool:
-    """Whether no later station is open and can be staffed. This one then gets all that is left."""
+    """Whether no later station can be opened and staffed, so this one takes all remaining tasks."""
     for slot in range(len(g.held)):
         left = 0
         for item in range(g.choices.first[slot], g.choices.first[slot] + g.choices.size[slot]):
@@ -252,7 +250,7 @@ def _gene(g: GeneralCut, genome: Ints, slot: int, station: int) -> int:
 
 
 @subkernel
-def _list(
+def _add_task(
     g: GeneralCut,
     cut: Cut,
     site: Site,
@@ -263,11 +261,11 @@ def _list(
     must_join: bool,
     way: int,
 ) -> int:
-    """List a task `at` its place, in its first way from `way` on, which is left in `g.way[1]`.
+    """Insert a task at index `at`, in its first possible way from `way`, kept in `g.way[1]`.
 
-    `own` is its column by its own genes. Returns the leniency that was needed, or -1 for no way.
+    `own` is the column that its genes give. Returns the relaxation needed, or -1 if no way exists.
     """
-    choices, leniency, n_mixes = g.choices, int(np.intp(STRICT)), g.choices.lanes.shape[1]
+    choices, relaxation, n_mixes = g.choices, int(np.intp(STRICT)), g.choices.lanes.shape[1]
     mix = own // choices.mix_stride if n_mixes > 1 else 0
     rest, column = own - mix * choices.mix_stride, column_with(choices, g.held, task, mix)
     if way <= 0 and column >= 0 and g.rules.time[task, column + rest] < math.inf:
@@ -276,26 +274,26 @@ def _list(
             g.tried[slot] = g.held[slot]
     else:
         while True:
-            g.way[1] = _next_way(g, cut.genome, site.station, task, own, max(way, 0), leniency)
+            g.way[1] = _next_way(g, cut.genome, site.station, task, own, max(way, 0), relaxation)
             if g.way[1] >= 0:
                 break
             if way > 0 or not must_join:
                 return -1
-            leniency += 1
+            relaxation += 1
         mix = (mix + g.way[1]) % n_mixes
         column = column_with(choices, g.tried, task, mix)
     insert_task(g.bench, count, at, task, column + rest, choices.lanes[task, mix])
-    return leniency
+    return relaxation
 
 
 @subkernel
 def _next_way(
-    g: GeneralCut, genome: Ints, station: int, task: int, own: int, way: int, leniency: int
+    g: GeneralCut, genome: Ints, station: int, task: int, own: int, way: int, relaxation: int
 ) -> int:
-    """The first way from `way` on to perform a task, whose values are left in `tried`; or -1.
+    """The first possible way from `way` to perform a task, or -1. `tried` gets its slot values.
 
-    A way counts the steps away from the genes: first in the task's own mix, then in each slot that
-    the task needs and that is not yet chosen.
+    A way is a mixed-radix number of offsets from the genes. Its lowest digit is for the task's own
+    mix. The others are for the slots that the task needs and that have no value yet.
     """
     choices, n_mixes, n_exhausted = g.choices, g.choices.lanes.shape[1], 0
     while n_exhausted < n_mixes:
@@ -306,15 +304,13 @@ def _next_way(
         for slot in range(len(g.held)):
             lane, size = choices.lane[slot], choices.size[slot]
             if g.held[slot] == UNCHOSEN and (lane == 0 or lane & choices.staff[task, mix]):
-                g.tried[slot], steps = (
-                    (_gene(g, genome, slot, station) + steps) % size,
-                    steps // size,
-                )
+                g.tried[slot] = (_gene(g, genome, slot, station) + steps) % size
+                steps //= size
                 is_in_stock &= _is_in_stock(g, slot)
         n_exhausted = n_exhausted + 1 if steps else 0
-        if steps == 0 and (is_in_stock or leniency >= OVER_STOCK):
+        if steps == 0 and (is_in_stock or relaxation >= OVER_STOCK):
             column = column_with(choices, g.tried, task, mix) + own % choices.mix_stride
-            if g.rules.time[task, column] < math.inf or leniency == EVEN_IF_IMPOSSIBLE:
+            if g.rules.time[task, column] < math.inf or relaxation == EVEN_IF_IMPOSSIBLE:
                 return way
         way += 1
     return -1
@@ -330,7 +326,7 @@ def _is_in_stock(g: GeneralCut, slot: int) -> bool:
 
 @subkernel
 def _take_from_stock(g: GeneralCut, lanes: int) -> int:
-    """Returns by how much the stock falls short. A lane that no task uses is given back."""
+    """Take the station's values from stock, except unused lanes. Returns the shortfall."""
     short = 0
     for slot in range(len(g.held)):
         if g.choices.grants[slot] & ~lanes:
@@ -345,41 +341,32 @@ def _take_from_stock(g: GeneralCut, lanes: int) -> int:
 def _write_station(
     g: GeneralCut, cut: Cut, site: Site, filled: _Filled, lanes: int, out: Steps, columns: Ints
 ) -> None:
-    """Tasks in lanes are listed by start. So listed, one with OR predecessors may start sooner."""
+    """Write one station. Tasks in lanes are sorted by start until the order is stable."""
     bench, count, n_entering = g.bench, filled.n_tasks, filled.n_entering
     first_entering = out.first[cut.row] + bench.place[bench.task[0]]
     first_leaving = out.first[cut.row] + bench.place[bench.task[min(n_entering, count - 1)]]
     while g.rules.n_lanes or len(g.rules.setup_rows):
         load = load_of_station(g.rules, bench, site, count, int(np.intp(0)))
         if not (g.rules.n_lanes and _sort_by_start(bench, count, n_entering)):
-            cut.loads[site.station - 1] = (
-                load / copies_of(g.choices, g.held) if load < math.inf else 0.0
-            )
+            copies = copies_of(g.choices, g.held)
+            cut.loads[site.station - 1] = load / copies if load < math.inf else 0.0
             break
     g.details.lanes[cut.row, site.station - 1] = lanes
     for slot in range(len(g.held)):
         g.details.held[cut.row, site.station - 1, slot] = g.held[slot]
     for k in range(count):
         step = first_entering + k if k < n_entering else first_leaving + k - n_entering
-        out.task[step], out.station[step], columns[step] = (
-            bench.task[k],
-            site.station,
-            bench.column[k],
-        )
+        out.task[step], out.station[step] = bench.task[k], site.station
+        columns[step] = bench.column[k]
         out.time[step], g.details.start[step] = bench.delay[bench.task[k]], bench.start[k]
         out.setup[step] = bench.setup[k] if len(g.rules.setup_rows) else -1
 
 
 @subkernel
 def _sort_by_start(bench: Workbench, count: int, n_entering: int) -> bool:
-    """Each side by itself. Returns whether any task has moved."""
-    task, column, lanes, start, has_moved = (
-        bench.task,
-        bench.column,
-        bench.lanes,
-        bench.start,
-        False,
-    )
+    """Sort the tasks of each side by start time. Returns whether any task has moved."""
+    task, column, lanes, start = bench.task, bench.column, bench.lanes, bench.start
+    has_moved = False
     for end in range(1, count):
         k = end
         while k > 0 and k != n_entering and start[k] < start[k - 1]:

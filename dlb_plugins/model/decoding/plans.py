@@ -15,7 +15,7 @@ from dlb_plugins.plan import WORKER, Assignment, Plan, Station
 def plans_of(
     line: LineData, steps: Steps, details: StationDetails | None, workers: Indices | None
 ) -> Iterator[Plan]:
-    """`workers` are by station, from a model with a decoder of its own."""
+    """The plans of a batch. `workers` is by station, and comes from a model's own decoder."""
     known = line.prepared(_assignments)
     chosen = [*steps.chosen[: len(line.task_options)], *[steps.side] * line.u_shaped]
     keys = zip(*(each.tolist() for each in (steps.task, *chosen)), strict=True)
@@ -41,7 +41,7 @@ def plans_of(
 
 
 def _assignments(line: LineData) -> dict[tuple[int, ...], Assignment]:
-    """Plans share these, since hundreds of plans of thousands of tasks would fill the memory."""
+    """A cache of assignments. Plans share them, to save memory on large instances."""
     return {}
 
 

@@ -1,4 +1,4 @@
-"""One genome's tasks, lined up for the compiled decoder."""
+"""One genome's tasks, in the order in which the compiled decoder assigns them to stations."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -12,17 +12,17 @@ from dlb_plugins.genome.sequences import read_performed
 from dlb_plugins.model.line.tables import Tables, column_of, setup_row
 
 CLOSED = -1.0
-"""Stands for a load where a station is not open, since one that is may have a load of 0."""
+"""Marks a closed station in an array of loads. An open station may have a load of 0."""
 
 Cells: TypeAlias = NDArray[np.uint32]
-"""An index that cannot be negative is quicker."""
+"""Unsigned indices are faster, because numba need not handle negative values."""
 
 
 class Queue(NamedTuple):
     """One genome's tasks, in the order in which they get a station."""
 
     place: Ints
-    """In the removal order, from 0."""
+    """Each task's place in the removal order, from 0."""
     task: Ints
     cell: Cells
     """Where the flattened tables have the task's time at the first station."""
@@ -30,7 +30,7 @@ class Queue(NamedTuple):
     setup_cell: Cells
     delay: Floats
     opens: Flags
-    """Whether it is to open a station, though it may fit the last."""
+    """Whether the task must open a new station, even if it fits the current one."""
     station: Ints
 
 
@@ -49,8 +49,8 @@ class Cut(NamedTuple):
     loads: Floats
 
 
-class Outcome(NamedTuple):
-    """What one cut came to."""
+class CutResult(NamedTuple):
+    """The result of one cut."""
 
     last_index: int
     used: int
@@ -62,8 +62,10 @@ class Outcome(NamedTuple):
 
 
 @subkernel
-def line_up(genes: Genes, genome: Ints, order: Ints, count: int, side: Ints, queue: Queue) -> None:
-    """Of the active tasks, the first `count` are performed. A U-line takes them from either end."""
+def fill_queue(
+    genes: Genes, genome: Ints, order: Ints, count: int, side: Ints, queue: Queue
+) -> None:
+    """Queue the first `count` active tasks. A U-line takes them from both ends of the order."""
     active = read_performed(genes, genome, order)
     for k in range(count if genes.side < 0 else 0):
         queue.place[k], queue.task[k] = k, order[k]
@@ -77,7 +79,7 @@ def line_up(genes: Genes, genome: Ints, order: Ints, count: int, side: Ints, que
 
 
 @subkernel
-def look_up(
+def look_up_cells(
     tables: Tables, genes: Genes, genome: Ints, count: int, side: Ints, queue: Queue
 ) -> None:
     (height, width), breaks = tables.time.shape, genome[max(genes.breaks, 0) :]

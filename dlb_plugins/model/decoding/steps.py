@@ -10,7 +10,7 @@ from dlb_plugins._util.compiling import kernel, subkernel
 
 
 class Steps(NamedTuple):
-    """What `LineBatch.steps` is. Each array but `first` has an entry for each performed task.
+    """The type of `LineBatch.steps`. Each array except `first` has an entry per performed task.
 
     Parameters
     ----------
@@ -62,8 +62,8 @@ def new_details(shape: tuple[int, int], n_slots: int, n_steps: int) -> StationDe
 
 
 def new_steps(first: Ints, n_options: int) -> Steps:
-    """Room for steps, with no sides, setups or variances until they are written."""
-    # In one block, which the allocator keeps for the next batch. Two would be paged in anew.
+    """Allocate steps. Sides, setups and variances start as none."""
+    # The allocator reuses one block for the next batch. Two blocks would cause new page faults.
     n = int(first[-1])
     block = np.empty((6 + 4 + n_options) * n, np.int32)
     real, whole = block[: 6 * n].view(float).reshape(3, n), block[6 * n :].reshape(4 + n_options, n)
@@ -74,7 +74,7 @@ def new_steps(first: Ints, n_options: int) -> Steps:
 
 
 def steps_of_rows(steps: Steps, rows: Indices) -> Steps:
-    """Only some of the plans. The first ones need no copy."""
+    """The steps of the selected plans. Selecting the first plans in order avoids most copying."""
     if (rows == np.arange(len(rows))).all():
         first, end = steps.first[: len(rows) + 1], steps.first[len(rows)]
         return Steps._make([first, *(np.ascontiguousarray(each[..., :end]) for each in steps[1:])])

@@ -14,7 +14,8 @@ from dlb_plugins.model.line.headcount import Headcount, headcount
 from dlb_plugins.model.line.load_rules import UNCHOSEN, lane_bits, station_choices
 from dlb_plugins.model.line.tables import NO_LIMIT, columns_of
 
-MOST_CREWS, MOST_CELLS = 3000, 20_000_000  # of more, only a sample is listed
+# Above either limit, only a sample of crews is listed. That saves memory, but rules out proofs.
+MOST_CREWS, MOST_CELLS = 3000, 20_000_000
 
 
 class Crews(NamedTuple):
@@ -37,7 +38,7 @@ class Crews(NamedTuple):
     uses, stock
         For each crew and item, how many it takes; and for each item, how many there are.
     headcount
-        What a station with each crew amounts to.
+        For each crew, the copies, people and cost of its station.
     is_complete
         False if there are too many crews to list, so that these are a sample.
     """
@@ -54,14 +55,14 @@ class Crews(NamedTuple):
 
 def crews_of(line: LineData) -> Crews:
     choices, n_stations = line.prepared(station_choices), columns_of(line).n_stations
-    offers = list(_offers(line))
-    most = max(min(MOST_CREWS, MOST_CELLS // choices.lanes.size), len(offers))
-    is_complete = sum(math.prod(map(len, values)) for _, values in offers) <= most
+    lane_sets = list(_lane_sets(line))
+    most = max(min(MOST_CREWS, MOST_CELLS // choices.lanes.size), len(lane_sets))
+    is_complete = sum(math.prod(map(len, values)) for _, values in lane_sets) <= most
     listed = [
         (lanes, *held)
-        for lanes, values in offers
+        for lanes, values in lane_sets
         for held in (
-            itertools.product(*values) if is_complete else _sample(values, most // len(offers))
+            itertools.product(*values) if is_complete else _sample(values, most // len(lane_sets))
         )
     ]
     lanes, held = np.split(np.array(listed, np.int32), [1], axis=1)
@@ -93,7 +94,7 @@ def crews_of(line: LineData) -> Crews:
     )
 
 
-def _offers(line: LineData) -> Iterator[tuple[int, list[range]]]:
+def _lane_sets(line: LineData) -> Iterator[tuple[int, list[range]]]:
     """Each set of lanes, with the values that each slot then may hold."""
     choices = line.prepared(station_choices)
     people = lane_bits(line, line.lanes.staffed) if line.lanes else 0

@@ -19,36 +19,36 @@ from dlb_plugins.model.description.sums import Sum, station_cases
 from dlb_plugins.model.line import bounds, properties
 from dlb_plugins.model.line.callbacks import Callback
 from dlb_plugins.model.line.data import LineData, data_of
+from dlb_plugins.model.line.load_kernels import LoadRules
 from dlb_plugins.model.line.load_rules import load_rules
-from dlb_plugins.model.line.loading import LoadRules
 from dlb_plugins.model.line.tables import columns_of, tables_of, times_of
 from dlb_plugins.model.scoring import summing, terms
 from dlb_plugins.model.scoring.objectives import Objective
-from dlb_plugins.model.scoring.term import Limit, Total
+from dlb_plugins.model.scoring.sum_definitions import Limit, Total
 from dlb_plugins.plan import ENTRY, EXIT, Assignment, Plan, Station
 
 if TYPE_CHECKING:
     from dlb_plugins.model.problem import LineProblem
 
 SCALES = (1, 10, 60, 100, 600, 1000, 3600, 10_000)
-"""Times are tried as multiples of one over these: decimals, and seconds as minutes or hours."""
+"""The denominators tried for a common unit of time: decimals, and seconds as minutes or hours."""
 
 
 class Aim(NamedTuple):
-    """One objective, as far as a solver can know it.
+    """One objective, in the form that solvers can use.
 
     Parameters
     ----------
     objective
         As it was selected.
     sum
-        If it is a sum, that sum, with the sign that makes less better.
+        If the objective is a sum, that sum, with its sign set for minimisation.
     divisor
-        If it is that sum over another, the other.
+        If the objective is a ratio of two sums, the denominator.
     is_largest_load
         Whether it is the largest load, and is minimised.
     obstacle
-        Names it with the reason, if it is none of these.
+        If it is none of these, a phrase with its name and the reason.
     """
 
     objective: Objective
@@ -79,10 +79,10 @@ class SumLimit(NamedTuple):
 
 
 class LineDescription:
-    """What a line's model, features, objectives and constraints come to. `describe` gives it.
+    """A line's model, features, objectives and constraints as data. `describe` gives it.
 
-    The *rows* of its tables are the tasks, then the setups. A *way* is a mix of a task's own
-    choices, with those of its station, and its side if that matters: `crews.way` gives it.
+    The *rows* of its tables are the tasks, then the setups. A *mix* is one combination of a task's
+    own choices. A *way* is a mix with the station's choices, and the side if that matters.
 
     Parameters
     ----------
@@ -98,8 +98,8 @@ class LineDescription:
         self.cycle_time, self.station_limit = data.cycle_time, data.station_limit
         self.safety_factor = data.safety_factor
         self.unknown_rules = overrides.undescribed_rules(data.problem)
-        """The hooks that the model overrides and that this does not hold. They forbid any proof."""
-        if not data.prepared(times_of).is_whole:
+        """The overridden hooks that this description omits. With any, no proof is valid."""
+        if not data.prepared(times_of).is_complete:
             self.unknown_rules.append("duration")
 
         columns = columns_of(data)
@@ -109,17 +109,17 @@ class LineDescription:
         )
         """By row, way and station, averaged over any variants. Infinite where it is impossible.
 
-        Stations past the last of these tables are like it.
+        Stations beyond the tables have the values of the last one.
         """
         self.exit_way = columns.sides - 1
         """What a U-line's exit side adds to a way."""
         self.setup_pairs = [*sorted(data.setup_between), *sorted(data.backward_between)]
         """For each setup's row, the numbers of its two tasks."""
         self.task_of_row = np.array([*range(n), *(target for _, target in self.setup_pairs)])
-        """For each row its task: that to which a setup leads."""
+        """For each row, its task. For a setup, this is the task that follows it."""
         self.setups_cross_stations = bool(data.setup_between) and data.setups == "always"
         self.delays = self.while_present(HINDERED_BY) if data.hindrances else [{}] * n
-        """For each task, what each other adds to its time while that is still in place."""
+        """For each task, the time that each other task adds to it while not yet done."""
         differ = max(stations_that_differ(data) + 1, columns.n_stations)
         self.n_stations = min(differ, data.station_limit or differ)
         """How many stations may differ in any way. Later ones are like the last."""
@@ -131,7 +131,7 @@ class LineDescription:
         self.is_uncertain = bool(data.safety_factor and tables_of(data).variance.any())
         """Whether loads have a safety margin."""
         self.has_opaque_load = properties.has_opaque_load(data)
-        """Whether a function gives the load, of which nothing is known but what it returns."""
+        """Whether the load is a black box: a function gives it, and nothing else is known."""
         self.loads_may_fall = properties.loads_may_fall(data)
         """Whether one more task can lower a station's load."""
         self.order_changes_load = data.order_changes_load or self.has_opaque_load
@@ -139,7 +139,7 @@ class LineDescription:
         variants = data.variants
         are_averaged = not variants or (variants.load == "mean" and not self.is_uncertain)
         self.is_sum = are_averaged and not (self.loads_may_fall or data.lanes)
-        """Whether a load is the sum of times, setups and delays, with a margin, over the copies."""
+        """Whether a load is (times + setups + delays + safety margin) / copies."""
 
     @property
     def load_rules(self) -> LoadRules:
@@ -152,7 +152,7 @@ class LineDescription:
         return crews_of(self._data)
 
     def while_present(self, field: str) -> list[Mapping[int, float]]:
-        """A field that lists other tasks, such as `held_by`.
+        """The amounts in a field that refers to other tasks, such as `held_by`.
 
         Parameters
         ----------
@@ -162,7 +162,7 @@ class LineDescription:
         Returns
         -------
         list
-            For each task, what each other adds while that is still in place.
+            For each task, the amount that each other task adds while it is not yet done.
         """
         return self._data.prepared(terms.while_present, field)
 
@@ -170,12 +170,12 @@ class LineDescription:
 
     @functools.cached_property
     def least_work(self) -> Floats:
-        """For each task, the time that it is sure to take. 0 if the load is opaque."""
+        """For each task, a lower bound on its time. It is 0 if the load is opaque."""
         return properties.least_work(self._data)
 
     @functools.cached_property
     def least_share(self) -> Floats:
-        """For each task, a number such that no load is below their sum over its tasks."""
+        """For each task, a weight. A station's load is at least the sum of its tasks' weights."""
         lanes = len(self.lanes.names) if self.lanes else 1
         return self.least_work / (lanes * properties.most_copies(self._data))
 
@@ -190,7 +190,7 @@ class LineDescription:
 
     @functools.cached_property
     def capacity(self) -> float:
-        """A load that no valid station passes, with room for rounding. It may be infinite."""
+        """An upper bound on a valid station's load, with the tolerance. It may be infinite."""
         if self.cycle_time or self.has_opaque_load:
             return with_slack(self.cycle_time)
         return with_slack(float(self.longest.sum()) or 1.0)
@@ -235,14 +235,16 @@ class LineDescription:
             return Aim(objective, None, None, False, f"{name}, which is not stated as a sum")
         made = Sum(self, [each.negated() if objective.maximise else each for each in stated.terms])
         divisor = Sum(self, stated.divisor) if stated.divisor else None
-        obstacle = made.obstacle or (divisor and (divisor.obstacle or _unfit_ratio(made, divisor)))
+        obstacle = made.obstacle or (
+            divisor and (divisor.obstacle or _ratio_obstacle(made, divisor))
+        )
         if obstacle:
             return Aim(objective, None, None, False, f"{name} {obstacle}")
         return Aim(objective, made, divisor, False, None)
 
     @functools.cached_property
     def least_scores(self) -> Floats:
-        """For each objective, a minimised score that no plan goes below."""
+        """For each objective, a lower bound on its minimised score."""
         least = []
         for aim, sign in zip(self.aims, self.problem.signs, strict=True):
             ideal = -math.inf if aim.objective.ideal is None else sign * aim.objective.ideal
@@ -258,7 +260,7 @@ class LineDescription:
 
     @property
     def unknown_constraints(self) -> list[str]:
-        """Names each other constraint, with the reason. Those of `placement` are known."""
+        """For each constraint not in `limits` or `placement`, its name and the reason."""
         return [each for each in self._constraints if isinstance(each, str)]
 
     @functools.cached_property
@@ -273,16 +275,12 @@ class LineDescription:
 
     def _limit(self, name: str, stated: Limit) -> SumLimit | str:
         made, variance = Sum(self, stated.terms), Sum(self, stated.variance)
-        factor, is_by_station = (
-            summing.safety_factor_of(self._data, stated),
-            stated.per == "station",
-        )
-        if (
-            obstacle := made.obstacle
-            or variance.obstacle
-            or "with a confidence below 0.5" * (factor < 0)
-        ):
+        factor = summing.safety_factor_of(self._data, stated)
+        is_by_station = stated.per == "station"
+        if obstacle := made.obstacle or variance.obstacle:
             return f"{name} {obstacle}"
+        if factor < 0:
+            return f"{name} with a confidence below 0.5"
         limit = summing.limits_of(self._data, stated)
         limit = limit.take(range(self.n_stations if is_by_station else 1), mode="clip")
         slack = with_slack(1.0) - 1
@@ -295,7 +293,7 @@ class LineDescription:
         Parameters
         ----------
         sums
-            Any of this line's.
+            Sums that belong to this line.
 
         Returns
         -------
@@ -362,12 +360,12 @@ def describe(problem: "LineProblem") -> LineDescription:
 
 
 def common_unit(times: Floats) -> float:
-    """The largest time of which some others are all multiples.
+    """The greatest common divisor of some times.
 
     Parameters
     ----------
     times
-        Infinite ones do not count.
+        The times. Infinite values are ignored.
 
     Returns
     -------
@@ -384,8 +382,8 @@ def common_unit(times: Floats) -> float:
     return 0.0
 
 
-def _unfit_ratio(dividend: Sum, divisor: Sum) -> str | None:
-    """Searches follow a ratio that gains by a larger dividend and by a smaller divisor."""
+def _ratio_obstacle(dividend: Sum, divisor: Sum) -> str | None:
+    """Why solvers cannot bound a ratio, if so. They need a maximised ratio of sums of one sign."""
     table = dividend.order_table
     has_sign = table is not None and not dividend.load_terms and dividend.constant <= 0
     parts: tuple[Any, ...] = (table, dividend.by_task, dividend.by_station)

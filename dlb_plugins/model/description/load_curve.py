@@ -1,4 +1,4 @@
-"""A convex function of a station's load that is nowhere above some terms: their lower bound."""
+"""A convex, piecewise linear lower bound on terms that depend on a station's load."""
 
 from typing import NamedTuple
 
@@ -15,11 +15,11 @@ class LoadCurve(NamedTuple):
     Parameters
     ----------
     step, intercept, slope
-        Each piece, extended over all loads, is also nowhere above the terms.
+        The linear pieces. Each is a lower bound on the terms at every load.
     least
         Its lowest value.
     values
-        The terms' own least values at the multiples of `step`, if a load can be nothing else.
+        The terms' exact minima at the multiples of `step`, if every load is such a multiple.
     is_convex
         Whether the terms themselves are convex, at each station and for each crew.
     """
@@ -33,16 +33,16 @@ class LoadCurve(NamedTuple):
 
 
 def curve_through(table: Floats, step: float, first: int, is_exact: bool) -> LoadCurve:
-    """`table` has a row for each case, with values at the loads `first * step` and up.
+    """The curve under `table`, whose rows hold values at the loads `first * step` and above.
 
-    Unless it `is_exact`, loads lie between those too, and each row is of a convex function.
+    Unless `is_exact`, loads may also lie between those points, and each row must be convex.
     """
     if table.shape[1] < 3:
         table = np.pad(table, ((0, 0), (0, 3 - table.shape[1])), mode="edge")
     bends = np.diff(table, 2, axis=1)
     is_convex = bool((bends >= -NOISE * np.abs(table).max()).all())
     values = table.min(axis=0)
-    # Between two points, a convex function is below their chord by no more than it bends there.
+    # Between two points, a convex function is below its chord by at most its second difference.
     lowered = values if is_exact else values - max(bends.max(), 0)
     hull = lowered if is_convex and len(table) == 1 else _lower_hull(lowered)
     slope = np.diff(hull)
@@ -56,7 +56,7 @@ def curve_through(table: Floats, step: float, first: int, is_exact: bool) -> Loa
 
 
 def _lower_hull(values: Floats) -> Floats:
-    """By Andrew's monotone chain."""
+    """The lower convex hull at each point, by Andrew's monotone chain algorithm."""
     heights, corners = values.tolist(), list[int]()
     for x, height in enumerate(heights):
         while len(corners) > 1:

@@ -1,6 +1,6 @@
 """A sum of terms on one line, as the tables and the bounds that solvers read.
 
-Bounds come from tabulating the terms over all that they can meet, so nothing is assumed of them.
+Bounds come from tabulating each term over all possible arguments, so terms may have any shape.
 """
 
 import functools
@@ -18,16 +18,17 @@ from dlb_plugins.model.description.load_curve import LoadCurve, curve_through
 from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.line.tables import columns_of, value_positions
 from dlb_plugins.model.scoring import terms
+from dlb_plugins.model.scoring.sum_definitions import Term
 from dlb_plugins.model.scoring.summing import skipped_values
-from dlb_plugins.model.scoring.term import Term
 from dlb_plugins.model.scoring.terms import Array, StationCases, TaskCases
 
 if TYPE_CHECKING:
     from dlb_plugins.model.description.description import LineDescription
 
-MOST_CELLS = 12_000_000  # of one table: a larger one takes longer than it saves
-MOST_LOADS, LOADS_IF_CONVEX = 200_000, 4096
-MOST_SUMS_PRESENT = 1024  # for one task: each part that may be in place doubles them
+MOST_CELLS = 12_000_000  # of one table: a larger one costs more time than its bound saves
+MOST_LOADS = 200_000  # with more possible loads, only terms that are declared convex get a bound
+LOADS_IF_CONVEX = 4096  # sample points of such a term: more are slower, and give a tighter bound
+MOST_SUMS_PRESENT = 1024  # subset sums tabulated for one task: with more, there is no bound
 ROUNDING = 1e-15  # two amounts that cancel leave a residue of about this share of themselves
 _IN_ORDER = {"position", "present", "side"}
 
@@ -35,15 +36,15 @@ _IN_ORDER = {"position", "present", "side"}
 class Sum:
     """What each task and each station adds to one minimised sum. `LineDescription` makes them.
 
-    Tables broadcast to the shapes that are stated. `obstacle` says why no search can follow the
-    sum, if that is so. Nothing else is then of use.
+    Tables broadcast to the shapes that are stated. If solvers cannot use the sum, `obstacle` gives
+    the reason, and the other attributes are not valid.
 
     Parameters
     ----------
     line
         The description.
     stated
-        The terms, with the signs that make less better.
+        The terms, with their signs set for minimisation.
     """
 
     def __init__(self, line: "LineDescription", stated: Sequence[Term]) -> None:
@@ -97,7 +98,7 @@ class Sum:
         self.by_task = np.where(np.abs(added) > ROUNDING * np.abs(self.by_task), added, 0.0)
 
     def _finite(self, table: Floats) -> Floats:
-        """The last axis is the station's."""
+        """Check a table whose last axis is the station, and note if it falls along that axis."""
         if not np.isfinite(table).all():
             raise PluginError("a term is not finite for every task and station")
         self._falls_with_index |= bool((np.diff(table) < 0).any())
@@ -134,7 +135,7 @@ class Sum:
 
     @property
     def present_fields(self) -> list[str]:
-        """Those that `in_order` asks for. `LineDescription.while_present` has their amounts."""
+        """The fields that `in_order` asks for. `LineDescription.while_present` has the amounts."""
         return sorted({f for t in self.order_terms for f in terms.present_fields(self._data, t)})
 
     def at_loads(self, loads: Floats) -> Floats:
@@ -203,7 +204,7 @@ class Sum:
     # Bounds.
 
     def _loads(self) -> tuple[float, int, Floats] | None:
-        """All possible loads, if they are few: their step, the steps to the first, and all."""
+        """If there are few possible loads: their unit, the least in units, and all of them."""
         line, step = self._line, self._line.load_unit
         if not step or line.capacity / step > MOST_LOADS:
             return None
@@ -236,9 +237,9 @@ class Sum:
 
     @functools.cached_property
     def order_table(self) -> Floats | None:
-        """By task, position, case, way and station: all that the `order_terms` can add, if known.
+        """All values of the `order_terms` by task, position, case, way and station, if known.
 
-        A case is a side with some parts in place. `delays` has what each adds to the task's time.
+        A case is a side with a set of tasks that are not yet done. `delays` has each case's delay.
         """
         n, sums = self._line.n_tasks, self._present_cases()
         if sums is None:
@@ -260,7 +261,7 @@ class Sum:
 
     @property
     def delays(self) -> Floats | None:
-        """By task and case of `order_table`, its delay, unless a case stands for more than that."""
+        """The delay by task and case of `order_table`, if cases differ only in `hindered_by`."""
         is_known = self.present_fields == [HINDERED_BY] and "side" not in self.axes
         return (self._present_cases() or {}).get(HINDERED_BY) if is_known else None
 
@@ -277,7 +278,7 @@ class Sum:
 
     @functools.cached_property
     def least_in_order(self) -> tuple[Floats, Floats] | None:
-        """For each task, `a` and `b >= 0` with `a + b * position` at most its `order_terms`."""
+        """For each task, `a` and `b >= 0` such that `a + b * position <= order_terms`."""
         if (table := self.order_table) is None:
             return None
         least = table.min(axis=(2, 3, 4))
@@ -291,13 +292,11 @@ class Sum:
 
     @property
     def may_gain_further_on(self) -> bool:
-        """Whether a station beyond those of the tables might add less. That forbids a proof."""
-        is_open_ended = not self._line.station_limit and not self._data.settles
-        return (
-            is_open_ended
-            and "station" in self.axes
-            and (not self.is_bounded or self._falls_with_index)
-        )
+        """Whether a station beyond the tables might add less. If so, no proof is valid."""
+        is_open_ended = not self._line.station_limit and not self._data.later_are_alike
+        if not is_open_ended or "station" not in self.axes:
+            return False
+        return not self.is_bounded or self._falls_with_index
 
     @functools.cached_property
     def least_by_task(self) -> Floats:
@@ -308,21 +307,18 @@ class Sum:
 
     @property
     def counts_stations(self) -> bool:
-        """Whether it is no more than a positive amount for each open station, by its crew."""
+        """Whether the sum only adds a positive amount per open station, which its crew decides."""
         has_more = self.obstacle or self.by_task.any() or self.order_terms or self.load_terms
         is_alike = not np.ptp(self.by_station, axis=1).any()
         return bool(not has_more and is_alike and (self.by_station > 0).all())
 
     @functools.cached_property
     def least(self) -> float:
-        """A value that no plan goes below."""
+        """A lower bound on the sum, over all plans."""
         line = self._line
-        if (
-            self.obstacle
-            or self.least_in_order is None
-            or not self.is_bounded
-            or self.may_gain_further_on
-        ):
+        if self.obstacle or self.least_in_order is None:
+            return -math.inf
+        if not self.is_bounded or self.may_gain_further_on:
             return -math.inf
         by_task = self.least_by_task.min(axis=(1, 2)) + sum(self.least_in_order)
         of_tasks = math.fsum(np.where(line.unavoidable, by_task, np.minimum(by_task, 0)))
@@ -342,7 +338,7 @@ class Sum:
 
 
 def station_cases(line: "LineDescription", loads: Array) -> StationCases:
-    """By crew, station and load."""
+    """The arguments of a station's term, with axes for the crew, the station and the load."""
     keys, crews = [each.key for each in data_of(line.problem).slots], line.crews
     return StationCases(
         station=np.arange(1, line.n_stations + 1)[:, None],
@@ -358,7 +354,7 @@ def _if_varying(by_crew: Any) -> Array:
 
 
 def _subset_sums(amounts: Sequence[Mapping[int, float]]) -> list[tuple[float, ...]]:
-    """For some fields of one task, their sums over each set of parts. It stops at too many."""
+    """The subset sums of some fields of one task. It stops above `MOST_SUMS_PRESENT`."""
     sums = {(0.0,) * len(amounts)}
     for part in sorted({part for each in amounts for part in each}):
         added = [each.get(part, 0.0) for each in amounts]

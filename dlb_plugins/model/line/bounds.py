@@ -1,4 +1,4 @@
-"""Lower bounds on a line's stations, from packing its unavoidable tasks without precedence."""
+"""Lower bounds on the number of stations, by bin packing the tasks that every plan performs."""
 
 import math
 from typing import Any
@@ -12,9 +12,9 @@ from dlb_plugins.model.line.data import LineData, data_of
 from dlb_plugins.model.line.load_rules import station_choices
 from dlb_plugins.model.line.tables import tables_of
 
-MOST_THRESHOLDS = 40  # more find a better bound now and then, and take longer
-ROUNDINGS = np.arange(1, 13)
-SLACK = 1e-9
+MOST_THRESHOLDS = 40  # for dual feasible functions: more are slower, and rarely raise the bound
+ROUNDINGS = np.arange(1, 13)  # the values of k in Fekete and Schepers' u(k), with the same trade
+SLACK = 1e-9  # keeps a rounding error from raising a bound by a whole station
 
 
 def unavoidable_tasks(line: Any) -> list[int]:
@@ -28,7 +28,7 @@ def unavoidable_tasks(line: Any) -> list[int]:
     Returns
     -------
     list of int
-        Their numbers. There may be more such tasks, where alternatives hide them.
+        Their numbers. With alternative tasks, the list may be incomplete.
     """
     line = line if isinstance(line, LineData) else data_of(line)
     network = line.network
@@ -40,7 +40,7 @@ def unavoidable_tasks(line: Any) -> list[int]:
 
 
 def fewest_open_stations(line: LineData) -> int:
-    """On a line with a cycle time. A station that is built several times counts that often."""
+    """A lower bound for a line with a cycle time. Each copy of a duplicated station counts."""
     tasks = unavoidable_tasks(line)
     if not line.lanes:
         return max(fewest_workplaces(line, tasks), 1)
@@ -55,7 +55,7 @@ def fewest_in_all_lanes(line: LineData) -> int:
 
 
 def _fewest_in_each_lane(line: LineData, is_alone: bool) -> list[int]:
-    """For the tasks that cannot do without a lane: those that need no other, if `is_alone`."""
+    """A bound for the tasks that must use each lane. With `is_alone`, they use no other lane."""
     occupied, tasks = line.prepared(station_choices).lanes, unavoidable_tasks(line)
     bits = [1 << k for k in range(len(line.lanes.names) if line.lanes else 0)]
     needs: list[Any] = [
@@ -65,7 +65,7 @@ def _fewest_in_each_lane(line: LineData, is_alone: bool) -> list[int]:
 
 
 def fewest_workplaces(line: LineData, tasks: list[int]) -> int:
-    """How many people or machines some tasks keep busy at the least."""
+    """A lower bound on the number of people or machines that some tasks need."""
     tables, time = tables_of(line), properties.least_work(line)[tasks]
     if line.safety_factor < 0 or not np.isfinite(time).all():
         return 0
@@ -76,43 +76,27 @@ def fewest_workplaces(line: LineData, tasks: list[int]) -> int:
         variance = tables.variance[tasks].min(axis=1)
         work += line.safety_factor * _least_deviation(time, variance, tables.limit)
     capacity = math.floor(tables.limit) if np.all(time == np.floor(time)) else tables.limit
-    by_size = fewest_bins(time, capacity) if time.any() and capacity else 0
-    return max(by_size, math.ceil(work / tables.limit - SLACK))
-
-
-def fewest_bins(time: Floats, capacity: float) -> int:
-    """What packing some times takes at the least, whatever their precedence.
-
-    Parameters
-    ----------
-    time
-        The tasks' times.
-    capacity
-        The largest sum of times that a station may have.
-
-    Returns
-    -------
-    int
-        A lower bound on the number of stations.
-    """
-    return math.ceil(float(bin_shares(time, capacity, 1).sum(axis=1).max()) - SLACK)
+    if time.any() and capacity:
+        bins = float(bin_shares(time, capacity, 1).sum(axis=1).max())
+        return math.ceil(max(bins, work / tables.limit) - SLACK)
+    return math.ceil(work / tables.limit - SLACK)
 
 
 def bin_shares(time: Floats, capacity: float, count: int) -> Floats:
-    """Shares of a station for some tasks, such that no station holds more than 1 in any row.
+    """Rows of task weights. In each row, the tasks of one station weigh at most 1 in total.
 
     Parameters
     ----------
     time, capacity
-        As for `fewest_bins`.
+        The tasks' times, and the largest sum of times that a station may have.
     count
         How many of Fekete and Schepers' (2001) dual feasible functions are wanted.
 
     Returns
     -------
     numpy.ndarray
-        A column for each task. The first row has the tasks' sizes, and the others their roundings
-        by the functions with the largest sums.
+        A column for each task. The first row is `time / capacity`. The other rows come from the
+        functions with the largest sums. Each row's sum is a lower bound on the stations.
     """
     sizes = time / capacity
     values, place, counts = np.unique(sizes, return_inverse=True, return_counts=True)
@@ -128,7 +112,7 @@ def bin_shares(time: Floats, capacity: float, count: int) -> Floats:
 
 
 def _least_deviation(time: Floats, variance: Floats, limit: float) -> float:
-    """A bound on the sum of the stations' standard deviations."""
+    """A lower bound on the sum of the stations' standard deviations."""
     total = float(variance.sum())
     if total == 0:
         return 0.0

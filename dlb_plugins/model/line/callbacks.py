@@ -1,4 +1,4 @@
-"""Authors' functions, in the one form in which compiled code calls them.
+"""Wrappers that let compiled code call a plugin author's function.
 
 Compiled code puts the arguments in the rows of one array, and calls `function(values, count,
 token)`. All such functions have one numba type, so a kernel is compiled once for them all.
@@ -22,9 +22,9 @@ SIGNATURE = "float64(float64[:, ::1], int64, int64)"
 
 
 class Callback:
-    """`source` defines `call(values, count, token)`, which calls some named `functions`.
+    """A wrapper whose `source` defines `call(values, count, token)`, which calls `functions`.
 
-    `name` is for messages. Without a name, the function is not worth trying to compile.
+    `name` appears in messages. A callback without a name is never compiled.
     """
 
     def __init__(
@@ -43,7 +43,7 @@ class Callback:
 
     @property
     def function(self) -> Any:
-        """For kernels, in the way in which they now run."""
+        """The function to pass to kernels: compiled, unless they now run as plain Python."""
         return self.in_python if is_uncompiled() else self._compiled
 
     def __call__(self, values: Floats, count: int) -> float:

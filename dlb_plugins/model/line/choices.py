@@ -27,15 +27,15 @@ def pick(quantity: Quantity, robot: str | None, station: int) -> float:
     if isinstance(quantity, (float, int)):
         return quantity
     if isinstance(quantity, tuple | list):
-        return quantity[min(station, len(quantity)) - 1]  # a plan past the limit is still graded
+        return quantity[min(station, len(quantity)) - 1]  # an invalid plan may exceed the limit
     return quantity[robot or ""]
 
 
 class Choices(dict[str, Any]):
     """The value of each option of a task and of its station, by the option's name.
 
-    `weights` has the names that count in a field that is given by name: 1 for the chosen worker or
-    robot, and its share for each variant of the product.
+    A field may be a mapping from names to numbers. `weights` gives each name its weight: 1 for the
+    chosen worker or robot, and its share for each variant of the product.
     """
 
     __slots__ = ("station", "variants", "weights")
@@ -44,9 +44,9 @@ class Choices(dict[str, Any]):
     variants: Mapping[str, float]
 
     def of(self, quantity: Quantity, absent: float = 0.0) -> float:
-        """A field's number under these choices. `absent` is for a worker or robot left out of it.
+        """A field's number under these choices.
 
-        A variant that is left out has 0.
+        A worker or robot that the field does not list gives `absent`, and such a variant gives 0.
         """
         if not isinstance(quantity, Mapping):
             return pick(quantity, None, self.station)

@@ -1,4 +1,4 @@
-"""The features of one line: choosing them, and refusing those that cannot work together."""
+"""Selecting the features of a line, and refusing those that cannot be combined."""
 
 import copy
 import inspect
@@ -27,11 +27,13 @@ def as_features(chosen: Features) -> list[Any]:
 
 
 def select_features(chosen: Features) -> list[Feature]:
-    """New objects, which remember the spec that they were asked by."""
+    """New feature objects. Each remembers the spec by which it was requested."""
     selected = []
     for each in as_features(chosen):
         if inspect.isroutine(each):
-            raise InputError(f"{each.__name__} is no feature: decorate it with @dlb.station_load")
+            raise InputError(
+                f"{each.__name__} is not a feature: decorate it with @dlb.station_load"
+            )
         if not isinstance(each, str | Feature | type):
             raise InputError(f"a feature is a name or a dlb.Feature, not {quoted(each)}")
         made = copy.copy(each) if isinstance(each, Feature) else create("features", each)
@@ -42,7 +44,7 @@ def select_features(chosen: Features) -> list[Feature]:
 
 
 def spec_of_feature(feature: Feature | type[Feature] | str) -> str:
-    """What a result records, and what a message calls the feature.
+    """The spec that names a feature in results and messages.
 
     Parameters
     ----------
@@ -65,7 +67,7 @@ def spec_of_feature(feature: Feature | type[Feature] | str) -> str:
 
 
 def combined(own: Features, asked: Features, instance: Instance) -> tuple[list[Feature], ...]:
-    """The model's features and the user's. One of the user's replaces the model's of its class."""
+    """The model's features and the user's. A user's replaces the model's of the same class."""
     of_user = list({_identity(each): each for each in select_features(asked)}.values())
     kinds = [_kind(each) for each in of_user]
     for feature in of_user:
@@ -83,7 +85,7 @@ def _kind(feature: Feature) -> object:
 
 
 def _identity(feature: Feature) -> object:
-    """A feature that is asked for twice in the same way counts once."""
+    """A key that is equal for two requests of one feature with the same settings."""
     settings = {k: v for k, v in vars(feature).items() if k not in ("_asked_as", "instance")}
     return _kind(feature), repr(settings)
 
@@ -95,7 +97,7 @@ def _is_registered(feature: Feature) -> bool:
 def answers(
     features: Iterable[Feature], ask: Callable[[Feature], Answer | None]
 ) -> Iterator[tuple[Feature, Answer]]:
-    """Each feature that has an answer, with it. A feature's own error is reported as such."""
+    """Call `ask` on each feature, and yield the feature with its answer unless that is None."""
     for feature in features:
         try:
             answer = ask(feature)
@@ -114,7 +116,7 @@ def failure(feature: Feature, error: Exception) -> PluginError:
 def sole_answer(
     features: Iterable[Feature], ask: Callable[[Feature], Answer | None], subject: str
 ) -> Answer | None:
-    """The answer to a question that only one feature can decide."""
+    """The answer on which all features that answer agree. Different answers are refused."""
     found = list(answers(features, ask))
     for feature, answer in found[1:]:
         if answer != found[0][1]:

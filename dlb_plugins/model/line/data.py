@@ -1,6 +1,6 @@
 """A line's data: an instance, as one model and its features read it.
 
-The decoder, the scorer and the description that solvers read are all made from this.
+The decoder, the scorer and the solvers' `LineDescription` are all built from `LineData`.
 """
 
 import itertools
@@ -50,41 +50,41 @@ QUANTITIES = (
 
 
 class Slot(NamedTuple):
-    """One choice that is made for each station: of the whole station, or of one of its lanes."""
+    """One choice that a plan makes at each station, for the whole station or for one lane."""
 
     key: str
-    """What a plan states it under. Empty for a lane's `stock`, which follows from the tasks."""
+    """Its key in a plan's station. Empty if it only records the use of a lane with a `stock`."""
     option: Option
     lane: str | None = None
 
 
-class Freedom(NamedTuple):
-    """How a problem's genomes may cut their removal order, which follows from its objectives."""
+class CutPolicy(NamedTuple):
+    """How a removal order is cut into stations. It depends on the decoding and the objectives."""
 
     is_free: bool
     """Whether genes may end a station early, or leave one closed."""
     cuts_evenly: bool
-    """Whether an order is cut among the stations with the least largest load."""
+    """Whether the cut minimises the largest load for a given number of stations."""
     trades_stations: bool
     """Whether a gene then says how many of the stations go unused."""
     wants_all_stations: bool
-    """Whether that gene is best left at 0."""
+    """Whether that gene is best left at 0, because the largest load is the only objective."""
 
 
 class LineData:
-    """All that is known of one problem's line.
+    """Everything that is known about one problem's line.
 
     Parameters
     ----------
     problem
-        The model. Its released hooks are asked, so that a subclass's overrides count.
+        The model. Its hooks are called, so that a subclass's overrides take effect.
     instance
         The products and the line.
     own_features, asked_features
         The model's features, and the user's.
     """
 
-    # What `preparation.py` adds, once the description can answer its questions.
+    # `preparation.prepare` sets these attributes after construction.
     lexicographic: bool
     start_plans: tuple[Plan, ...]
     start_stations: Mapping[int, int]
@@ -92,11 +92,11 @@ class LineData:
     own_constraints: tuple[Constraint, ...]
     asked_constraints: tuple[Constraint, ...]
     constraints: tuple[Constraint, ...]
-    """All in force: the model's own, those asked for, and those that fields switch on."""
-    freedom: Freedom
+    """All active constraints: the model's, the user's, and those that fields switch on."""
+    cut_policy: CutPolicy
     stations_in_terms: int
-    """Up to which index the terms of objectives and constraints tell stations apart."""
-    settles: bool
+    """The highest station index up to which the terms of objectives and constraints differ."""
+    later_are_alike: bool
     """Whether those terms are the same at all later stations."""
     oversized: dict[int, float]
     """The least load of each task that fits no station, by its number."""
@@ -123,7 +123,7 @@ class LineData:
         """How many standard deviations a load adds to its mean time."""
         stated = [problem.varies_by, *(each.varies_by for each in self.features)]
         self.varies_by = tuple(dict.fromkeys(filter(None, stated)))
-        """What numbers may be given by: options, the variants, or `station`."""
+        """What a field's numbers may depend on: names of options, of the variants, or `station`."""
         stated_load = sole_answer(
             self.features, lambda each: each.station_load(instance), "how a load adds up"
         )
@@ -135,9 +135,9 @@ class LineData:
         self._read_stations()
 
     def read_rules(self, meanings: Mapping[str, str]) -> None:
-        """The second step, once the instance is known to have what the features need.
+        """Finish construction, after the check that the instance has what the features need.
 
-        `meanings` has the declaration that counts for each name of a field.
+        `meanings` maps each field's name to the declaration that applies to it.
         """
         self.meanings, instance = meanings, self.instance
         readers: list[Any] = [self.problem, *self.features]
@@ -155,9 +155,9 @@ class LineData:
         self.placement = PlacementRules.of(*map(self._stated, PLACEMENT_FIELDS))
         hindrances = self._stated(HINDERED_BY)
         self.hindrances: Sequence[Mapping[int, float] | None] = hindrances * any(hindrances)
-        """For each task its `hindered_by`, or nothing at all if no task has one."""
-        minds_rate = self.minds(STATION_COST_RATE)
-        self.station_cost_rate = (minds_rate and line_value(instance, STATION_COST_RATE)) or 0.0
+        """Each task's `hindered_by`. The list is empty if no task has one."""
+        has_rate = self.has_usual_meaning(STATION_COST_RATE)
+        self.station_cost_rate = (has_rate and line_value(instance, STATION_COST_RATE)) or 0.0
         self.timing_features = [
             f for f in self.features if type(f).duration is not Feature.duration
         ]
@@ -180,22 +180,22 @@ class LineData:
         return allowed_values(self.asked_features, task, option, values)
 
     def mixes(self) -> list[tuple[int, ...]]:
-        """Each way to set a task's option genes."""
+        """All combinations of a task's option genes. One combination is called a *mix*."""
         return list(itertools.product(*(range(len(each.values)) for each in self.task_options)))
 
     def lanes_of(self, choices: Mapping[str, str]) -> tuple[str, ...]:
-        """The lanes that a task with these choices occupies. None on a line without lanes."""
+        """The lanes that a task with these choices occupies. Empty on a line without lanes."""
         return self.lanes.occupied_by(choices[self.lanes.option]) if self.lanes else ()
 
     def slots_for(self, choices: Mapping[str, str]) -> list[Slot]:
-        """The choices of its station that a task needs: all but those of other people's lanes."""
+        """The slots that apply to a task: the whole station's, and those of its own lanes."""
         occupied = self.lanes_of(choices)
         attended = self.lanes.staffed[:1] if self.lanes else ()
         lanes = [each for each in occupied if self.lanes and each in self.lanes.staffed] or attended
         return [each for each in self.slots if each.lane is None or each.lane in lanes]
 
     def conditions(self, choices: Mapping[str, Any], station: int) -> Choices:
-        """`choices` at a station, as an object that can read the fields that vary with them."""
+        """`choices` at a station, as a `Choices`, which can read fields that depend on them."""
         made = Choices(choices)
         made.station, made.variants = station, self.variants.shares if self.variants else {}
         made.weights = {made[name]: 1.0 for name in self.varies_by if name in made}
@@ -210,7 +210,9 @@ class LineData:
         mean, sd = self.problem.duration(task, choices, station)
         for feature in self.timing_features:
             try:
-                mean, sd = feature.duration(task, self.seen_by(feature, choices, station), mean, sd)
+                mean, sd = feature.duration(
+                    task, self.choices_for(feature, choices, station), mean, sd
+                )
                 is_sound = mean >= 0 and (0 <= sd < math.inf or mean == math.inf)
             except DLBError:
                 raise
@@ -223,8 +225,8 @@ class LineData:
                 )
         return mean, sd if mean < math.inf else 0.0
 
-    def seen_by(self, feature: Feature, choices: Mapping[str, Any], station: int) -> Choices:
-        """The `choices` that a feature's hooks get. A machine's task has no person's choices."""
+    def choices_for(self, feature: Feature, choices: Mapping[str, Any], station: int) -> Choices:
+        """The `choices` for a feature's hooks. A machine's task omits those of staffed lanes."""
         seen = self.conditions(choices, station)
         if feature.varies_by == STATION:
             seen[STATION] = station
@@ -235,7 +237,7 @@ class LineData:
         return seen
 
     def delays(self, removal: Sequence[int]) -> dict[int, float]:
-        """How much longer each task takes for the parts that are still in its way."""
+        """For each task, the time added by those of its `hindered_by` that are not yet done."""
         delays: dict[int, float] = {}
         for number in removal:
             hindrances = self.hindrances[number] or {}
@@ -262,31 +264,35 @@ class LineData:
         """Whether a load may depend on the order in which its station's tasks are listed."""
         return bool(self.setup_between or self.load_function or self.lanes)
 
-    # What is derived from the description.
+    # Cached values that are derived from this data.
 
     def prepared(self, prepare: Callable[..., Prepared], *arguments: Any) -> Prepared:
-        """`prepare(self, *arguments)`, worked out on first use and kept."""
+        """`prepare(self, *arguments)`, computed on first use and cached."""
         key = prepare, *arguments
         if key not in self._memo:
             self._memo[key] = prepare(self, *arguments)
         return self._memo[key]  # type: ignore[no-any-return]
 
     def prepared_for_problem(self, prepare: Callable[..., Prepared], *arguments: Any) -> Prepared:
-        """The same for a function that takes the problem."""
+        """Like `prepared`, for a function that takes the problem as its first argument."""
         return self.prepared(_of_problem, prepare, *arguments)  # type: ignore[no-any-return]
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy prepares anew, since it or the original may have been given other attributes."""
+        """A copy starts with an empty cache, because its attributes may be changed later."""
         return vars(self) | {"_memo": {}}
 
-    def minds(self, field: str) -> bool:
-        """Whether a field has our meaning here, and not that of a plugin which declared it."""
+    def has_usual_meaning(self, field: str) -> bool:
+        """Whether a field has its built-in meaning, which a plugin's declaration can replace."""
         return kind_of(self.meanings.get(field, field)) == kind_of(field)
 
     # Reading.
 
     def _stated(self, field: str) -> list[Any]:
-        return task_values(self.instance, field) if self.minds(field) else [None] * len(self.tasks)
+        return (
+            task_values(self.instance, field)
+            if self.has_usual_meaning(field)
+            else [None] * len(self.tasks)
+        )
 
     def _read_setups(self) -> None:
         asked = sole_answer(self.asked_features, lambda f: f.setups, "where setups are charged")
@@ -297,7 +303,7 @@ class LineData:
         self.setup_between = {(numbers[s.source], numbers[s.target]): s for s in setups}
         """The setups that are charged, by the numbers of their two tasks."""
         self.backward_between: dict[tuple[int, int], Setup] = {}
-        """The same from a station's last task to its first, with `backward_time` as `time`."""
+        """The setups from a station's last task to its first, with `backward_time` as `time`."""
         if any(each.backward_setups for each in self.features):
             self.backward_between = {k: _backward(s) for k, s in self.setup_between.items()}
 
@@ -330,7 +336,7 @@ class LineData:
             (name, each) for each in self.problem.state_options()
         ]
         for feature, options in answers(self.features, lambda f: options_of(f, instance)):
-            is_own = any(feature is each for each in self.own_features)  # so the model has said it
+            is_own = any(feature is each for each in self.own_features)  # see `state_options`
             owned += [(feature, o) for o in options if not is_own or o.per != "task"]
         combining.check_option_names(owned)
         self.task_options = tuple(each for _, each in owned if each.per == "task")
@@ -361,7 +367,7 @@ def _of_problem(line: LineData, prepare: Callable[..., Any], *arguments: Any) ->
 
 
 def options_of(feature: Feature, instance: Instance) -> list[Option]:
-    """Those that a feature states, and the one by which a task chooses among its lanes."""
+    """The options that a feature states, plus the option by which a task chooses its lane."""
     lanes = feature.lanes(instance)
     return [*feature.options(instance), *([Option(lanes.option, lanes.values)] if lanes else [])]
 
@@ -369,7 +375,7 @@ def options_of(feature: Feature, instance: Instance) -> list[Option]:
 def allowed_values(
     features: Sequence[Feature], task: Task, option: Option, values: Sequence[str]
 ) -> Sequence[str]:
-    """Those of `values` that each feature allows a task."""
+    """The members of `values` that all features allow for a task."""
     for feature in features:
         if type(feature).values_for is not Feature.values_for:
             allowed = feature.values_for(task, option)

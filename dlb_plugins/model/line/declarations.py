@@ -1,4 +1,4 @@
-"""Which fields beyond those of every instance are known, and the constraints they switch on."""
+"""The extra fields that plugins declare, and the constraints that those fields switch on."""
 
 import contextlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,7 +24,7 @@ def declared_fields(parts: Iterable[Any]) -> dict[str, list[str]]:
 
 
 def known_fields(instance: Instance, declared: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
-    """With those of every line and, if the instance has still others, of all that is installed."""
+    """The declared and built-in fields. If the instance has others, installed plugins' too."""
     known = {
         "Task": [*declared["Task"], HINDERED_BY],
         "Line": [*declared["Line"], STATION_COST_RATE],
@@ -38,7 +38,7 @@ def known_fields(instance: Instance, declared: Mapping[str, Sequence[str]]) -> d
 
 
 def installed_features() -> dict[str, Any]:
-    """By name, those that load: classes, or ready objects. One that does not breaks only itself."""
+    """The installed feature classes or objects by name, except those that fail to load."""
     found = {}
     for plugin in plugins("features"):
         with contextlib.suppress(PluginError):
@@ -51,7 +51,7 @@ def installed_features() -> dict[str, Any]:
 
 
 def field_meanings(model: Any, measures: Iterable[Any]) -> dict[str, str]:
-    """The declaration that counts for each name: the model's, or else one that states a kind."""
+    """The declaration that applies to each field name. The model's overrides other typed ones."""
     typed = [
         field for each in declared_fields(measures).values() for field in each if kind_of(field)
     ]
@@ -59,7 +59,7 @@ def field_meanings(model: Any, measures: Iterable[Any]) -> dict[str, str]:
 
 
 def automatic_constraints(instance: Instance, meanings: Mapping[str, str]) -> list[Constraint]:
-    """Those whose field the instance has, unless the model has declared it with its own meaning."""
+    """The automatic constraints whose field the instance has, unless the model redefines it."""
     stated = stated_fields(instance)
 
     def is_switched_on(constraint: Constraint) -> bool:
@@ -74,7 +74,7 @@ def automatic_constraints(instance: Instance, meanings: Mapping[str, str]) -> li
 
 
 def stated_fields(instance: Instance) -> dict[str, set[str]]:
-    """Those that an instance has, beyond the fields of every instance."""
+    """The names of an instance's extra fields, by the record's class."""
     tasks = (task for product in instance.products for task in product.tasks)
     return {
         "Task": {name for task in tasks for name in task.extra},

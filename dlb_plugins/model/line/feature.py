@@ -55,7 +55,9 @@ class Lanes:
         if unknown := [quoted(each) for each in named if each not in self.names]:
             raise InputError(f"{listed(unknown)} is not among the lanes {listed(self.names)}")
         if not self.staffed or not all(self.shared.values()):
-            raise InputError("lanes need a person in one of them, and each shared value a lane")
+            raise InputError(
+                "at least one lane must have a person, and no shared value may be empty"
+            )
 
     @property
     def values(self) -> tuple[str, ...]:
@@ -73,7 +75,7 @@ class Lanes:
         Parameters
         ----------
         value
-            Its choice.
+            The task's value of the option.
 
         Returns
         -------
@@ -115,7 +117,7 @@ class Feature:
     """
 
     task_fields: Sequence[str] = ()
-    """The task fields that it reads. It finds those that are its own in `task.extra`."""
+    """The task fields that it reads. Fields that are not built in are found in `task.extra`."""
     line_fields: Sequence[str] = ()
     """The same for `instance.line`."""
     setup_fields: Sequence[str] = ()
@@ -123,7 +125,7 @@ class Feature:
     instance_fields: Sequence[str] = ()
     """Which of the instance's `workers`, `robots` and `setups` it reads."""
     varies_by: str | None = None
-    """What times and other numbers may be given by: one of its options, its variants, or `station`.
+    """What times and other numbers may depend on: one of its options, its variants, or `station`.
 
     With `station`, its `duration` finds the station's index, from 1, in `choices["station"]`.
     """
@@ -132,13 +134,13 @@ class Feature:
     backward_setups = False
     """Whether a setup's `backward_time` is charged from a station's last task to its first."""
     ends_with_required_task = False
-    """Whether a removal order is cut off after its last required task, unless a gene says no."""
+    """Whether a removal order ends at its last required task, unless a `keep` gene extends it."""
     example: Mapping[str, Any] | None = None
-    """A small instance in the JSON format for `dlb plugin check`, if ours do not suit it."""
+    """A small instance in JSON form for `dlb plugin check`, if the built-in ones do not fit."""
     instance: Instance
 
     def lacks(self, instance: Instance) -> Iterable[str]:
-        """What the instance lacks for this feature, for which it is refused.
+        """Check that the instance has what this feature needs. Any fault refuses the instance.
 
         Parameters
         ----------
@@ -163,7 +165,7 @@ class Feature:
         Returns
         -------
         Scope or None
-            It takes the place of the model's scope.
+            It replaces the model's scope.
         """
         return None
 
@@ -204,8 +206,7 @@ class Feature:
     ) -> tuple[float, float]:
         """The mean and standard deviation of a task's time.
 
-        It is asked once for each case, so the answer may depend on nothing but the arguments and
-        the instance.
+        The results are tabulated, so they may depend only on the arguments and the instance.
 
         Parameters
         ----------
@@ -251,12 +252,12 @@ class Feature:
         Returns
         -------
         callable or None
-            A function as the decorator `station_load` takes it.
+            A function of the form that the decorator `station_load` accepts.
         """
         return None
 
     def lanes(self, instance: Instance) -> Lanes | None:
-        """Who works at a station at the same time, if not one person alone.
+        """The lanes of a station, if several people or machines work there at the same time.
 
         Parameters
         ----------
@@ -281,7 +282,7 @@ class Feature:
         Returns
         -------
         Variants or None
-            The host works out a load for each.
+            The host computes each station's load for each variant.
         """
         return None
 
@@ -311,9 +312,10 @@ def station_load(function: Callable[..., float]) -> Feature:
     ----------
     function
         Its arguments name task fields, and so declare them. Each is an array over the station's
-        tasks, in the order in which the plan lists them. A missing number is 0. Text comes as
-        integer codes, with -1 for none, and so does an argument that names an option. `time` is as
-        performed, after durations and setups. A safety margin is added to the result.
+        tasks, in the order in which the plan lists them. A missing number is 0. Text is passed as
+        integer codes in alphabetical order, with -1 for a missing text. An argument that names an
+        option gets the positions of the chosen values. `time` is as performed, after durations and
+        setups. A safety margin is added to the result.
 
     Returns
     -------
@@ -324,7 +326,7 @@ def station_load(function: Callable[..., float]) -> Feature:
 
 
 def argument_names(function: Callable[..., Any]) -> tuple[str, ...]:
-    """The parameters that the host fills by their names. One that has a default keeps it."""
+    """The parameters that the host fills by name. Parameters with a default are left out."""
     if not callable(function):
         raise InputError(f"a function is needed, not {quoted(function)}")
     parameters = inspect.signature(getattr(function, "py_func", function)).parameters.values()

@@ -14,13 +14,14 @@ from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.tables import columns_of, value_positions
 
 BY_STATION = ""
-"""Stands for the station among the names of options, none of which is empty."""
+"""The `by` of a field that depends on the station. No option has an empty name."""
 
 
 class FieldTable(NamedTuple):
     """Rows are as in `Tables`. The columns are the values of the option `by`, or the stations.
 
-    Station `k` has column `k`, and a task that is not performed has column 0.
+    In a table by station, station `k` has column `k`, and a task that is not performed has column
+    0.
     """
 
     values: Floats
@@ -31,7 +32,7 @@ class FieldTable(NamedTuple):
 
 
 def task_table(line: LineData, name: str, default: float) -> FieldTable:
-    """A field that is given by variant has its weighted mean."""
+    """The table of a task field. A field that is given by variant becomes its weighted mean."""
     table = _stated_table(line, name, default, _stated(line, name))
     if not line.variants or table.by != line.variants.name:
         return table
@@ -57,7 +58,7 @@ def argument_table(line: LineData, name: str) -> FieldTable:
 
 
 def by_column(line: LineData, table: FieldTable) -> Floats:
-    """For each task a number for each column of the line's tables, or one number for them all."""
+    """The table with one column for each column of `Tables`, or one in all if nothing varies."""
     columns, values = columns_of(line), table.values[: len(line.tasks)]
     if table.by is None:
         return values
@@ -70,7 +71,7 @@ def by_column(line: LineData, table: FieldTable) -> Floats:
 
 
 def table_of(line: LineData, by_task: Floats) -> FieldTable:
-    """Setups have nothing in it."""
+    """A table with one given number for each task, and zeros for the setups."""
     values = np.zeros((_n_rows(line), 1))
     values[: len(line.tasks), 0] = by_task
     return FieldTable(_frozen(values), None, False)
@@ -80,7 +81,7 @@ def line_table(line: LineData, name: str, default: float, kind: object) -> Float
     """One number, or one for each station."""
     if name in Line.known_fields:
         value = getattr(line.instance.line, name)
-    elif kind and not line.minds(name):
+    elif kind and not line.has_usual_meaning(name):
         value = None
     else:
         value = line_value(line.instance, line.meanings.get(name, name))
@@ -141,7 +142,7 @@ def _columns(line: LineData, stated: list[Any]) -> tuple[str | None, list[Any]]:
 
 
 def _numbers(value: Any, keys: list[Any], may_lack: bool) -> float | list[float]:
-    """With `may_lack`, someone who cannot do the task needs no number for it."""
+    """One row of a table. With `may_lack`, a name that the value does not list gets 0."""
     if isinstance(value, tuple) and value:
         return [_number(value[min(key, len(value) - 1)]) for key in keys]
     if not isinstance(value, Mapping):

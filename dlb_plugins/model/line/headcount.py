@@ -1,4 +1,4 @@
-"""What a station amounts to, given its choices and the lanes that it uses."""
+"""The copies, people and cost of a station, given its choices and the lanes that it uses."""
 
 from typing import NamedTuple
 

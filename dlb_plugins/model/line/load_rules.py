@@ -1,4 +1,4 @@
-"""From a line's description to the arrays with which kernels choose for stations and load them."""
+"""Building the arrays from which kernels make stations' choices and compute their loads."""
 
 import functools
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from dlb_plugins.model.line.callbacks import Callback
 from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.feature import argument_names
 from dlb_plugins.model.line.field_tables import argument_table, by_column
-from dlb_plugins.model.line.loading import FIRST_ARGUMENT, TIME, LoadRules
+from dlb_plugins.model.line.load_kernels import FIRST_ARGUMENT, TIME, LoadRules
 from dlb_plugins.model.line.tables import (
     NO_LIMIT,
     choices_at,
@@ -34,17 +34,17 @@ class StationChoices(NamedTuple):
     Parameters
     ----------
     first, size, stride, lane
-        For each slot: its first item, how many it has, what the next adds to a column, and the bit
-        of its lane, or 0 if it is the whole station's.
+        For each slot: its first item, its number of items, its column stride, and the bit of its
+        lane (0 for a slot of the whole station).
     grants
-        For a slot that says whether the station has a certain lane, the bit of that lane. Else 0.
+        For a slot that says whether the station has a certain lane, that lane's bit; else 0.
     stock, copies
         For each item, how many slots may hold it, and how many times it builds the station.
     lanes, staff
         For each task and each mix of its own choices: a bit for each lane that it occupies, and a
         bit for each lane whose slots it needs. The lowest of the latter decides its time.
     mix_stride
-        What the next mix adds to a column.
+        The column stride of the mix.
     """
 
     first: Ints
@@ -60,10 +60,8 @@ class StationChoices(NamedTuple):
 
 
 def station_choices(line: LineData) -> StationChoices:
-    columns, options = (
-        columns_of(line),
-        list({s.option.name: s.option for s in line.slots}.values()),
-    )
+    columns = columns_of(line)
+    options = list({slot.option.name: slot.option for slot in line.slots}.values())
     items = [(option, value) for option in options for value in option.values]
     firsts = {option.name: k for k, (option, _) in reversed(list(enumerate(items)))}
     lanes, staff = np.zeros((2, len(line.tasks), len(line.mixes())), np.int32)
@@ -173,9 +171,9 @@ def _load_rules(line: LineData, _: bool) -> LoadRules:
 
 
 def is_loaded_by_hooks(line: LineData) -> bool:
-    """Whether no table has the tasks' times, so that the model's hooks give each load."""
+    """Whether loads come from the model's `step`, because its times cannot be tabulated."""
     return not line.lanes and (
-        overrides.has_own_step(line.problem) or not line.prepared(times_of).is_whole
+        overrides.has_own_step(line.problem) or not line.prepared(times_of).is_complete
     )
 
 
@@ -185,9 +183,8 @@ def load_callback(line: LineData) -> tuple[Callback, Floats]:
     if is_loaded_by_hooks(line):
         source = "def call(values, count, token): return function(values, count)"
         task_and_column = np.indices((n, width), dtype=float)
-        return Callback(
-            {"function": overrides.LoadByHooks(line, functools.partial(choices_at, line))}, source
-        ), task_and_column
+        by_hooks = overrides.LoadByHooks(line, functools.partial(choices_at, line))
+        return Callback({"function": by_hooks}, source), task_and_column
     function = line.load_function or _no_function
     tables, passed = list[Floats](), []
     for name in argument_names(function):
@@ -200,11 +197,11 @@ def load_callback(line: LineData) -> tuple[Callback, Floats]:
     width = max((each.shape[1] for each in tables), default=1)
     arguments = np.array([np.broadcast_to(each, (n, width)) for each in tables], dtype=float)
     name = f"the station load {getattr(function, '__name__', function)}"
-    source = _CALLER.format(arguments=", ".join(passed), message=f"{name} {UNSOUND_LOAD}")
+    source = _CALLER.format(arguments=", ".join(passed), message=f"{name} {INVALID_LOAD}")
     return Callback({"function": function}, source, name), arguments.reshape(-1, n, width)
 
 
-UNSOUND_LOAD = "must give a number of 0 or more"
+INVALID_LOAD = "must give a number of 0 or more"
 _CALLER = """
 def call(values, count, token):
     load = function({arguments})
@@ -215,5 +212,5 @@ def call(values, count, token):
 
 
 def _no_function() -> float:
-    """Stands in where there is none, so that kernels are compiled for one type."""
+    """A placeholder for lines without a load function, so that kernels are compiled only once."""
     return 0.0

@@ -1,4 +1,4 @@
-"""The shop floor's rules on where a task may be done."""
+"""Assignment restrictions: the stations at which a task may be done, and with which tasks."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self, TypeAlias
@@ -18,7 +18,7 @@ class PlacementRules(NamedTuple):
     at_stations
         By a task's number, the indices of the stations where it may be done, in rising order.
     together, apart
-        Pairs of task numbers, the lower first, that must or may not share a station.
+        Pairs of task numbers, the lower first, that must share, or must not share, a station.
     """
 
     at_stations: dict[int, tuple[int, ...]]
@@ -39,7 +39,7 @@ class PlacementRules(NamedTuple):
         return max((stations[-1] for stations in self.at_stations.values()), default=0)
 
     def partners(self, pairs: list[tuple[int, int]], n_tasks: int) -> list[list[int]]:
-        """For each task, those that `together` or `apart` pairs it with."""
+        """For each task, the tasks that `pairs` joins it with."""
         partners: list[list[int]] = [[] for _ in range(n_tasks)]
         for first, second in pairs:
             partners[first].append(second)

@@ -1,4 +1,4 @@
-"""What holds for the loads of a line. Decoders and solvers choose their methods by these."""
+"""Properties of a line's loads, by which decoders and solvers choose their methods."""
 
 import math
 
@@ -11,7 +11,7 @@ from dlb_plugins.model.line.tables import columns_of, tables_of
 
 
 def has_opaque_load(line: LineData) -> bool:
-    """Whether a function gives the load, of which nothing is known but what it returns."""
+    """Whether the load is a black box: a function gives it, and nothing else is known of it."""
     return bool(line.load_function) or is_loaded_by_hooks(line)
 
 
@@ -28,7 +28,7 @@ def is_plain_sum(line: LineData) -> bool:
 
 
 def most_copies(line: LineData) -> int:
-    """How many times a station can be built at the most."""
+    """The largest number of copies that a station can have."""
     return math.prod(max(each.copies.values(), default=1) for each in line.station_options)
 
 
@@ -39,7 +39,7 @@ def mean_times(line: LineData) -> tuple[Floats, Floats]:
 
 
 def least_work(line: LineData) -> Floats:
-    """For each task, a time that it adds to its station's work however it is performed.
+    """For each task, a lower bound on the time that it adds to its station's work.
 
     With lanes, work is summed over the lanes. It is infinite if the task cannot be done at all.
     """
@@ -50,7 +50,7 @@ def least_work(line: LineData) -> Floats:
 
 
 def _least_setups(line: LineData) -> Floats:
-    """With backward setups, one setup leads to every task. A pair that is not listed has none."""
+    """Each task's shortest possible setup. With backward setups, every task has a setup."""
     n, count = len(line.tasks), len(line.setup_between)
     least = line.prepared(mean_times)[0][n:-1].min(axis=1)
     forward, backward = np.zeros((2, n, n))
@@ -64,7 +64,7 @@ def _least_setups(line: LineData) -> Floats:
 
 
 def least_loads(line: LineData) -> Floats:
-    """For each task, a load that every station which has it reaches."""
+    """For each task, a lower bound on the load of any station that has it."""
     tables, n = tables_of(line), len(line.tasks)
     if has_opaque_load(line):
         return least_work(line)

@@ -2,7 +2,7 @@
 
 A *column* stands for one way to perform a task. It is a number in a mixed radix whose digits are,
 from the most significant: the variant of the product, each choice of the station, each choice of
-the task, the side of a U-line, and the station. A digit on which no time can depend has one value.
+the task, the side of a U-line, and the station. The side and the station have one value if unused.
 """
 
 import itertools
@@ -22,13 +22,13 @@ from dlb_plugins.plan import ENTRY, EXIT
 
 NO_LIMIT = 2**30
 MOST_DURATIONS = 1_000_000
-"""A model's own `duration` is not tabulated for more cases: that would outlast a short search."""
+"""The most calls to tabulate a model's own `duration`. More would take longer than a short run."""
 MOST_CELLS = 30_000_000
-"""A larger table would take gigabytes."""
+"""The largest table of times. A larger one would take gigabytes, so the line is refused."""
 
 
 class Tables(NamedTuple):
-    """What `problem.load_tables` is: all that a kernel needs to work out loads.
+    """The times and limits from which a kernel computes loads. `problem.load_tables` gives them.
 
     Parameters
     ----------
@@ -36,9 +36,10 @@ class Tables(NamedTuple):
         A row for each task, then for each setup, and last a row of zeros for no setup.
         `column_of` gives a task's column, and `setup_row` a setup's row.
     setups
-        For each task, sorted, those to which a setup leads. Item k has row `n_tasks + k`.
+        For each task, the sorted targets of its setups. Item k has row `n_tasks + k`.
     hindrances, delays
-        For each task, those of its `hindered_by`; and for each such item, the time that it adds.
+        For each task, the tasks in its `hindered_by`; and for each such item, the time that it
+        adds.
     at_stations, apart
         For each task, the stations where it may be done, if not all; and the tasks that may not
         be at its station.
@@ -81,7 +82,7 @@ class Tables(NamedTuple):
 class Columns:
     """What each column of a line's tables stands for.
 
-    `values` has each digit's values by its name, and `strides` what a step of that digit adds.
+    `values` has each digit's values by its name, and `strides` has each digit's place value.
     """
 
     def __init__(self, line: LineData, n_stations: int, sides: int) -> None:
@@ -96,7 +97,7 @@ class Columns:
         self.count, self.n_stations, self.sides = math.prod(sizes), n_stations, sides
         self.strides = {name: math.prod(sizes[k + 1 :]) for k, name in enumerate(self.values)}
         self.mix_stride = sides * n_stations
-        """What the next mix of a task's own choices adds."""
+        """The column stride of a mix, which is one combination of a task's own choices."""
 
     def digits(self, name: str) -> Ints:
         """For each column, the position of its value of an option, or of the variants."""
@@ -110,12 +111,12 @@ _INDEX = ""
 class Times(NamedTuple):
     columns: Columns
     tables: Tables
-    is_whole: bool
+    is_complete: bool
     """False if a model's own `duration` could be tabulated for the first station only."""
 
 
 def tables_of(line: LineData) -> Tables:
-    """With all columns. A time is infinite where the task cannot be done that way."""
+    """The tables with all columns. A time is infinite if the task cannot be done that way."""
     return line.prepared(times_of).tables
 
 
@@ -124,10 +125,8 @@ def columns_of(line: LineData) -> Columns:
 
 
 def times_of(line: LineData) -> Times:
-    is_models_own, by_step = (
-        overrides.has_own_duration(line.problem),
-        overrides.has_own_step(line.problem),
-    )
+    is_models_own = overrides.has_own_duration(line.problem)
+    by_step = overrides.has_own_step(line.problem)
     sides = 2 if line.u_shaped and (is_models_own or by_step or line.timing_features) else 1
     n_stations = max(line.distinct_stations, 1)
     if line.prepared(overrides.duration_reads_station):
@@ -138,9 +137,9 @@ def times_of(line: LineData) -> Times:
     try:
         if columns.count * len(line.tasks) <= MOST_DURATIONS:
             return _tabulated(line, columns, not by_step)
-    except (LookupError, ArithmeticError, ValueError):  # a case that no plan may ever reach
+    except (LookupError, ArithmeticError, ValueError):  # perhaps in a case that no plan reaches
         pass
-    return _tabulated(line, Columns(line, 1, sides), False)._replace(is_whole=False)
+    return _tabulated(line, Columns(line, 1, sides), False)._replace(is_complete=False)
 
 
 def _tabulated(line: LineData, columns: Columns, may_merge_sides: bool) -> Times:
@@ -166,11 +165,10 @@ def _tabulated(line: LineData, columns: Columns, may_merge_sides: bool) -> Times
             chosen = line.conditions(choices[targets[k]], station)
             time[n + k, column], sd[n + k, column] = map(chosen.of, (setups[k].time, setups[k].sd))
     _forbid_absent_lanes(line, columns, time[:n])
-    if line.variants:  # what one variant does not allow cannot be done
+    if line.variants:  # a way that is impossible for one variant is impossible for all
         by_variant = time.reshape(len(time), len(line.variants.shares), -1)
-        by_variant[:] = np.where(
-            np.isinf(by_variant).any(axis=1, keepdims=True), np.inf, by_variant
-        )
+        is_impossible = np.isinf(by_variant).any(axis=1, keepdims=True)
+        by_variant[:] = np.where(is_impossible, np.inf, by_variant)
     if columns.sides == 2 and may_merge_sides:
         by_side = np.stack([time, sd]).reshape(2, len(time), -1, 2, columns.n_stations)
         if np.array_equal(by_side[..., 0, :], by_side[..., 1, :]):
@@ -208,13 +206,13 @@ def choices_at(line: LineData, task: int, column: int) -> dict[str, str]:
 
 
 def highest_station(line: LineData) -> int:
-    """An index that no decoded plan passes."""
+    """An upper bound on the station indices of decoded plans."""
     named = line.placement.highest_station, line.distinct_stations, line.problem.closable_stations()
     return max(named) + len(line.tasks)
 
 
 def _forbid_absent_lanes(line: LineData, columns: Columns, time: Floats) -> None:
-    """A lane with a stock is at some stations only."""
+    """Make a time infinite where the task needs a lane that its station does not have."""
     for slot in line.slots:
         if line.lanes and not slot.key:
             lane, option = slot.option.values[1], line.lanes.option
@@ -263,7 +261,7 @@ def _with_rules(line: LineData, columns: Columns, time: Floats, variance: Floats
 
 
 def quickest_tables(line: LineData) -> Tables:
-    """What `problem.load_tables` is: each time at its least over the stations' choices."""
+    """The tables for `problem.load_tables`: minima over the stations' choices and the variants."""
     tables, columns = tables_of(line), columns_of(line)
     width = len(line.mixes()) * columns.mix_stride
     time, variance = (
@@ -336,7 +334,7 @@ def setup_row(tables: Tables, source: int, target: int) -> int:
 
 @subkernel
 def may_join(tables: Tables, task: int, index: int, station: Any) -> bool:
-    """Whether `at_stations` and `apart_from` give no reason to put a task at a later station.
+    """Whether `at_stations` and `apart_from` let a task join a station.
 
     Parameters
     ----------
@@ -352,7 +350,7 @@ def may_join(tables: Tables, task: int, index: int, station: Any) -> bool:
     Returns
     -------
     bool
-        Whether it may.
+        Also True if all the task's `at_stations` are earlier, since no later station is better.
     """
     start, others = tables.apart
     for k in range(start[task], start[task + 1]):
@@ -362,4 +360,4 @@ def may_join(tables: Tables, task: int, index: int, station: Any) -> bool:
     for k in range(start[task], start[task + 1]):
         if stations[k] >= index:
             return bool(stations[k] == index)
-    return True  # if all its stations are behind, to go on would not help
+    return True

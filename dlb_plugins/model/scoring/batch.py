@@ -20,7 +20,7 @@ from dlb_plugins.model.line.headcount import Headcount, headcount
 from dlb_plugins.model.scoring.on_time import chances
 from dlb_plugins.plan import WORKER, Plan
 
-_SPREAD = 1_000_003
+_HASH_BASE = 1_000_003
 
 Prepared = TypeVar("Prepared")
 Array = TypeVar("Array", bound=NDArray[Any])
@@ -37,7 +37,7 @@ class LineBatch:
     problem
         The `LineProblem` whose plans these are.
     steps
-        The performed tasks as flat arrays, from which those by task are made when first asked for.
+        The performed tasks as flat arrays, from which the arrays by task are built on demand.
         A kernel that walks along the removal orders reads these.
     loads, is_open
         By station, its load, and whether it has a task. The latter is kept as `open`. A station
@@ -85,7 +85,7 @@ class LineBatch:
 
     @cached_property
     def time(self) -> Floats:
-        """By task, its mean time as performed: with its options, at its station, and hindered."""
+        """By task, its mean time with its options, at its station, and with any delay."""
         return self._spread(self.steps.time, np.float64)
 
     @cached_property
@@ -108,7 +108,7 @@ class LineBatch:
 
     @cached_property
     def order(self) -> Ints:
-        """For each plan, the numbers of its tasks in removal order, filled up with -1."""
+        """For each plan, the numbers of its tasks in removal order, padded with -1."""
         order = np.full((len(self), self._n_tasks), -1, np.int32)
         order[np.arange(self._n_tasks) < np.diff(self.steps.first)[:, None]] = self.steps.task
         return _frozen(order)
@@ -140,7 +140,7 @@ class LineBatch:
 
     @property
     def faults(self) -> Floats | float:
-        """For each plan, how far it goes beyond the stocks, or uses a way that is impossible."""
+        """For each plan, its excess over the stocks plus its impossible tasks and stations."""
         return 0.0 if self._details is None else self._details.faults
 
     @cached_property
@@ -210,7 +210,7 @@ class LineBatch:
         ----------
         name
             An option of the line, such as `robot`. For an option of stations or lanes, a task has
-            the value of its own. `side` is 1 on the exit side of a U-line.
+            the value of its station or lane. `side` is 1 on the exit side of a U-line.
 
         Returns
         -------
@@ -293,7 +293,7 @@ class LineBatch:
         return plans_of(self._line, self.steps, self._details, self._stated_workers)
 
     def prepared(self, prepare: Callable[..., Prepared], *arguments: Any) -> Prepared:
-        """What depends on the problem alone, worked out once for all batches.
+        """Compute once, and cache for all batches, data that depends only on the problem.
 
         Parameters
         ----------
@@ -320,7 +320,7 @@ class LineBatch:
         Returns
         -------
         LineBatch
-            The copy. Loads are not worked out anew.
+            The copy. Loads are not recomputed.
         """
         held: dict[str, NDArray[Any]] = {
             "loads": self.loads,
@@ -338,12 +338,12 @@ class LineBatch:
         return changed
 
     def station_keys(self) -> Indices:
-        """By station, a number that differs where the choices do. No rows if there are none."""
+        """By station, a hash of its choices. It has no rows if stations have no choices."""
         keys = np.zeros((0, 0), np.intp)
         if self._line.slots or self._stated_workers is not None:
             keys = np.array(self.worker)
             for slot in range(len(self._line.slots)):
-                keys = keys * _SPREAD + self.details.held[:, :, slot]
+                keys = keys * _HASH_BASE + self.details.held[:, :, slot]
         return keys
 
     def chosen(self, name: str) -> Ints:
@@ -365,6 +365,7 @@ class LineBatch:
         return self.steps.side if name == SIDE else np.asarray(self.steps.chosen[known.index(name)])
 
     def _table(self, prepare: Callable[..., Prepared], *arguments: Any) -> Prepared:
+        """`dlb plugin check` replaces this method, to see which fields an objective reads."""
         return self._line.prepared(prepare, *arguments)
 
     def _spread(self, values: NDArray[Any], dtype: type) -> NDArray[Any]:
@@ -374,7 +375,7 @@ class LineBatch:
 
 
 def rows_of(lines: LineBatch, rows: Indices) -> LineBatch:
-    """A batch of some of another's plans."""
+    """A batch with the selected plans of another batch."""
     steps, details = steps_of_rows(lines.steps, rows), lines._details
     if details is not None:
         start = steps_of_rows(lines.steps._replace(time=_frozen(details.start)), rows).time
@@ -385,7 +386,7 @@ def rows_of(lines: LineBatch, rows: Indices) -> LineBatch:
 
 
 def _frozen(array: Array) -> Array:
-    """So that no objective changes what the next one reads."""
+    """Make an array read-only, so that one objective cannot change what the next one reads."""
     array.setflags(write=False)
     return array
 

@@ -1,4 +1,4 @@
-"""From the names and functions that a user gives to objectives and constraints."""
+"""Resolving the names and functions that a user gives into objectives and constraints."""
 
 import contextlib
 import copy
@@ -39,14 +39,14 @@ def select_constraints(chosen: Constraints) -> tuple[Constraint, ...]:
 
 
 def installed(kind: str) -> Iterator[Any]:
-    """The objectives or constraints that load. One that does not breaks only itself."""
+    """The installed objectives or constraints, except those that fail to load."""
     for plugin in plugins(kind):
         with contextlib.suppress(PluginError):
             yield _load(plugin, plugin.name)
 
 
 def as_list(chosen: Any) -> Iterable[Any]:
-    """From one name or function, names with commas between them, or a list."""
+    """A list, from one name or function, from comma-separated names, or from a sequence."""
     if chosen is None:
         return ()
     if isinstance(chosen, str):
@@ -74,7 +74,7 @@ def _objective(chosen: Any, own: Mapping[str, Objective]) -> Objective:
 
 
 def _load(plugin: Plugin, name: str) -> Any:
-    """It takes the name that it was asked by, so that a stored result can ask for it again."""
+    """Load a plugin under the requested name, so that a stored result can request it again."""
     loaded, wanted = plugin.load(), Objective if plugin.kind == "objectives" else Constraint
     if not isinstance(loaded, Objective | Constraint) and callable(loaded):
         loaded = wanted(name, function=loaded)

@@ -1,4 +1,4 @@
-"""Calling anyone's objective or constraint on a batch, and grading the rules of every line."""
+"""Evaluating objectives, constraints and the rules common to all lines on a batch."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -42,7 +42,7 @@ def _named(measure: Objective | Constraint) -> str:
 
 
 def amounts_of(constraint: Constraint, lines: LineBatch) -> Floats:
-    """Rounding breaks no rule, and room to spare under one rule makes up for no other."""
+    """Each plan's violation. Negative values and rounding errors count as 0."""
     amounts = values_of(constraint, lines)
     return np.where(amounts > TOLERANCE, amounts, 0.0)
 

@@ -17,7 +17,7 @@ from dlb_plugins.plan import EXIT, WORKER, Station
 
 
 def batch_of(line: LineData, schedules: Sequence[Schedule]) -> LineBatch:
-    """Whatever rules made the schedules, the batch shows their times and loads."""
+    """A batch with the schedules' own times and loads, even if overridden hooks made them."""
     shape = len(schedules), max((index for each in schedules for index in each.loads), default=1)
     loads, is_open, worker = np.zeros(shape), np.zeros(shape, np.bool_), np.full(shape, -1)
     is_chosen = any(each.name == WORKER for each in line.station_options)
@@ -34,7 +34,7 @@ def batch_of(line: LineData, schedules: Sequence[Schedule]) -> LineBatch:
     return lines.replace(worker=worker) if (worker >= 0).any() else lines
 
 
-def held_by(line: LineData, station: Station) -> list[int]:
+def slot_values(line: LineData, station: Station) -> list[int]:
     """For each slot, the position of a station's value, or -1 if no task needs the slot."""
     needed = {slot for task in station.tasks for slot in line.slots_for(task.choices)}
     lanes = {lane for task in station.tasks for lane in line.lanes_of(task.choices)}
@@ -61,7 +61,7 @@ def _details(
         for station in schedule.plan.stations:
             lanes = tuple(lane for task in station.tasks for lane in line.lanes_of(task.choices))
             details.lanes[row, station.index - 1] = lane_bits(line, lanes)
-            details.held[row, station.index - 1] = held_by(line, station)
+            details.held[row, station.index - 1] = slot_values(line, station)
     return details
 
 

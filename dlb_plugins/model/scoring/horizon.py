@@ -1,4 +1,4 @@
-"""Up to which index objectives and constraints tell one station from another."""
+"""The highest station index up to which objectives and constraints differ between stations."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -10,34 +10,33 @@ from dlb_plugins.errors import PluginError
 from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.scoring import summing, terms
 from dlb_plugins.model.scoring.objectives import Constraint, Objective
-from dlb_plugins.model.scoring.term import Limit, Term, terms_of
+from dlb_plugins.model.scoring.sum_definitions import Limit, Term, terms_of
 
-MOST_CELLS_UNCOMPILED = 20_000  # so many calls take less time than importing numba
+MOST_CELLS_UNCOMPILED = 20_000  # up to this many calls, plain Python is faster than importing numba
 
 
 def horizon(line: LineData, measures: Iterable[Objective | Constraint]) -> tuple[int, bool]:
     """That index, and whether all later stations are known to be alike.
 
-    If a term goes on changing and the line has no limit, each task gets room for a station.
+    If a term keeps changing and the line has no station limit, one station per task is assumed.
     """
     named = max([line.placement.highest_station, *line.start_stations.values()])
-    room, last, settles = line.station_limit or named + len(line.tasks), 0, True
+    room, last, later_are_alike = line.station_limit or named + len(line.tasks), 0, True
     for each in measures:
-        if (
-            isinstance(each.function, Limit)
-            and len(listed := summing.limits_of(line, each.function)) > 1
-        ):
-            last = max(last, len(listed))
+        limits = summing.limits_of(line, each.function) if isinstance(each.function, Limit) else ()
+        if len(limits) > 1:
+            last = max(last, len(limits))
         for term in terms_of(each.function):
             last = max(last, terms.last_station_listed(line, term))
             if "station" in term.arguments and term.over != "skipped":
                 changed = _last_change(line, term, line.station_limit or 2 * room)
-                last, settles = max(last, min(changed, room)), settles and changed < room
-    return last, settles
+                last = max(last, min(changed, room))
+                later_are_alike &= changed < room
+    return last, later_are_alike
 
 
 def _last_change(line: LineData, term: Term, count: int) -> int:
-    """The last of `count` stations that differs from the next, for a term of plain task fields."""
+    """The last of `count` stations at which a term differs from the next; `count` if unknown."""
     if term.over != "tasks" or terms.axes_of(line, term) != {"station"}:
         return count
     unread: Any = None

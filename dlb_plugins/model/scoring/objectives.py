@@ -1,4 +1,4 @@
-"""Objectives, which measure lines, and constraints, which grade how far they break a rule."""
+"""Objectives, which measure plans, and constraints, which measure how far plans break a rule."""
 
 import inspect
 import re
@@ -11,7 +11,7 @@ from dlb_plugins._util.arguments import check_choice
 from dlb_plugins._util.pickling import findable
 from dlb_plugins.errors import InputError, PluginError, quoted
 from dlb_plugins.model.line.feature import argument_names
-from dlb_plugins.model.scoring.term import Limit, SumOver, Term, Total, terms_of
+from dlb_plugins.model.scoring.sum_definitions import Limit, SumOver, Term, Total, terms_of
 
 Measure: TypeAlias = Callable[[Any], ArrayLike]
 """From a `LineBatch` to a number for each of its plans."""
@@ -60,7 +60,7 @@ class Objective(_Direction, _Measured):
     default
         Among a model's `known_objectives`, whether it counts when none are selected.
     ideal
-        A value that no plan can better, at which a search may stop.
+        A bound on the best possible value. A search that reaches it may stop.
     function
         From a `LineBatch` to a value for each plan. Without one, the model's `measure` gives it.
     task_fields, line_fields
@@ -147,7 +147,7 @@ class Constraint(_Measured):
         self._hold(function, task_fields, line_fields)
 
     def violations(self, problem: Any, schedule: Any) -> list[Any]:
-        """How one plan breaks this rule, whether or not it is in force.
+        """How one plan breaks this rule, even if the problem does not have the constraint.
 
         Parameters
         ----------
@@ -189,7 +189,7 @@ def objective(  # type: ignore[misc]
 ) -> Objective | Callable[[Callable[..., Any]], Objective]:
     """Make an objective of one term of a sum, or of a function of a whole `LineBatch`.
 
-    The exact solvers follow and prove every objective that is stated with `sum_over`.
+    The exact solvers need an objective to be stated with `sum_over`, or with `largest_load`.
 
     Parameters
     ----------
@@ -201,25 +201,25 @@ def objective(  # type: ignore[misc]
     maximise
         Whether higher is better.
     ideal
-        A value that no plan can better, at which a search may stop.
+        A bound on the best possible value. A search that reaches it may stop.
     task_fields, line_fields
         The fields that it reads, beyond those of every instance. A term's arguments declare theirs.
     sum_over
-        The function takes numbers, chosen by the names of its arguments, and gives what each of
-        these adds. For performed `tasks`: `position`, `station`, `time`, `variance`, `revenue`,
-        `start_station`, `setup_time`, a task's field or option, or `setup_` and a setup's field.
-        For open `stations`: `load`, `station`, `cycle_time`, `copies`, `operators`, `workplaces`,
-        `counted`, `choice_cost`, `running_cost`, a line's field or a station's option. For
-        `skipped` tasks: a task's field.
+        What the sum runs over. The function returns one term, and the names of its arguments select
+        the numbers that it gets. For performed `tasks`: `position`, `station`, `time`, `variance`,
+        `revenue`, `start_station`, `setup_time`, a task's field or option, or `setup_` and a
+        setup's field. For open `stations`: `load`, `station`, `cycle_time`, `copies`, `operators`,
+        `workplaces`, `counted`, `choice_cost`, `running_cost`, a line's field or a station's
+        option. For `skipped` tasks: a task's field.
     plus, minus
         Other objectives with `sum_over`, which are added or subtracted.
     divided_by
         Another such objective, by which the whole sum is divided. Where that is 0, the ratio is 1.
     convex
-        Your word that the term is convex in `load`. Its bounds then hold also for loads that are
-        too many to tabulate. `dlb plugin check` tries it.
+        Declares that the term is convex in `load`. Its bounds then hold also for loads that are
+        too many to tabulate. `dlb plugin check` tests this.
     largest_load
-        Your word that the value is the largest load. Orders are then cut evenly among the stations,
+        Declares that the value is the largest load. Orders are then cut evenly among the stations,
         and solvers prove the shortest cycle.
 
     Returns
@@ -271,7 +271,7 @@ def constraint(  # type: ignore[misc]
 ) -> Constraint | Callable[[Callable[..., Any]], Constraint]:
     """Make a constraint of one term of a limited sum, or of a function of a whole `LineBatch`.
 
-    The exact solvers and the station beam mind every constraint that is stated with `sum_over`.
+    The exact solvers and the station beam can use a constraint that is stated with `sum_over`.
 
     Parameters
     ----------
@@ -328,7 +328,7 @@ def constraint(  # type: ignore[misc]
 
 
 def _names(fields: Iterable[str], terms: Sequence[Term] = ()) -> tuple[str, ...]:
-    """A term declares the fields that its arguments name."""
+    """The stated field names, plus those that the terms' arguments declare."""
     stated = (fields,) if isinstance(fields, str) else tuple(fields)
     return tuple(dict.fromkeys([*stated, *(field for term in terms for field in term.fields)]))
 
@@ -344,7 +344,9 @@ def _sums(given: Objective | Sequence[Objective] | None) -> list[Objective]:
     for each in listed:
         stated = getattr(each, "function", None)
         if not isinstance(stated, Total) or stated.divisor:
-            raise InputError(f"{quoted(getattr(each, 'name', each))} is no sum: give it sum_over")
+            raise InputError(
+                f"{quoted(getattr(each, 'name', each))} is not a sum: give it sum_over"
+            )
     return listed
 
 

@@ -1,6 +1,6 @@
 """The chance that a station finishes on time, where its work is a sum of normal times.
 
-Times are independent. On a mixed-model line, each product is a variant drawn by its share. In one
+Times are independent. On a mixed-model line, each product's variant is drawn with its share. In one
 cycle the stations hold different products, so their chances multiply.
 """
 
@@ -24,7 +24,7 @@ def has_deviations(line: LineData) -> bool:
 
 
 def why_unknown(line: LineData) -> str | None:
-    """Why a station's time is no sum of normal times, if it varies and is not."""
+    """Why the chance cannot be computed: a station's time varies, but is not a sum of normals."""
     if not (line.prepared(has_deviations) or line.variants):
         return None
     if line.lanes:

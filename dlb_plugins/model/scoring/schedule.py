@@ -1,4 +1,4 @@
-"""A plan with its names looked up and its loads worked out: what a plain scorer reads."""
+"""A plan with its tasks looked up and its loads computed, for scoring in plain Python."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -102,7 +102,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """One plan with its names looked up and its loads worked out.
+    """One plan with its tasks looked up and its loads computed.
 
     Parameters
     ----------
@@ -111,14 +111,14 @@ class Schedule:
     steps
         Its tasks, in removal order.
     loads
-        By the index of each open station. One that is built several times has one copy's load.
+        Each open station's load, by its index. A duplicated station has the load of one copy.
     starts
         Where tasks may have to wait, as on a two-sided line: by a task's number, when it starts at
         its station. Otherwise empty.
     station_cost_rate
         What each open station pays for each unit of the cycle time.
     obstacles
-        A sentence for each task or station that is impossible as planned. It has no time.
+        A sentence for each task or station that is impossible as planned. Its time counts as 0.
     """
 
     plan: Plan
@@ -131,7 +131,7 @@ class Schedule:
     _measured: dict[str, float] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def cost(self) -> float:
-        """All costs and penalties of tasks, setups and open stations."""
+        """The costs and penalties of tasks, setups and open stations, without wages or copies."""
         tasks = sum(step.cost for step in self.steps)
         cycle_time = self.line.cycle_time or max(self.loads.values(), default=0.0)
         return tasks + sum(

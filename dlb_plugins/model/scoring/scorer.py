@@ -30,7 +30,7 @@ class Scorer:
     def __init__(self, line: LineData) -> None:
         self._line, self._problem = line, line.problem
         self._has_quick_rules = overrides.has_quick_rules(line.problem)
-        self._digested: tuple[Ints, LineBatch] | None = None
+        self._cached_batch: tuple[Ints, LineBatch] | None = None
 
     @property
     def decodes_whole_arrays(self) -> bool:
@@ -45,18 +45,18 @@ class Scorer:
         return batch_of(self._line, self._schedules(genomes))
 
     def digests(self, genomes: Ints) -> NDArray[np.uint64]:
-        """The plans are kept until the next are scored, since a search then mostly scores these."""
+        """The plans' checksums. The batch is cached, since a search usually scores it next."""
         if not self.decodes_whole_arrays:
             return plan_digests(map(self._problem.lay_out, self._problem.check_genomes(genomes)))
         lines = self._problem.lay_out_genomes(genomes)
         if not self._line.prepared_for_problem(overrides.overridden, ("lay_out_genomes",)):
-            self._digested = np.array(genomes), lines
+            self._cached_batch = np.array(genomes), lines
         return batch_digests(lines)
 
     def _decoded_once(self, genomes: Ints) -> LineBatch:
-        digested, self._digested = self._digested, None
-        if digested and (rows := _rows_among(np.asarray(genomes), digested[0])) is not None:
-            return rows_of(digested[1], rows)
+        cached, self._cached_batch = self._cached_batch, None
+        if cached and (rows := _rows_among(np.asarray(genomes), cached[0])) is not None:
+            return rows_of(cached[1], rows)
         return self._problem.lay_out_genomes(genomes)
 
     def measure_population(self, genomes: Ints) -> tuple[Floats, Floats, LineBatch]:
@@ -84,7 +84,7 @@ class Scorer:
     def _schedules(self, genomes: Ints) -> list[Schedule]:
         problem = self._problem
         schedules = [problem.schedule(problem.lay_out(g)) for g in problem.check_genomes(genomes)]
-        self._line.prepared(overrides.CutByOtherLoads).watch(schedules)
+        self._line.prepared(overrides.LoadMismatchNotice).watch(schedules)
         return schedules
 
     def _add_constraints(self, violation: Floats, lines: LineBatch) -> Floats:
@@ -112,7 +112,7 @@ class Scorer:
                 raise PluginError(f"{model}.measure gives no value for {objective.name!r}")
 
     def _note_own_values(self, schedules: Sequence[Schedule], lines: LineBatch) -> None:
-        """Work out what `measure` inherits for all plans at once, which costs as little as one."""
+        """Compute the inherited objectives for all plans at once, for `measure` to return."""
         for objective in self._line.prepared_for_problem(overrides.inherited_objectives):
             for each, value in zip(schedules, values_of(objective, lines).tolist(), strict=True):
                 each._measured[objective.name] = value
@@ -154,7 +154,7 @@ class Scorer:
 
 
 def _rows_among(genomes: Ints, known: Ints) -> Indices | None:
-    """Where `known` has each genome, if that is in the same row or among a few further ones."""
+    """Each genome's row in `known`: the same row, or one of the extra rows. Otherwise None."""
     spares = known[len(genomes) :]
     if genomes.shape != known[: len(genomes)].shape or len(spares) > len(genomes):
         return None
@@ -167,7 +167,7 @@ def _rows_among(genomes: Ints, known: Ints) -> Indices | None:
 
 
 def _decodes_whole_arrays(line: LineData) -> bool:
-    has_all_times = line.prepared(times_of).is_whole
+    has_all_times = line.prepared(times_of).is_complete
     is_known = overrides.has_batch_decoder(line.problem) and overrides.offers_declared_values(line)
     return has_all_times and is_known
 

@@ -15,7 +15,7 @@ from dlb_plugins.instance.records import Line
 from dlb_plugins.model import overrides
 from dlb_plugins.model.line.data import LineData, data_of
 from dlb_plugins.model.scoring import terms
-from dlb_plugins.model.scoring.term import Limit, Term, Total
+from dlb_plugins.model.scoring.sum_definitions import Limit, Term, Total
 from dlb_plugins.model.scoring.terms import StationCases, TaskCases
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def total(lines: "LineBatch", stated: Total) -> NDArray[Any]:
-    """For each plan. A sum of functions that are declared to return `int` is whole."""
+    """Each plan's value. It is an integer if all terms are annotated to return `int`."""
     sums = _by_plan(lines, stated.terms)
     if stated.divisor:
         divisors = _by_plan(lines, stated.divisor)
@@ -34,7 +34,7 @@ def total(lines: "LineBatch", stated: Total) -> NDArray[Any]:
 
 
 def excess(lines: "LineBatch", stated: Limit) -> Floats:
-    """For each plan, by what share of the limit its sums are above that."""
+    """For each plan, the excess of its sums over their limits, as a share of the limit."""
     sums, limits = _against_limits(lines, stated)
     size = np.where((limits != 0) & np.isfinite(limits), np.abs(limits), 1.0)
     above = np.maximum(sums - limits, 0) / size
@@ -55,7 +55,7 @@ def explain_excess(stated: Limit, lines: "LineBatch") -> Iterator[str]:
 
 
 def limits_of(line: LineData, stated: Limit) -> Floats:
-    """One limit, or one for each station. A line that lacks the field has none."""
+    """One limit, or one for each station. The limit is infinite if the line lacks the field."""
     if not isinstance(name := stated.limit, str):
         return np.array([float(stated.limit)])
     is_known = name in Line.known_fields
@@ -133,7 +133,7 @@ def _task_values(lines: "LineBatch", term: Term) -> Floats:
 
 
 def values_at_loads(lines: "LineBatch", term: Term, loads: Floats) -> Floats:
-    """By plan and station, which are the last two axes of `loads`."""
+    """A station term's values by plan and station, which are the last two axes of `loads`."""
     line = data_of(lines.problem)
     cases = StationCases(
         np.arange(1, lines.open.shape[1] + 1),

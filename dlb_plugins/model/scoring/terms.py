@@ -20,20 +20,20 @@ from dlb_plugins.model.line import field_tables
 from dlb_plugins.model.line.callbacks import Callback
 from dlb_plugins.model.line.data import LineData
 from dlb_plugins.model.line.field_tables import BY_STATION, FieldTable
-from dlb_plugins.model.scoring.term import HEADCOUNT, OF_A_SETUP, Term
+from dlb_plugins.model.scoring.sum_definitions import HEADCOUNT, OF_A_SETUP, Term
 
 Array: TypeAlias = Any
 """An array or a number."""
 Axis: TypeAlias = Literal["position", "station", "way", "side", "setup", "present", "load", "cycle"]
 """What a term's value may depend on, besides the task or the station's crew.
 
-`way` is the choices under which a task is performed, `present` the parts that are still in place,
-and `cycle` the largest load of a line that has no cycle time.
+`way` means the choices under which a task is performed, `present` the tasks not yet done, and
+`cycle` the largest load of a line that has no cycle time.
 """
 
 
 class TaskCases(NamedTuple):
-    """Performed tasks, as arrays that broadcast against each other. Each is made when asked for."""
+    """Performed tasks, as arrays that broadcast together. The callables build theirs on demand."""
 
     task: Array
     setup: Array
@@ -47,7 +47,7 @@ class TaskCases(NamedTuple):
 
 
 class StationCases(NamedTuple):
-    """Open stations, likewise."""
+    """Open stations, as arrays that broadcast together."""
 
     station: Array
     load: Array
@@ -64,7 +64,7 @@ def task_values(line: LineData, term: Term, cases: TaskCases) -> Floats:
 def station_values(
     line: LineData, term: Term, cases: StationCases, is_open: Array = True
 ) -> Floats:
-    """Likewise. It is 0 for a station that is not open, for which the term is not called."""
+    """The term's signed value in each case. It is 0, without a call, for a closed station."""
     return _values(line, term, station_arguments(line, term, cases), is_open)
 
 
@@ -82,7 +82,7 @@ def _values(line: LineData, term: Term, arguments: list[Array], is_wanted: Array
 
 
 def call_of(line: LineData, term: Term, function: str, places: list[str]) -> str:
-    """The source of a call of a term's function, whose arguments are at some places."""
+    """The source code of a call of a term's function. `places` are the argument expressions."""
     pairs = zip(term.arguments, places, strict=True)
     passed = (f"int({at})" if _is_whole(line, term, name) else at for name, at in pairs)
     return f"{function}({', '.join(passed)})"
@@ -132,11 +132,9 @@ def _task_argument(line: LineData, term: Term, name: str, cases: TaskCases) -> A
     else:
         columns = cases.chosen(table.by)
     if not name.startswith(OF_A_SETUP) or name.removeprefix(OF_A_SETUP) not in Setup.known_fields:
-        return (
-            table.values[:, 0].take(cases.task)
-            if table.by is None
-            else table.values[cases.task, columns]
-        )
+        if table.by is None:
+            return table.values[:, 0].take(cases.task)
+        return table.values[cases.task, columns]
     stated = table.values[cases.setup, columns]
     if Setup.model_fields[name.removeprefix(OF_A_SETUP)].default is not None:
         return stated
@@ -144,7 +142,7 @@ def _task_argument(line: LineData, term: Term, name: str, cases: TaskCases) -> A
 
 
 def _table(line: LineData, name: str) -> FieldTable | None:
-    """None for what is no table of a field: it changes from plan to plan."""
+    """An argument's table, or None if its value depends on the plan and cannot be tabulated."""
     return line.prepared(_argument_table, name)
 
 
@@ -156,11 +154,9 @@ def _argument_table(line: LineData, name: str) -> FieldTable | None:
     if name == "start_station":
         before = [line.start_stations.get(task, 0) for task in range(len(line.tasks))]
         return field_tables.table_of(line, np.array(before))
-    if (
-        name.startswith(OF_A_SETUP)
-        and (field := name.removeprefix(OF_A_SETUP)) in Setup.known_fields
-    ):
-        is_optional = Setup.model_fields[field].default is None  # then the task's own counts
+    field = name.removeprefix(OF_A_SETUP)
+    if name.startswith(OF_A_SETUP) and field in Setup.known_fields:
+        is_optional = Setup.model_fields[field].default is None  # then it defaults to the task's
         return field_tables.task_table(line, field, math.nan if is_optional else 0)
     if _lists_tasks(line, name):
         return None
@@ -175,13 +171,13 @@ def _lists_tasks(line: LineData, name: str) -> bool:
 
 
 def while_present(line: LineData, name: str) -> list[Mapping[int, float]]:
-    """For each task, what each other task adds to a field while that is still in place."""
+    """For each task, the amount that each other task adds to a field while not yet done."""
     if name == "held_by":
         return [
             {line.numbers[product.name, part]: hold for part, hold in task.held_by.items()}
             for product, task in line.tasks
         ]
-    if name == HINDERED_BY and line.minds(HINDERED_BY):
+    if name == HINDERED_BY and line.has_usual_meaning(HINDERED_BY):
         return [each or {} for each in line.hindrances or [None] * len(line.tasks)]
     return [each or {} for each in stated_values(line.instance, line.meanings[name])]
 
@@ -215,7 +211,7 @@ def axes_of(line: LineData, term: Term) -> set[Axis]:
 
 
 def present_fields(line: LineData, term: Term) -> list[str]:
-    """The fields whose sums over the parts that are still in place a term reads."""
+    """The fields that a term reads as sums over the tasks that are not yet done."""
     names = (str(HINDERED_BY) if name == "time" else name for name in term.arguments)
     pairs = zip(term.arguments, names, strict=True)
     return [field for name, field in pairs if "present" in _axes(line, term, name)]

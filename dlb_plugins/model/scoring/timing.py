@@ -1,6 +1,6 @@
-"""The times and loads of one plan, in plain Python: the second opinion on `line/loading.py`.
+"""The times and loads of one plan in plain Python: an independent check on the kernels.
 
-It reads the instance and asks the features, and uses none of the tables that kernels use.
+It reads the instance and calls the features. It does not use the kernels' tables of times.
 """
 
 import itertools
@@ -18,7 +18,7 @@ from dlb_plugins.model.line.combining import answers
 from dlb_plugins.model.line.data import LineData, Slot
 from dlb_plugins.model.line.feature import argument_names
 from dlb_plugins.model.line.field_tables import argument_table
-from dlb_plugins.model.line.load_rules import UNSOUND_LOAD
+from dlb_plugins.model.line.load_rules import INVALID_LOAD
 from dlb_plugins.model.scoring.schedule import Schedule, Step
 from dlb_plugins.plan import EXIT, Assignment, Plan, Station
 
@@ -46,7 +46,7 @@ def _with_setup(step: Step, setup: Setup | None) -> Step:
 
 
 def schedule_of(line: LineData, plan: Plan) -> Schedule:
-    """The plan's tasks and choices exist, but it need not be valid."""
+    """The schedule of a plan whose tasks and choices exist. The plan need not be valid."""
     variants = line.variants
     shares = list(variants.shares.values()) if variants else [1.0]
     named = [{variants.name: name} for name in variants.shares] if variants else [{}]
@@ -54,7 +54,9 @@ def schedule_of(line: LineData, plan: Plan) -> Schedule:
     steps = by_variant[0] if not variants else _mean_steps(line, by_variant, shares)
     obstacles = [obstacle(line, each) for each in steps if each.time == math.inf]
     if obstacles:
-        steps, *by_variant = ([_timeless(step) for step in each] for each in (steps, *by_variant))
+        steps, *by_variant = (
+            [_zero_if_impossible(step) for step in each] for each in (steps, *by_variant)
+        )
     starts: dict[int, float] = {}
     if line.lanes:
         steps, starts = _in_order_of_start(line, steps)
@@ -96,7 +98,7 @@ def choices_of(line: LineData, station: Station, task: Assignment) -> Mapping[st
 
 
 def _steps(line: LineData, plan: Plan, variant: Mapping[str, str]) -> list[Step]:
-    """In removal order. Setups follow the order in which the stations list their tasks."""
+    """The steps in removal order. Setups follow the order in which stations list their tasks."""
     removal, numbers, step_hook = plan.removal_order(), line.numbers, line.problem.step
     order = list(range(len(removal)))
     if line.setup_between and line.u_shaped:
@@ -140,7 +142,7 @@ def _mean_steps(line: LineData, by_variant: list[list[Step]], shares: list[float
 _IMPOSSIBLE = math.inf, 0.0, math.inf, 0.0
 
 
-def _timeless(step: Step) -> Step:
+def _zero_if_impossible(step: Step) -> Step:
     return step._replace(time=0.0, busy=step.setup_time) if step.time == math.inf else step
 
 
@@ -151,7 +153,9 @@ def obstacle(line: LineData, step: Step) -> str:
 
 
 def why_impossible(line: LineData, task: Task, choices: Mapping[str, Any], station: int) -> str:
-    reasons = answers(line.features, lambda f: f.why_not(task, line.seen_by(f, choices, station)))
+    reasons = answers(
+        line.features, lambda f: f.why_not(task, line.choices_for(f, choices, station))
+    )
     chosen = listed(
         f"the {name} {quoted(value)}" for name, value in choices.items() if name != SIDE
     )
@@ -180,7 +184,7 @@ def _authors_load(line: LineData, function: Any, steps: Sequence[Step]) -> float
     except Exception as error:
         raise PluginError(f"{name} failed: {explain(error)}") from error
     if not load >= 0:
-        raise PluginError(f"{name} {UNSOUND_LOAD}")
+        raise PluginError(f"{name} {INVALID_LOAD}")
     return load
 
 
@@ -199,47 +203,49 @@ def _argument(line: LineData, name: str, steps: Sequence[Step]) -> Iterator[floa
 
 
 def _in_order_of_start(line: LineData, steps: list[Step]) -> tuple[list[Step], dict[int, float]]:
-    """So ordered, a task with OR predecessors may start sooner, so this goes on until none does.
+    """Sort tasks by start time until stable, since sorting may let an OR successor start sooner.
 
-    An order that breaks the start rule is left as it is, for the checks to name its fault.
+    An order that breaks the start rule is left unchanged, so that the checks can name its fault.
     """
     while True:
-        starts, is_sound = _starts(line, steps)
+        starts, is_valid = _starts(line, steps)
         runs = itertools.groupby(steps, lambda step: (step.station, step.choices.get(SIDE)))
         ordered = [s for _, run in runs for s in sorted(run, key=lambda step: starts[step.number])]
-        if not is_sound or all(map(operator.is_, ordered, steps)):
+        if not is_valid or all(map(operator.is_, ordered, steps)):
             return steps, starts
         steps = ordered
 
 
 def _starts(line: LineData, steps: Sequence[Step]) -> tuple[dict[int, float], bool]:
-    """Each task starts when its lanes are free, and the start rule holds on finished tasks."""
+    """Each task's earliest start, and whether the order obeys the start rule."""
     starts: dict[int, float] = {}
     finished: dict[int, tuple[int, float]] = {}
     free: dict[tuple[int, str], float] = {}
-    is_sound = True
+    is_valid = True
     for step in steps:
         lanes = [(step.station, lane) for lane in line.lanes_of(step.choices)]
         ready = [
-            _met(line, node, step.station, finished) for node in line.network.inputs[step.number]
+            _satisfied_at(line, node, step.station, finished)
+            for node in line.network.inputs[step.number]
         ]
-        is_sound &= math.inf not in ready and step.number not in starts
-        times = [each for each in ready if each < math.inf] + [
-            free.get(each, 0.0) for each in lanes
-        ]
+        is_valid &= math.inf not in ready and step.number not in starts
+        times = [each for each in ready if each < math.inf]
+        times += [free.get(each, 0.0) for each in lanes]
         starts[step.number] = max(times)
         free.update(dict.fromkeys(lanes, starts[step.number] + step.busy))
         finished[step.number] = step.station, starts[step.number] + step.busy
-    return starts, is_sound
+    return starts, is_valid
 
 
-def _met(line: LineData, node: int, index: int, done: Mapping[int, tuple[int, float]]) -> float:
-    """When a node of the start rule is met at a station. Infinity if never."""
+def _satisfied_at(
+    line: LineData, node: int, index: int, done: Mapping[int, tuple[int, float]]
+) -> float:
+    """The time at which a node of the start rule is satisfied at a station, or infinity."""
     network = line.network
     if node < network.n_tasks:
         station, finish = done.get(node, (index, math.inf))
         return finish if station == index else 0.0
-    times = [_met(line, each, index, done) for each in network.inputs[node]]
+    times = [_satisfied_at(line, each, index, done) for each in network.inputs[node]]
     return min(times) if network.is_choice[node] else max(times, default=0.0)
 
 

@@ -8,8 +8,8 @@ from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.model.scoring.batch import LineBatch
 from dlb_plugins.model.scoring.evaluation import values_of
 from dlb_plugins.model.scoring.objectives import Objective
+from dlb_plugins.model.scoring.sum_definitions import Term, terms_of
 from dlb_plugins.model.scoring.summing import values_at_loads
-from dlb_plugins.model.scoring.term import Term, terms_of
 from dlb_plugins.testing.contracts.breach import require
 
 LOAD_STEPS, PLANS_FOR_CONVEXITY = 112, 20

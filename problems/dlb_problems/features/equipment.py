@@ -13,7 +13,7 @@ WORKER, ROBOT = "worker", "robot"
 class Workers(Feature):
     """Each open station has one of the instance's `workers`, who differ in skills, times and cost.
 
-    A worker whom a task's `time` leaves out cannot do it. With lanes, each lane has a worker.
+    If a task's `time` is given by worker, only those listed can do it. Each staffed lane has one.
 
     Parameters
     ----------
@@ -71,7 +71,7 @@ class TaskRobots(_Robots):
 class StationRobots(_Robots):
     """Each open station has one of the instance's `robots`, which does all its tasks.
 
-    A robot that a task's `time` leaves out cannot do it. With lanes, each lane has a robot.
+    If a task's `time` is given by robot, only those listed can do it. Each staffed lane has one.
 
     Parameters
     ----------
@@ -88,7 +88,7 @@ class StationRobots(_Robots):
 
 
 class StationTimes(Feature):
-    """Times and costs may be lists with a number for each station, so one may be left closed."""
+    """Times and costs may be lists with a number for each station. Stations may stay closed."""
 
     varies_by = "station"
 

@@ -47,8 +47,8 @@ class MultiManned(Feature):
 class Cobots(Feature):
     """Each station has a human, and some also have a collaborative robot.
 
-    Weckenborg et al. (2020). A task takes its `time` by the human, its `cobot_time` by the cobot,
-    or its `together_time` by both, where it has those.
+    Weckenborg et al. (2020). A task takes `time` if the human does it, `cobot_time` if the cobot
+    does, and `together_time` if both do. A mode without a time is not allowed.
 
     Parameters
     ----------

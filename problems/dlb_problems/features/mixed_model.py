@@ -36,7 +36,7 @@ class MixedModel(Feature):
         if skipping:
             notice(
                 f"{instance.origin}: task {listed(skipping)} has no time for some model, so it "
-                "takes none in that model"
+                "takes no time in that model"
             )
 
     def variants(self, instance: Instance) -> Variants:

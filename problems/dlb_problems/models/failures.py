@@ -37,7 +37,7 @@ class Risks(NamedTuple):
     """Rows are as in `Tables`, and columns are the robots."""
 
     failure: Floats
-    """Below 0 for a setup that leaves its task's as it is."""
+    """Negative for a setup that states none, so that its task's value applies."""
     cost_rate: Floats
     sd: Floats
     option: int

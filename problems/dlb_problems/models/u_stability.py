@@ -6,7 +6,7 @@ from dlb_problems.objectives.loads import cycle_time, smoothness, stations
 
 
 class UStabilityLine(LineProblem):
-    """A U-line that removes every part, minding stability and changes of direction (MUPDLBP_S).
+    """A U-line for complete disassembly, with stability and direction changes (MUPDLBP_S).
 
     Xu et al. (2023, INSGAII), section 2.
 

@@ -24,7 +24,7 @@ def cost(cost: float, penalty: float, cost_rate: float, time: float) -> float:
 
 @objective(sum_over="tasks", maximise=True, minus=cost)
 def profit(revenue: float) -> float:
-    """The value that the tasks add, less `cost`."""
+    """The value that the tasks add, minus `cost`."""
     return revenue
 
 
@@ -46,5 +46,5 @@ def energy(energy_rate: float, time: float) -> float:
 
 @objective(sum_over="tasks", maximise=True, task_fields=[CARBON_SAVED, CARBON_EMITTED])
 def carbon(carbon_saved: float, carbon_emitted: float) -> float:
-    """The carbon that the performed tasks save, less what they emit."""
+    """The carbon that the performed tasks save, minus the carbon that they emit."""
     return carbon_saved - carbon_emitted

@@ -21,7 +21,7 @@ EVERY_DIRECTION = (1 << len(DIRECTIONS)) - 1
 
 @objective(sum_over="tasks", maximise=True)
 def stability(held_by: float) -> float:
-    """How firmly each part is held, when it goes, by the parts that are still there.
+    """How firmly each part is held by the remaining parts when it is removed, summed.
 
     `held_by` is directed, since with the paper's symmetric connections every order has the same
     stability.
@@ -37,7 +37,7 @@ def direction_changes(lines: LineBatch) -> Indices:
 
 @objective(ideal=0)
 def loose_parts(lines: LineBatch) -> Indices:
-    """After each removal, the product's remaining parts whose holders are all gone, summed.
+    """The number of remaining parts whose holders are all removed, summed over the removals.
 
     Our addition to the paper's objectives. A product's last part does not count.
     """
@@ -45,7 +45,7 @@ def loose_parts(lines: LineBatch) -> Indices:
 
 
 class Contacts(NamedTuple):
-    """`blockers` has a list for each item of `ways`."""
+    """`ways` has each task's removal directions as bits, and `blockers` a list for each."""
 
     ways: Lists
     blockers: Lists

@@ -16,7 +16,7 @@ def stations(counted: int) -> int:
 
 @objective(sum_over="stations")
 def mated_stations(copies: int) -> int:
-    """How many stations are open, with the two flanks of a two-sided line as one."""
+    """How many stations are open. The two flanks of a two-sided station count as one."""
     return copies
 
 

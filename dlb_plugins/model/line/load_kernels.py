@@ -1,6 +1,6 @@
 """The load of one station, in compiled code. The decoder and every search call this.
 
-`scoring/timing.py` works out the same in plain Python, and checks what is reported.
+`scoring/timing.py` computes the same loads in plain Python, to check every reported plan.
 """
 
 import math
@@ -16,12 +16,12 @@ HEADER, TIME, FIRST_ARGUMENT = range(3)
 
 
 class LoadRules(NamedTuple):
-    """How the tasks of a station make its load. `load_rules` gives them.
+    """The data from which a station's load is computed. `LineDescription.load_rules` gives it.
 
     Parameters
     ----------
     time, variance
-        As in `Tables`, with all columns. A time is infinite where the task cannot be done so.
+        As in `Tables`, with all columns. A time is infinite if that way is impossible.
     setup_rows
         For two tasks, the row of the setup between them, or -1. No rows if there are no setups.
     backward_shift
@@ -31,13 +31,13 @@ class LoadRules(NamedTuple):
     safety_factor
         How many standard deviations a load adds to its mean time.
     shares, variant_stride, takes_largest
-        Each variant's share, what the next variant adds to a column, and whether the load is the
+        Each variant's share, the column stride of the variant, and whether the load is the
         largest of the variants' loads. A line without variants has one.
     n_lanes, inputs
         How many lanes a station has, or 0; and the start rule, as in `Structure`.
     has_function, function, token, arguments
         Whether an author's function gives the load; that function; and for each of its arguments
-        but `time`, the number of each task in each column.
+        except `time`, its value by task and column.
     """
 
     time: Floats
@@ -58,7 +58,7 @@ class LoadRules(NamedTuple):
 
 
 class Site(NamedTuple):
-    """Where a station stands.
+    """The position of a station on the line.
 
     Parameters
     ----------
@@ -74,7 +74,7 @@ class Site(NamedTuple):
 
 
 class Workbench(NamedTuple):
-    """The tasks of one station in listed order, and what has been worked out for them.
+    """Working arrays for one station: its tasks in listed order, and their partial sums.
 
     Parameters
     ----------
@@ -87,7 +87,7 @@ class Workbench(NamedTuple):
         By a task's number, its place in the removal order. A task with OR predecessors compares
         places to learn which of them were done at other stations.
     member
-        By a task's number, where it was last listed here.
+        By a task's number, its latest index in `task`. It may be out of date.
     setup, start
         For each listed task, the row of its setup; and with lanes, when it starts.
     busy, variance
@@ -111,7 +111,7 @@ class Workbench(NamedTuple):
 
 
 def new_workbench(rules: LoadRules, n_tasks: int) -> Workbench:
-    """Room for a station that has any number of the tasks.
+    """Allocate a workbench that is large enough for a station with all the tasks.
 
     Parameters
     ----------
@@ -155,14 +155,14 @@ def load_of(busy: float, variance: float, safety_factor: float) -> float:
 
 @subkernel
 def insert_task(bench: Workbench, count: int, at: int, task: int, column: int, lanes: int) -> None:
-    """List one more task at a station.
+    """Insert a task into a station's list.
 
     Parameters
     ----------
     bench, count
         The station, and how many tasks it has so far.
     at
-        Where the task is listed. Those from there on move back.
+        The task's index in the list. Later tasks move by one place.
     task, column, lanes
         As in `Workbench`.
     """
@@ -197,9 +197,9 @@ def load_of_station(
     Parameters
     ----------
     rules, bench, site
-        The line's `load_rules`, the station's tasks, and where it stands.
+        The line's `load_rules`, the station's tasks, and its position.
     count
-        How many tasks it has: at least one. One that cannot be done counts as taking no time.
+        How many tasks it has: at least one. A task that cannot be done counts as time 0.
     since
         How many of the first tasks are unchanged since the last call.
 
@@ -234,7 +234,7 @@ def own_time(rules: LoadRules, task: int, column: int) -> float:
 def _load_of_variant(
     rules: LoadRules, bench: Workbench, site: Site, count: int, since: int, variant: int
 ) -> float:
-    """The first task's setup is kept out of the sums, since it changes with the last task."""
+    """One variant's load. The first setup is added last, since it may depend on the last task."""
     shift, has_setups = variant * rules.variant_stride, len(rules.setup_rows) > 0
     busy, variance = bench.busy[variant, since], bench.variance[variant, since]
     for k in range(since, count):
@@ -266,9 +266,8 @@ def _gather_arguments(
         setup = rules.time[bench.setup[k], column] if len(rules.setup_rows) else 0.0
         values[TIME, k] = own_time(rules, task, column) + bench.delay[task] + setup
         for argument in range(len(rules.arguments)):
-            values[FIRST_ARGUMENT + argument, k] = rules.arguments[
-                argument, task, min(column, last_column)
-            ]
+            value = rules.arguments[argument, task, min(column, last_column)]
+            values[FIRST_ARGUMENT + argument, k] = value
 
 
 @subkernel
@@ -293,9 +292,10 @@ def _last_finish(rules: LoadRules, bench: Workbench, count: int, since: int) -> 
 
 @subkernel
 def ready_time(rules: LoadRules, bench: Workbench, count: int, at: int, task: int) -> float:
-    """When the start rule lets a task that is listed `at` begin, given the tasks before it.
+    """The earliest start that precedence allows for the task at index `at` of the list.
 
-    A task waits for all its inputs, a choice for one way, and a way for all its tasks.
+    A task waits for all its inputs. An OR node waits for its earliest group of tasks, and a group
+    waits for all its tasks.
     """
     (first, inputs), n, ready = rules.inputs, len(bench.place) - 1, 0.0
     for edge in range(first[task], first[task + 1]):

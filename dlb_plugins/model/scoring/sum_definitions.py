@@ -24,7 +24,7 @@ class Term:
     arguments: tuple[str, ...]
     sign: int = 1
     is_convex: bool = False
-    """Its author's word that the function is convex in `load`."""
+    """Whether its author declares that the function is convex in `load`."""
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -48,7 +48,7 @@ class _OfTerms:
 
 @dataclasses.dataclass(frozen=True)
 class Total(_OfTerms):
-    """An objective's function for a `LineBatch`: the sum of some terms, perhaps over another."""
+    """An objective's function for a `LineBatch`: a sum of terms, or a ratio of two such sums."""
 
     terms: tuple[Term, ...]
     divisor: tuple[Term, ...] = ()
@@ -84,7 +84,7 @@ class Limit(_OfTerms):
 
 
 def terms_of(function: object) -> tuple[Term, ...]:
-    """All those in the function of an objective or a constraint. None if it is no sum."""
+    """All terms in the function of an objective or a constraint. Empty if it is not a sum."""
     if isinstance(function, Total):
         return (*function.terms, *function.divisor)
     return (*function.terms, *function.variance) if isinstance(function, Limit) else ()
