@@ -25,7 +25,7 @@ from dlb_plugins.model.request import Request
 from dlb_plugins.model.scoring.catalogue import Objectives, select_constraints, select_objectives
 from dlb_plugins.model.scoring.horizon import horizon
 from dlb_plugins.model.scoring.objectives import Constraint, Objective
-from dlb_plugins.model.scoring.sum_definitions import terms_of
+from dlb_plugins.model.scoring.sum_definitions import Total, terms_of
 from dlb_plugins.model.start import start_plans, stations_of
 
 if TYPE_CHECKING:
@@ -67,6 +67,7 @@ def prepare(
     line.start_plans = start_plans(line, request.start)
     line.start_stations = stations_of(line, line.start_plans[0]) if line.start_plans else {}
     if line.load_function:
+        problem.objectives = tuple(map(_without_ideal_of_ratio, problem.objectives))
         suitability.absent_fields(line, "the station load", argument_names(line.load_function))
 
     measures: list[Objective | Constraint] = [*problem.objectives, *line.constraints]
@@ -76,6 +77,7 @@ def prepare(
         )
     line.stations_in_terms, line.later_are_alike = horizon(line, measures)
     line.cut_policy = _cut_policy(problem)
+    refuse(instance.origin, list(suitability.uncertain_lanes(line)))
     line.oversized = suitability.oversized_tasks(line)
     refuse(instance.origin, list(suitability.tasks_that_cannot_fit(line, line.oversized)))
     suitability.mention_undoable_tasks(line, line.oversized)
@@ -119,6 +121,12 @@ def _select_objectives(problem: "LineProblem", chosen: Objectives) -> None:
 def _without_ideal_of_sums(objective: Objective) -> Objective:
     """Drop an ideal such as a utilisation of 1, which assumes that a load is a sum of times."""
     return objective.replace(ideal=None) if objective.function and objective.maximise else objective
+
+
+def _without_ideal_of_ratio(objective: Objective) -> Objective:
+    """A load function may let tasks overlap, so that a utilisation can be above 1."""
+    is_ratio = isinstance(objective.function, Total) and objective.function.divisor
+    return _without_ideal_of_sums(objective) if is_ratio else objective
 
 
 def _is_largest_load(problem: "LineProblem", objective: Objective) -> bool:

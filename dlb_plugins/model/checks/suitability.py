@@ -20,7 +20,7 @@ from dlb_plugins.model.line.declarations import declared_fields, installed_featu
 from dlb_plugins.model.line.feature import STATION
 from dlb_plugins.model.line.load_kernels import load_of
 from dlb_plugins.model.line.load_rules import is_loaded_by_hooks
-from dlb_plugins.model.line.tables import choices_at, columns_of
+from dlb_plugins.model.line.tables import choices_at, columns_of, tables_of
 from dlb_plugins.model.scoring.timing import why_impossible
 
 MOST_NOTICES = 5  # about impossible tasks: more would hide the run's other output
@@ -153,11 +153,7 @@ def unworkable_features(line: LineData) -> Iterator[str]:
     """The combinations of instance, model and features that are not supported."""
     problem, model = line.problem, type(line.problem).__name__
     if line.lanes:
-        feature = next(spec_of_feature(f) for f in line.features if f.lanes(line.instance))
-        fixed = f"{feature} schedules tasks in lanes, with fixed times"
-        if line.is_uncertain:
-            cause = "line: confidence is given, but this model cannot honour uncertain times"
-            yield f"{cause}: {fixed}"
+        fixed = _lanes_have_fixed_times(line)
         if line.setup_between:
             yield f"setups are given, and this model cannot honour them: {fixed}"
         if line.hindrances:
@@ -178,6 +174,18 @@ def unworkable_features(line: LineData) -> Iterator[str]:
             yield f"{model} works out its loads itself, and knows nothing of the feature {name}"
     if any(f.varies_by == STATION for f in line.timing_features) and not line.station_limit:
         yield "line: stations is missing, and is needed where times depend on the station"
+
+
+def uncertain_lanes(line: LineData) -> Iterator[str]:
+    """Lanes have no safety margin. This reads the tables, since a feature may add deviations."""
+    if line.lanes and line.safety_factor and tables_of(line).variance.any():
+        cause = "line: confidence is given, but this model cannot honour uncertain times"
+        yield f"{cause}: {_lanes_have_fixed_times(line)}"
+
+
+def _lanes_have_fixed_times(line: LineData) -> str:
+    feature = next(spec_of_feature(each) for each in line.features if each.lanes(line.instance))
+    return f"{feature} schedules tasks in lanes, with fixed times"
 
 
 def absent_fields(

@@ -19,9 +19,8 @@ KEEP, FEWER = "keep", "fewer stations"
 
 def stations_that_differ(line: LineData) -> int:
     """The highest index up to which stations differ, so that leaving one closed may be better."""
-    named = max(
-        [line.placement.highest_station, line.stations_in_terms, *line.start_stations.values()]
-    )
+    stated = line.placement.highest_station, line.stations_in_terms, line.stations_in_load
+    named = max([*stated, *line.start_stations.values()])
     by_time = line.station_limit if line.prepared(overrides.duration_reads_station) else 0
     return max(line.distinct_stations, by_time or 0, min(named, line.station_limit or named))
 

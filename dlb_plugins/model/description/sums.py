@@ -19,7 +19,6 @@ from dlb_plugins.model.line.data import data_of
 from dlb_plugins.model.line.tables import columns_of, value_positions
 from dlb_plugins.model.scoring import terms
 from dlb_plugins.model.scoring.sum_definitions import Term
-from dlb_plugins.model.scoring.summing import skipped_values
 from dlb_plugins.model.scoring.terms import Array, StationCases, TaskCases
 
 if TYPE_CHECKING:
@@ -72,7 +71,7 @@ class Sum:
         if "cycle" in axes:
             self.obstacle = "without a cycle time"
         elif term.over == "skipped":
-            skipped = skipped_values(self._data, term)
+            skipped = terms.skipped_values(self._data, term)
             self.constant += math.fsum(skipped)
             self._add_to_tasks(-skipped[line.task_of_row, None, None])
         elif term.over == "stations":

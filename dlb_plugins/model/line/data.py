@@ -27,7 +27,7 @@ from dlb_plugins.instance.records import Record, Setup, Task
 from dlb_plugins.model.line import combining
 from dlb_plugins.model.line.choices import Choices
 from dlb_plugins.model.line.combining import answers, sole_answer
-from dlb_plugins.model.line.feature import STATION, Feature
+from dlb_plugins.model.line.feature import STATION, Feature, argument_names
 from dlb_plugins.model.line.placement import PLACEMENT_FIELDS, PlacementRules
 from dlb_plugins.model.scoring.objectives import Constraint
 from dlb_plugins.plan import ENTRY, EXIT, Plan
@@ -150,6 +150,7 @@ class LineData:
         self.variants = sole_answer(self.features, lambda f: f.variants(instance), "the variants")
         self._read_scope()
         self._read_options()
+        self._read_load_arguments()
         self.network = PrecedenceNetwork(instance.products)
         self.structure = flatten_structure(instance.products, self.network, self.scope)
         self.placement = PlacementRules.of(*map(self._stated, PLACEMENT_FIELDS))
@@ -251,15 +252,6 @@ class LineData:
         return [kind[pair] for kind in kinds for pair in sorted(kind)]
 
     @property
-    def is_uncertain(self) -> bool:
-        """Whether loads have a safety margin, as far as the instance's own deviations tell."""
-        records: list[Task | Setup] = [
-            *(task for _, task in self.tasks),
-            *self.setup_between.values(),
-        ]
-        return bool(self.safety_factor) and any(each.sd for each in records)
-
-    @property
     def order_changes_load(self) -> bool:
         """Whether a load may depend on the order in which its station's tasks are listed."""
         return bool(self.setup_between or self.load_function or self.lanes)
@@ -319,6 +311,19 @@ class LineData:
         """The highest index that a station may have, if there is one."""
         self.distinct_stations = (self.station_limit or 0) if listed else 0
         """How many stations have times or costs of their own: 0 if all are alike."""
+
+    def _read_load_arguments(self) -> None:
+        names = argument_names(self.load_function) if self.load_function else ()
+        values = [
+            getattr(task, name) if name in Task.known_fields else task.extra.get(name)
+            for name in names
+            for _, task in self.tasks
+        ]
+        by_side = any(isinstance(each, Mapping) and ENTRY in each for each in values)
+        self.load_reads_side = SIDE in names or by_side
+        """Whether an argument of the load function depends on the side of a U-line."""
+        self.stations_in_load = max((len(x) for x in values if isinstance(x, tuple)), default=0)
+        """For how many stations an argument of the load function lists a number, or 0."""
 
     def _read_scope(self) -> None:
         instance = self.instance

@@ -127,16 +127,17 @@ def columns_of(line: LineData) -> Columns:
 def times_of(line: LineData) -> Times:
     is_models_own = overrides.has_own_duration(line.problem)
     by_step = overrides.has_own_step(line.problem)
-    sides = 2 if line.u_shaped and (is_models_own or by_step or line.timing_features) else 1
-    n_stations = max(line.distinct_stations, 1)
+    keeps_sides = by_step or line.load_reads_side
+    sides = 2 if line.u_shaped and (is_models_own or keeps_sides or line.timing_features) else 1
+    n_stations = max(line.distinct_stations, line.stations_in_load, 1)
     if line.prepared(overrides.duration_reads_station):
         n_stations = max(line.station_limit or 0, highest_station(line))
     columns = Columns(line, n_stations, sides)
     if not is_models_own:
-        return _tabulated(line, columns, not by_step)
+        return _tabulated(line, columns, not keeps_sides)
     try:
         if columns.count * len(line.tasks) <= MOST_DURATIONS:
-            return _tabulated(line, columns, not by_step)
+            return _tabulated(line, columns, not keeps_sides)
     except (LookupError, ArithmeticError, ValueError):  # perhaps in a case that no plan reaches
         pass
     return _tabulated(line, Columns(line, 1, sides), False)._replace(is_complete=False)

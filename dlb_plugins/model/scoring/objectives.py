@@ -210,7 +210,7 @@ def objective(  # type: ignore[misc]
         `revenue`, `start_station`, `setup_time`, a task's field or option, or `setup_` and a
         setup's field. For open `stations`: `load`, `station`, `cycle_time`, `copies`, `operators`,
         `workplaces`, `counted`, `choice_cost`, `running_cost`, a line's field or a station's
-        option. For `skipped` tasks: a task's field.
+        option. For `skipped` tasks: a task's field that does not depend on a station or a choice.
     plus, minus
         Other objectives with `sum_over`, which are added or subtracted.
     divided_by

@@ -90,7 +90,7 @@ def _by_plan(lines: "LineBatch", stated: Sequence[Term]) -> Floats:
         if term.over == "stations":
             sums += values_at_loads(lines, term, lines.loads).sum(axis=1)
         elif term.over == "skipped":
-            sums += (line.prepared(skipped_values, term) * ~lines.performed).sum(axis=1)
+            sums += (line.prepared(terms.skipped_values, term) * ~lines.performed).sum(axis=1)
         elif first[-1]:
             sums += np.add.reduceat(_task_values(lines, term), first[:-1])
     return sums
@@ -105,14 +105,6 @@ def _by_station(lines: "LineBatch", stated: Sequence[Term]) -> Floats:
             cells = _rows(lines) * sums.shape[1] + lines.steps.station - 1
             sums += np.bincount(cells, _task_values(lines, term), sums.size).reshape(sums.shape)
     return sums
-
-
-def skipped_values(line: LineData, term: Term) -> Floats:
-    """For each task, what leaving it undone adds. It is at no position and no station."""
-    tasks = np.arange(len(line.tasks))
-    zero: Any = lambda *_: 0  # noqa: E731
-    values = terms.task_values(line, term, TaskCases(tasks, -1, 0, *[zero] * 6))
-    return np.broadcast_to(values, tasks.shape)
 
 
 def _task_values(lines: "LineBatch", term: Term) -> Floats:

@@ -61,6 +61,21 @@ def task_values(line: LineData, term: Term, cases: TaskCases) -> Floats:
     return _values(line, term, [_task_argument(line, term, name, cases) for name in term.arguments])
 
 
+def skipped_values(line: LineData, term: Term) -> Floats:
+    """For each task, what skipping it adds. It has no position, station, setup or choices."""
+    arguments = []
+    for name in term.arguments:
+        _check_start(line, term, name)
+        table = field_tables.task_table(line, name, 0) if name == "time" else _table(line, name)
+        if table is None or table.by is not None or _setup_field(name):
+            raise InputError(
+                f"the term {term.name} cannot read {name}: it depends on how a task is performed, "
+                "and the term is summed over skipped tasks"
+            )
+        arguments.append(table.values[: len(line.tasks), 0])
+    return np.broadcast_to(_values(line, term, arguments), len(line.tasks))
+
+
 def station_values(
     line: LineData, term: Term, cases: StationCases, is_open: Array = True
 ) -> Floats:
@@ -114,15 +129,19 @@ def _is_whole(line: LineData, term: Term, name: str) -> bool:
 # Arguments.
 
 
+def _check_start(line: LineData, term: Term, name: str) -> None:
+    if name == "start_station" and not line.start_stations:
+        raise InputError(
+            f"the objective {term.name} needs a line to count against: give one with --start"
+        )
+
+
 def _task_argument(line: LineData, term: Term, name: str, cases: TaskCases) -> Array:
     if name == "station":
         return cases.station
     if name in ("position", "time", "variance", "setup_time"):
         return getattr(cases, name)()
-    if name == "start_station" and not line.start_stations:
-        raise InputError(
-            f"the objective {term.name} needs a line to count against: give one with --start"
-        )
+    _check_start(line, term, name)
     if (table := _table(line, name)) is None:
         return cases.present(name)
     if table.by is None:
@@ -131,14 +150,20 @@ def _task_argument(line: LineData, term: Term, name: str, cases: TaskCases) -> A
         columns = np.minimum(cases.station, table.values.shape[1] - 1)
     else:
         columns = cases.chosen(table.by)
-    if not name.startswith(OF_A_SETUP) or name.removeprefix(OF_A_SETUP) not in Setup.known_fields:
+    if not (field := _setup_field(name)):
         if table.by is None:
             return table.values[:, 0].take(cases.task)
         return table.values[cases.task, columns]
     stated = table.values[cases.setup, columns]
-    if Setup.model_fields[name.removeprefix(OF_A_SETUP)].default is not None:
+    if Setup.model_fields[field].default is not None:
         return stated
     return np.where(np.isnan(stated), table.values[cases.task, columns], stated)
+
+
+def _setup_field(name: str) -> str | None:
+    """The field of a setup that an argument such as `setup_cost_rate` names, if any."""
+    field = name.removeprefix(OF_A_SETUP)
+    return field if field != name and field in Setup.known_fields else None
 
 
 def _table(line: LineData, name: str) -> FieldTable | None:
@@ -154,8 +179,7 @@ def _argument_table(line: LineData, name: str) -> FieldTable | None:
     if name == "start_station":
         before = [line.start_stations.get(task, 0) for task in range(len(line.tasks))]
         return field_tables.table_of(line, np.array(before))
-    field = name.removeprefix(OF_A_SETUP)
-    if name.startswith(OF_A_SETUP) and field in Setup.known_fields:
+    if field := _setup_field(name):
         is_optional = Setup.model_fields[field].default is None  # then it defaults to the task's
         return field_tables.task_table(line, field, math.nan if is_optional else 0)
     if _lists_tasks(line, name):

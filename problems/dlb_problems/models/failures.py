@@ -1,12 +1,13 @@
 """The cost of a robotic line's failures, as a chance constraint and by sampling."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from dlb_plugins import LineProblem, constraint, objective
-from dlb_plugins.toolkit import Floats, Steps, kernel, pick, subkernel
+from dlb_plugins import InputError, LineProblem, constraint, objective
+from dlb_plugins.toolkit import Floats, Steps, describe, kernel, pick, subkernel
 
 
 @objective(sum_over="tasks")
@@ -45,15 +46,32 @@ class Risks(NamedTuple):
 
 
 def risks_of(problem: LineProblem) -> Risks:
-    setups = [problem.setup_between[pair] for pair in sorted(problem.setup_between)]
-    records, robots = [*(task for _, task in problem.tasks), *setups, None], problem.instance.robots
+    setups = [problem.setup_between[pair] for pair in describe(problem).setup_pairs]
+    tasks, robots = [task for _, task in problem.tasks], problem.instance.robots
 
-    def matrix(field: str, absent: float) -> Floats:
-        stated = (getattr(each, field, None) for each in records)
-        return np.array([[absent if q is None else pick(q, r, 1) for r in robots] for q in stated])
+    def matrix(field: str, absent: float, records: Sequence[object]) -> Floats:
+        """Rows after those of `records` get `absent`."""
+        rows = np.full((len(tasks) + len(setups) + 1, len(robots)), absent)
+        for row, record in enumerate(records):
+            stated = getattr(record, field, None)
+            by_robot = isinstance(stated, Mapping) and set(stated) >= set(robots)
+            if isinstance(stated, Mapping | tuple) and not by_robot:
+                raise InputError(
+                    f"{problem.instance.origin}: evaluation=monte-carlo needs {field} as one "
+                    "number or by robot. Use evaluation=exact"
+                )
+            if stated is not None:
+                rows[row] = [pick(stated, robot, 1) for robot in robots]
+        return rows
 
-    option = [each.name for each in problem.task_options].index("robot")
-    return Risks(matrix("failure", -1.0), matrix("cost_rate", 0.0), matrix("sd", 0.0), option)
+    priced = [*tasks, *setups] if problem.instance.line.max_failure_cost is not None else []
+    forward = setups[: len(problem.setup_between)]  # a backward setup has no deviation
+    return Risks(
+        matrix("failure", -1.0, priced),
+        matrix("cost_rate", 0.0, priced),
+        matrix("sd", 0.0, [*[None] * len(tasks), *forward]),
+        [each.name for each in problem.task_options].index("robot"),
+    )
 
 
 @subkernel
