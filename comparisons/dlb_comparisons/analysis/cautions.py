@@ -1,7 +1,7 @@
 """What a reader must know before trusting a study's tables."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -19,7 +19,7 @@ LARGE_EFFECT = 0.71
 
 def cautions(findings: Findings) -> list[str]:
     """The sentences that the report shows under its verdict."""
-    found = {
+    found: dict[str, Callable[[CaseRuns], bool]] = {
         "Random search is as good as the best algorithm on {}. Such an instance cannot tell "
         "algorithms apart at this budget. The table of reference values marks "
         "each.": functools.partial(is_too_easy, findings),
