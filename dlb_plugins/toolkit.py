@@ -67,6 +67,7 @@ from dlb_plugins.registry.plugin_file import PluginFile
 from dlb_plugins.registry.settings import parameter_at, values_of
 from dlb_plugins.registry.spec import Spec
 from dlb_plugins.report.pages import render_page
+from dlb_plugins.search.array_population import ArrayPopulation, takes_arrays
 from dlb_plugins.search.construction import Construction
 from dlb_plugins.search.operators import apply_crossover, apply_mutation, at_rate
 from dlb_plugins.search.populations import (
@@ -76,6 +77,8 @@ from dlb_plugins.search.populations import (
     digests_of,
     genomes_of,
     labels_of,
+    members_of,
+    merged,
     population_of,
     rank_and_crowding,
     scores_of,
@@ -100,6 +103,7 @@ __all__ = [
     "TOGETHER_WITH",
     "TOLERANCE",
     "Archive",
+    "ArrayPopulation",
     "BestKnown",
     "Construction",
     "Crews",
@@ -166,6 +170,8 @@ __all__ = [
     "load_of",
     "load_of_station",
     "may_join",
+    "members_of",
+    "merged",
     "new_walk",
     "new_workbench",
     "non_dominated",
@@ -197,6 +203,7 @@ __all__ = [
     "spec_of_feature",
     "subkernel",
     "suggest",
+    "takes_arrays",
     "task_values",
     "thin",
     "to_json",

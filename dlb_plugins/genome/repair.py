@@ -42,7 +42,7 @@ def repair_genomes(genes: Genes, structure: Structure, genomes: Ints) -> None:
 @subkernel
 def _repair(genes: Genes, structure: Structure, walk: Walk, s: _Scratch, genome: Ints) -> None:
     n = genes.n_tasks
-    _bring_into_range(genes, s.marked, genome)
+    bring_into_range(genes, s.marked, genome)
     if _needs_no_repair(genes, structure, s.pending, genome):
         return
     while True:
@@ -111,7 +111,7 @@ def _inputs_met_at(structure: Structure, met_at: Ints, node: int) -> tuple[int, 
 
 
 @subkernel
-def _bring_into_range(genes: Genes, seen: Flags, genome: Ints) -> None:
+def bring_into_range(genes: Genes, seen: Flags, genome: Ints) -> None:
     n = genes.n_tasks
     values, sizes = genome[n:], genes.size[n:]  # counted from 0, the loop is vectorised
     for k in range(len(values)):

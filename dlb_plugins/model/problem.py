@@ -14,6 +14,7 @@ from dlb_plugins._util.arguments import check_choice
 from dlb_plugins._util.arrays import Floats, Indices, Ints
 from dlb_plugins.errors import InputError, notice
 from dlb_plugins.genome.layout import Layout, Option
+from dlb_plugins.genome.reordering import reorder_genomes
 from dlb_plugins.genome.repair import repair_genomes
 from dlb_plugins.genome.structure import Scope, Structure
 from dlb_plugins.genome.validity import check_shape, count_performed
@@ -331,7 +332,10 @@ class LineProblem(Problem):
             An array of integers with a genome in each row.
         """
         check_shape(self.layout.genes, genomes)
-        repair_genomes(self.layout.genes, self._line_data.structure, genomes)
+        line, genes = self._line_data, self.layout.genes
+        is_plain = line.relations is not None and genes.active < 0
+        if not is_plain or not reorder_genomes(genes, line.relations, genomes):
+            repair_genomes(genes, line.structure, genomes)
 
     def check_genomes(self, genomes: ArrayLike) -> Ints:
         """Refuse malformed genomes. Kernels need this, since they do not check array bounds.

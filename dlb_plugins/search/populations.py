@@ -1,5 +1,6 @@
 """pymoo populations made from and read into whole arrays, without pymoo's cost for each member."""
 
+import math
 import zlib
 from collections.abc import Iterable
 from typing import Any
@@ -13,6 +14,7 @@ from dlb_plugins._util.arrays import Floats, Indices, Ints
 from dlb_plugins._util.compiling import kernel
 from dlb_plugins._util.tolerance import TOLERANCE
 from dlb_plugins.errors import InputError
+from dlb_plugins.search.array_population import AnyPopulation, ArrayPopulation, concatenated
 
 _NOTHING = np.array([])
 
@@ -46,8 +48,67 @@ def population_of(genomes: Ints | Floats) -> Population:
     return np.fromiter(members, dtype=object, count=len(members)).view(Population)
 
 
+def merged(first: AnyPopulation, second: AnyPopulation) -> Any:
+    """Join two evaluated populations.
+
+    Parameters
+    ----------
+    first, second
+        The members, in this order.
+
+    Returns
+    -------
+    Population or ArrayPopulation
+        The latter if one of the two is.
+    """
+    if not (len(first) and len(second)):
+        return first if len(first) else second
+    if isinstance(first, ArrayPopulation) or isinstance(second, ArrayPopulation):
+        return concatenated(_as_arrays(first), _as_arrays(second))
+    return Population.merge(first, second)
+
+
+def _as_arrays(population: AnyPopulation) -> ArrayPopulation:
+    if isinstance(population, ArrayPopulation):
+        return population
+    arrays = ArrayPopulation(genomes_of(population))
+    arrays._scores, arrays._violation = scores_of(population)
+    arrays._members = population.view(np.ndarray).copy()
+    for row, member in enumerate(population.tolist()):
+        for name, value in member.data.items():
+            if isinstance(value, int | float):
+                arrays._labels.setdefault(name, np.full(len(arrays), np.nan))[row] = value
+    return arrays
+
+
+def members_of(population: AnyPopulation) -> Population:
+    """Give pymoo's objects for the members, making those that do not exist yet.
+
+    Parameters
+    ----------
+    population
+        Evaluated members.
+
+    Returns
+    -------
+    pymoo.core.population.Population
+        The members, with their scores and labels.
+    """
+    if not isinstance(population, ArrayPopulation):
+        return population
+    if (is_new := np.array([each is None for each in population._members], bool)).any():
+        new = population[is_new]
+        made = population._members[is_new] = population_of(new._genomes)
+        set_scores(made, new._scores, new._violation, new._is_constrained)
+    for name, values in population._labels.items():
+        for member, value in zip(population._members, values.tolist(), strict=True):
+            if not math.isnan(value) and value != float(member.data.get(name, math.nan)):
+                member.data[name] = int(value) if value.is_integer() else value
+    return population._members.view(Population)
+
+
 def set_scores(
-    population: Population, scores: Floats, violation: Floats, constrained: bool
+    population: AnyPopulation, scores: Floats, violation: Floats, constrained: bool
 ) -> None:
     """Mark members as evaluated.
 
@@ -62,13 +123,17 @@ def set_scores(
     constrained
         Whether the problem has a constraint, so that pymoo expects a `G`.
     """
+    if isinstance(population, ArrayPopulation):
+        population._scores, population._violation = scores, violation
+        population._is_constrained = constrained
+        return
     for member, score, amount in zip(population.tolist(), scores, violation[:, None], strict=True):
         member._F, member._CV, member.evaluated = score, amount, {"F", "G", "H"}
         if constrained:
             member._G = amount
 
 
-def genomes_of(population: Population) -> Ints:
+def genomes_of(population: AnyPopulation) -> Ints:
     """Read the members' genomes.
 
     Parameters
@@ -81,11 +146,13 @@ def genomes_of(population: Population) -> Ints:
     numpy.ndarray
         Each member's `X`, in that shape with one more axis.
     """
+    if isinstance(population, ArrayPopulation):
+        return population._genomes
     genomes = np.concatenate([member._X for member in population.ravel().tolist()])
     return genomes.reshape(*population.shape, -1)
 
 
-def scores_of(population: Population) -> tuple[Floats, Floats]:
+def scores_of(population: AnyPopulation) -> tuple[Floats, Floats]:
     """Read how evaluated members scored.
 
     Parameters
@@ -100,6 +167,8 @@ def scores_of(population: Population) -> tuple[Floats, Floats]:
     violation : numpy.ndarray
         Each one's total violation.
     """
+    if isinstance(population, ArrayPopulation):
+        return population._scores, population._violation
     members = population.tolist()
     scores = np.concatenate([member._F for member in members], dtype=float)
     violation = np.concatenate(
@@ -124,7 +193,7 @@ def digest_of(genome: Ints) -> int:
     return zlib.crc32(genome.tobytes())
 
 
-def digests_of(population: Population) -> list[int]:
+def digests_of(population: AnyPopulation) -> list[int]:
     """Give the `digest_of` each member's genome, which the member remembers.
 
     Parameters
@@ -137,13 +206,15 @@ def digests_of(population: Population) -> list[int]:
     list of int
         A digest for each.
     """
+    if isinstance(population, ArrayPopulation):
+        return list(map(digest_of, population._genomes))
     return [
         member.data.get("digest") or member.data.setdefault("digest", digest_of(member._X))
         for member in population.tolist()
     ]
 
 
-def labels_of(population: Population, name: str) -> Floats | None:
+def labels_of(population: AnyPopulation, name: str, default: float | None = None) -> Floats | None:
     """Read a numeric label of the members.
 
     Parameters
@@ -152,17 +223,25 @@ def labels_of(population: Population, name: str) -> Floats | None:
         The members.
     name
         The label, such as `rank`.
+    default
+        The value for a member that lacks the label.
 
     Returns
     -------
     numpy.ndarray or None
-        Each member's value, or `None` unless every member has one.
+        Each member's value, or `None` if one has none and there is no `default`.
     """
-    labels = [member.data.get(name) for member in population.tolist()]
+    if isinstance(population, ArrayPopulation):
+        values = population._labels.get(name, np.full(len(population), np.nan))
+        is_lacking = np.isnan(values)
+        if default is None:
+            return None if is_lacking.any() else values
+        return np.where(is_lacking, default, values)
+    labels = [member.data.get(name, default) for member in population.tolist()]
     return None if None in labels else np.array(labels, dtype=float)
 
 
-def set_labels(population: Population, **labels: Any) -> None:
+def set_labels(population: AnyPopulation, **labels: Any) -> None:
     """Label members.
 
     Parameters
@@ -172,13 +251,16 @@ def set_labels(population: Population, **labels: Any) -> None:
     **labels
         For each label, an array with a value for each member.
     """
+    if isinstance(population, ArrayPopulation):
+        population._labels |= {name: values.astype(float) for name, values in labels.items()}
+        return
     members = population.tolist()
     for name, values in labels.items():
         for member, value in zip(members, values.tolist(), strict=True):
             member.data[name] = value
 
 
-def clear_labels(population: Population, names: Iterable[str]) -> None:
+def clear_labels(population: AnyPopulation, names: Iterable[str]) -> None:
     """Remove labels that held for an earlier population.
 
     Parameters
@@ -188,9 +270,12 @@ def clear_labels(population: Population, names: Iterable[str]) -> None:
     names
         The labels.
     """
-    members = population.tolist()
+    is_arrays = isinstance(population, ArrayPopulation)
+    members = (population._members if is_arrays else population).tolist()
     for name in names:
-        for member in members:
+        if is_arrays:
+            population._labels.pop(name, None)
+        for member in filter(None, members):
             member.data.pop(name, None)
 
 

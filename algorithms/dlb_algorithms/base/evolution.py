@@ -10,8 +10,9 @@ from pymoo.core.sampling import Sampling
 from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
-from dlb_algorithms.base.population_search import PopulationSearch
+from dlb_algorithms.base.population_search import ArrayEvaluator, PopulationSearch
 from dlb_plugins.toolkit import (
+    ArrayPopulation,
     Indices,
     Ints,
     apply_crossover,
@@ -20,14 +21,38 @@ from dlb_plugins.toolkit import (
     best_first,
     clear_labels,
     genomes_of,
+    members_of,
+    merged,
     population_of,
     scores_of,
 )
 
 SURVIVAL_LABELS = ("rank", "crowding", "cluster")
 BREEDING_STEPS = ("breed", "cross", "mutate", "sample", "without_repeats")
-# Children bred to spare, in case of repeats. If needed, they cost less than breeding again.
+STEPS_WITH_CHILDREN = ("infill", "_infill", "advance", "_advance", "survive")
+# The share of extra children, bred to replace repeats. That is cheaper than breeding again.
 SPARE_SHARE = 0.1
+
+
+class _MembersOnRequest:
+    """An attribute that may hold an `ArrayPopulation`, but gives pymoo's members to who reads it.
+
+    The reader may keep or change them, so from then on the run uses members throughout.
+    """
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, algorithm: Any, owner: type | None = None) -> Any:
+        if algorithm is None:
+            return self
+        if isinstance(vars(algorithm)[self._name], ArrayPopulation):
+            algorithm._needs_members = True
+            self.__set__(algorithm, members_of(vars(algorithm)[self._name]))
+        return vars(algorithm)[self._name]
+
+    def __set__(self, algorithm: Any, population: Any) -> None:
+        vars(algorithm)[self._name] = population
 
 
 class Breeding(PopulationSearch):
@@ -75,7 +100,7 @@ class Breeding(PopulationSearch):
         numpy.ndarray
             Repaired children, as `[child, mating, gene]`.
         """
-        parents = genomes_of(self.pop).take(matings.T, axis=0)
+        parents = genomes_of(vars(self)["pop"]).take(matings.T, axis=0)
         return apply_crossover(
             self.crossover, self.problem, parents, self.random_state, algorithm=self
         )
@@ -116,12 +141,16 @@ class Evolution(Breeding):
     survival
         Picks the next population from the members and their children.
     eliminate_duplicates
-        Whether to breed again for a child whose plan the run has already evaluated.
+        Whether a child is replaced by a new one if the run has already evaluated its plan.
     """
 
     revision = 1
     tournament_type = "comp_by_dom_and_crowding"
     """What pymoo's `binary_tournament` asks its algorithm."""
+    pop: Any = _MembersOnRequest()
+    off: Any = _MembersOnRequest()
+    opt: Any = _MembersOnRequest()
+    _needs_members = _makes_arrays = False
 
     def __init__(
         self,
@@ -136,6 +165,38 @@ class Evolution(Breeding):
         super().__init__(pop_size, sampler, crossover, mutation, eliminate_duplicates)
         self.selection = self._slot("selections", selection)
         self.survival = self._slot("survivals", survival)
+
+    @property
+    def _population(self) -> Any:
+        """`pop` as it is stored, which may be an `ArrayPopulation`."""
+        return vars(self)["pop"]
+
+    def next(self) -> None:
+        """Run a generation. It makes no pymoo members for the children unless some are needed."""
+        if not self._can_use_arrays():
+            return super().next()  # type: ignore[no-any-return]
+        self._makes_arrays = True
+        try:
+            self.off = children = self.infill()
+        finally:
+            self._makes_arrays = False
+        self.evaluator.eval(self.problem, children, algorithm=self)
+        self._advance(children)
+        self._post_advance()
+        if self.termination.has_terminated():
+            self.finalize()
+
+    def _can_use_arrays(self) -> bool:
+        """Only inside `solve`, which keeps the front itself, and if all parts take arrays."""
+        if self._needs_members or not self.is_initialized or self.problem.ledger.archive is None:
+            return False
+        steps = ((getattr(type(self), s), getattr(Evolution, s)) for s in STEPS_WITH_CHILDREN)
+        return (
+            self.archive is None
+            and type(self.evaluator) is ArrayEvaluator
+            and _takes_arrays(self.survival, Survival)
+            and all(own is base or hasattr(own, "takes_arrays") for own, base in steps)
+        )
 
     def select(self, n_matings: int, n_parents: int) -> Indices:
         """Pick parents with the selection.
@@ -154,7 +215,7 @@ class Evolution(Breeding):
         """
         picked = self.selection.do(
             self.problem,
-            self.pop,
+            self._population if _takes_arrays(self.selection, Selection) else self.pop,
             n_matings,
             n_parents,
             to_pop=False,
@@ -196,10 +257,12 @@ class Evolution(Breeding):
         """
         ranks_them = getattr(self.survival, "ranks_survivors", False)
         if not ranks_them:
-            clear_labels(self.pop, SURVIVAL_LABELS)
+            clear_labels(self._population, SURVIVAL_LABELS)
         if self.lexicographic and not ranks_them:
             order = best_first(*self.ranking(*scores_of(candidates)), self.random_state)
             candidates = candidates[order[: self.pop_size]]
+        if self._needs_members:
+            candidates = members_of(candidates)
         self.pop = self.survival.do(
             self.problem,
             candidates,
@@ -238,7 +301,19 @@ class Evolution(Breeding):
         # A subclass's own steps may count on the evaluator to repair their children.
         if all(getattr(type(self), step) is getattr(Evolution, step) for step in BREEDING_STEPS):
             self.evaluator.repaired = children
-        return population_of(children)
+        return self._children_of(children)
+
+    def _children_of(self, genomes: Ints) -> Any:
+        return ArrayPopulation(genomes) if self._makes_arrays else population_of(genomes)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
-        self.survive(Population.merge(self.pop, infills))
+        self.survive(merged(self._population, infills))
+
+    def _set_optimum(self) -> None:
+        if self.problem.ledger.archive is None:
+            return super()._set_optimum()
+        self.opt = self._population
+
+
+def _takes_arrays(operator: Any, base: Any) -> bool:
+    return type(operator).do is base.do and hasattr(operator._do, "takes_arrays")

@@ -15,6 +15,7 @@ from dlb_algorithms.base.pymoo_options import taking_pymoo_options
 from dlb_operators import Elite, RandomSampler
 from dlb_plugins import InputError, LineProblem
 from dlb_plugins.toolkit import (
+    ArrayPopulation,
     Floats,
     Indices,
     Ints,
@@ -24,6 +25,7 @@ from dlb_plugins.toolkit import (
     population_of,
     rank_and_crowding,
     scores_of,
+    set_labels,
     set_scores,
 )
 
@@ -262,8 +264,9 @@ class PopulationSearch(Algorithm):
         if not self.is_initialized:
             return super().infill()
         infills = self._infill()
-        for member in () if infills is None else infills.tolist():
-            member.data["n_gen"] = member.data["n_iter"] = self.n_iter
+        if infills is not None:
+            generation = np.full(len(infills), self.n_iter)
+            set_labels(infills, n_gen=generation, n_iter=generation)
         return infills
 
     def _set_optimum(self) -> None:
@@ -281,15 +284,12 @@ class ArrayEvaluator(Evaluator):
     """Genomes that are about to be evaluated, and that are known to need no second repair."""
 
     def eval(self, problem: LineProblem, pop: Any, **kwargs: Any) -> Any:
-        if (
-            not isinstance(pop, Population)
-            or not len(pop)
-            or any(each.evaluated for each in pop.tolist())
-        ):
+        are_new = isinstance(pop, Population) and not any(each.evaluated for each in pop.tolist())
+        if not (are_new or isinstance(pop, ArrayPopulation)) or not len(pop):
             return super().eval(problem, pop, **kwargs)
         genomes, algorithm = genomes_of(pop), kwargs.get("algorithm")
         if algorithm and type(problem)._evaluate is LineProblem._evaluate and not problem.callback:
-            if not np.array_equal(genomes, self.repaired):
+            if genomes is not self.repaired and not np.array_equal(genomes, self.repaired):
                 genomes = problem.repair(genomes)
             scores, violation = problem.evaluate_genomes(genomes, algorithm.random_state)
         else:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
@@ -11,7 +12,14 @@ from pymoo.core.survival import Survival
 
 from dlb_algorithms.base.evolution import SURVIVAL_LABELS, Evolution
 from dlb_operators import Clusters, RandomSampler
-from dlb_plugins.toolkit import check_probability, population_of
+from dlb_plugins.toolkit import (
+    check_probability,
+    genomes_of,
+    labels_of,
+    merged,
+    set_labels,
+    takes_arrays,
+)
 
 
 class PIMBO(Evolution):
@@ -57,6 +65,7 @@ class PIMBO(Evolution):
         )
         self.replace_centre = check_probability("replace_centre", replace_centre)
 
+    @takes_arrays
     def _infill(self) -> Population:
         """The children, and perhaps a random plan that replaces a centre after their survival."""
         children = super()._infill()
@@ -64,11 +73,17 @@ class PIMBO(Evolution):
         self._has_random_plan = has_room and self.random_state.random() < self.replace_centre
         if not self._has_random_plan:
             return children
-        return Population.merge(children, population_of(self.sample(1, RandomSampler())))
+        return self._children_of(np.vstack([genomes_of(children), self.sample(1, RandomSampler())]))
 
+    @takes_arrays
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         super()._advance(infills[:-1] if self._has_random_plan else infills)
         if self._has_random_plan:
-            centre = self.random_state.choice(Clusters.of(self.pop).centres)
-            infills[-1].data |= {name: self.pop[centre].data.get(name) for name in SURVIVAL_LABELS}
-            self.pop[centre] = infills[-1]
+            survivors, random_plan = self._population, infills[-1:]
+            rows = np.arange(len(survivors))
+            centre = self.random_state.choice(Clusters.of(survivors).centres)
+            for name in SURVIVAL_LABELS:
+                if (labels := labels_of(survivors[[centre]], name)) is not None:
+                    set_labels(random_plan, **{name: labels})
+            rows[centre] = len(survivors)
+            self.pop = merged(survivors, random_plan)[rows]

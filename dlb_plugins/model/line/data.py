@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from dlb_plugins.errors import DLBError, PluginError
 from dlb_plugins.genome.layout import SIDE, Option
+from dlb_plugins.genome.reordering import sorted_relations
 from dlb_plugins.genome.structure import Scope, flatten_structure
 from dlb_plugins.instance.fields import (
     BACKWARD_TIME,
@@ -153,6 +154,8 @@ class LineData:
         self._read_load_arguments()
         self.network = PrecedenceNetwork(instance.products)
         self.structure = flatten_structure(instance.products, self.network, self.scope)
+        is_plain = self.structure.perform_all and not self.structure.has_alternatives
+        self.relations = sorted_relations(self.network) if is_plain else None
         self.placement = PlacementRules.of(*map(self._stated, PLACEMENT_FIELDS))
         hindrances = self._stated(HINDERED_BY)
         self.hindrances: Sequence[Mapping[int, float] | None] = hindrances * any(hindrances)

@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 from pymoo.core.population import Population
 
-from dlb_plugins.toolkit import Floats, non_dominated, thin
+from dlb_plugins.toolkit import Floats, merged, non_dominated, thin
 
 
 class Elite:
@@ -40,7 +40,7 @@ class Elite:
             Each one's violation.
         """
         if len(self.members):
-            members = Population.merge(members, self.members)
+            members = merged(members, self.members)
             scores = np.vstack([scores, self.scores])
             violation = np.concatenate([violation, self.violation])
         kept = np.flatnonzero(violation <= max(violation.min(), 0))

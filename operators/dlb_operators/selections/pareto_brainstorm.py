@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.selection import Selection
 
 from dlb_operators.population.ranking import Clusters
-from dlb_plugins.toolkit import Indices, check_probability
+from dlb_plugins.toolkit import Indices, check_probability, takes_arrays
 
 
 class ParetoBrainstorm(Selection):
@@ -33,6 +33,7 @@ class ParetoBrainstorm(Selection):
         self.one_centre = check_probability("one_centre", one_centre)
         self.two_centres = check_probability("two_centres", two_centres)
 
+    @takes_arrays
     def _do(
         self, problem: Any, pop: Any, n_select: int, n_parents: int, *args: Any, **kwargs: Any
     ) -> Indices:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.selection import Selection
 
-from dlb_plugins.toolkit import Indices
+from dlb_plugins.toolkit import Indices, takes_arrays
 
 
 class RandomSelection(Selection):
@@ -14,6 +14,7 @@ class RandomSelection(Selection):
     def __init__(self) -> None:
         super().__init__()
 
+    @takes_arrays
     def _do(
         self, problem: Any, pop: Any, n_select: int, n_parents: int, *args: Any, **kwargs: Any
     ) -> Indices:

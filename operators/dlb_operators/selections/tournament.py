@@ -7,7 +7,7 @@ from pymoo.core.selection import Selection
 
 from dlb_operators.population.ranking import ranking_of
 from dlb_operators.selections.random import evenly_drawn
-from dlb_plugins.toolkit import Indices, check_choice, check_count, scores_of
+from dlb_plugins.toolkit import Indices, check_choice, check_count, scores_of, takes_arrays
 
 
 class Tournament(Selection):
@@ -28,6 +28,7 @@ class Tournament(Selection):
         self.size = check_count("size", size, most=1000)
         self.by = check_choice("by", by, ("rank", "validity"))
 
+    @takes_arrays
     def _do(
         self, problem: Any, pop: Any, n_select: int, n_parents: int, *args: Any, **kwargs: Any
     ) -> Indices:

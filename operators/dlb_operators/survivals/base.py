@@ -7,13 +7,16 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 
 from dlb_plugins.toolkit import (
+    ArrayPopulation,
     Flags,
     Floats,
     Indices,
     best_first,
+    labels_of,
     rank_and_crowding,
     scores_of,
     set_labels,
+    takes_arrays,
 )
 
 
@@ -53,6 +56,7 @@ class RankingSurvival(LabellingSurvival):
         """
         return np.arange(places)
 
+    @takes_arrays
     def _do(
         self, problem: Any, pop: Population, *args: Any, n_survive: int, **kwargs: Any
     ) -> Population:
@@ -75,6 +79,8 @@ def has_priorities(problem: Any) -> bool:
 
 def newcomers(pop: Population, algorithm: Any) -> Flags:
     """Which members are not yet in the algorithm's population. Without an algorithm, none is."""
+    if isinstance(pop, ArrayPopulation):  # its members have no identity, but survivors have a rank
+        return np.asarray(labels_of(pop, "rank", default=-1)) < 0
     incumbents = getattr(algorithm, "pop", None)
     known = set(map(id, (pop if incumbents is None else incumbents).tolist()))
     return np.array([id(member) not in known for member in pop.tolist()])

@@ -15,9 +15,12 @@ from dlb_plugins.toolkit import (
     clear_labels,
     digests_of,
     genomes_of,
+    labels_of,
+    merged,
     rank_and_crowding,
     scores_of,
     set_labels,
+    takes_arrays,
 )
 
 DIGEST = "clustering_digest"
@@ -49,6 +52,7 @@ class ParetoClustering(LabellingSurvival):
         self._elite = Elite(archive_size)
         self._problem: Any = None
 
+    @takes_arrays
     def _do(
         self, problem: Any, pop: Population, *args: Any, n_survive: int, **kwargs: Any
     ) -> Population:
@@ -63,7 +67,7 @@ class ParetoClustering(LabellingSurvival):
 
         everyone = self.pool == "offspring" or (~is_new).sum() < n_survive
         stay = np.flatnonzero(~is_new | everyone)
-        present = set(_digests(problem, pop[stay]))
+        present = set(_digests(problem, staying := pop[stay]))
         join = np.flatnonzero([each not in present for each in _digests(problem, elite.members)])
         rank, crowding = rank_and_crowding(
             np.vstack([scores[stay], elite.scores[join]]),
@@ -71,18 +75,20 @@ class ParetoClustering(LabellingSurvival):
             has_priorities(problem),
         )
         kept = best_first(rank, crowding, kwargs["random_state"])[:n_survive]
-        survivors = Population.merge(pop[stay], elite.members[join])[kept]
+        survivors = merged(staying, elite.members[join])[kept]
         set_labels(survivors, cluster=rank[kept])
         return self._labelled(survivors, rank[kept], crowding[kept])
 
 
 def _digests(problem: Any, members: Population) -> list[int]:
     """The digests of the members' plans, each computed once. Without a line model, of genes."""
-    if not (
-        isinstance(problem, LineProblem) and len(members) and members[0].X.size == problem.n_var
-    ):
+    if not len(members):
+        return []
+    if not isinstance(problem, LineProblem) or genomes_of(members[:1]).size != problem.n_var:
         return digests_of(members)
-    unknown = members[[DIGEST not in each.data for each in members.tolist()]]
-    if len(unknown):
-        set_labels(unknown, **{DIGEST: problem.plan_digests(problem.repair(genomes_of(unknown)))})
-    return [each.data[DIGEST] for each in members.tolist()]
+    digests = np.asarray(labels_of(members, DIGEST, default=-1))
+    if (is_new := digests < 0).any():
+        found = problem.plan_digests(problem.repair(genomes_of(members[is_new])))
+        digests[is_new] = found >> np.uint64(11)  # a label is a float, which holds 53 bits
+        set_labels(members, **{DIGEST: digests})
+    return list(digests.tolist())
