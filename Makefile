@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # pip leaves an editable install without bytecode, which Python may be set never to write.
 COMPILE := $(BIN)/python -m compileall -q dlb_plugins problems operators algorithms comparisons
+# The development tools are installed without bytecode, since most of their modules are never used.
+unexport PYTHONDONTWRITEBYTECODE
 # What test-lowest runs, as arguments of pytest.
 TESTS ?= tests
 INSTALL_LOWEST := .venv/lowest/bin/pip install --quiet --constraint .venv/lowest/constraints.txt
@@ -48,6 +50,6 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	$(COMPILE)
 	touch $@ .venv/installed

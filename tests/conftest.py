@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,8 @@ from dlb_plugins.cli.main import main
 from dlb_plugins.registry import discovery
 
 mpl.use("agg")
+gc.set_threshold(100_000)  # numba leaves millions of objects, which each full collection visits
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # child processes start sooner
 os.environ["DLB_DATA_MIRROR"] = "none"  # a test downloads only from a server of its own
 if os.environ.get("DLB_DATA"):  # tests change the working directory
     os.environ["DLB_DATA"] = str(DATA)

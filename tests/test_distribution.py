@@ -13,8 +13,9 @@ from pathlib import Path
 import pytest
 from support import ROOT, csv_rows
 
+from dlb_plugins.registry.discovery import REGISTERED, Plugin
 from dlb_plugins.scaffold.distribution import SCAFFOLD_KINDS, scaffold
-from dlb_plugins.testing import check_plugin
+from dlb_plugins.testing.checking import run_smoke_tests
 
 PUBLIC = [
     *(
@@ -50,14 +51,17 @@ def test_plugins_import_only_public_names_of_other_packages():
     assert private == []
 
 
-@pytest.mark.parametrize("kind", SCAFFOLD_KINDS)
-def test_each_scaffold_passes_the_checks(kind, tmp_path):
-    assert scaffold(tmp_path / "My Idea", kind) == "my-idea"
-    names = {"__name__": "__main__"}
-    exec((tmp_path / "My Idea/src/my_idea/__init__.py").read_text(), names)
-    project = tomllib.loads((tmp_path / "My Idea/pyproject.toml").read_text())["project"]
-    target = project["entry-points"][f"dlb_plugins.{kind}s"]["my-idea"]
-    assert not check_plugin(kind, names[target.partition(":")[2]])
+def test_each_scaffold_passes_the_checks(tmp_path):
+    """They are checked together, since each check would start a process."""
+    plugins = []
+    for kind in SCAFFOLD_KINDS:
+        folder, names = tmp_path / kind / "My Idea", {"__name__": "__main__"}
+        assert scaffold(folder, kind) == "my-idea"
+        exec((folder / "src/my_idea/__init__.py").read_text(), names)
+        project = tomllib.loads((folder / "pyproject.toml").read_text())["project"]
+        target = project["entry-points"][f"dlb_plugins.{kind}s"]["my-idea"].partition(":")[2]
+        plugins.append(Plugin(f"{kind}s", "my-idea", REGISTERED, value=names[target]))
+    assert [each.failures for each in run_smoke_tests(plugins)] == [{}] * len(SCAFFOLD_KINDS)
 
 
 @pytest.mark.parametrize("name", ["pbm", "full", "naïve"])

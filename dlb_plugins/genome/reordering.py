@@ -29,7 +29,7 @@ def sorted_relations(network: PrecedenceNetwork) -> Unsigned:
 @kernel
 def reorder_genomes(genes: Genes, relations: Unsigned, genomes: Ints) -> bool:
     """Repair genomes in place. Returns false if some of them still need the general repair."""
-    n, are_repaired = genes.n_tasks, True
+    n, are_repaired = genes.n_tasks, genes.active < 0
     seen, scratch = np.empty(n, np.bool_), np.empty((3, n + 1), np.uint32)
     for row in range(len(genomes)):
         bring_into_range(genes, seen, genomes[row])

@@ -121,8 +121,8 @@ def bring_into_range(genes: Genes, seen: Flags, genome: Ints) -> None:
     is_permutation = True
     for place in range(n):
         task = genome[place]
-        if 0 <= task < n and not seen[task]:
-            seen[task] = True
+        if 0 <= task < n and not seen[np.uint32(task)]:
+            seen[np.uint32(task)] = True
         else:
             genome[place], is_permutation = -1, False
     if not is_permutation:

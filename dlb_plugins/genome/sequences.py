@@ -5,6 +5,8 @@ task says which end the k-th step takes from: 0 the front (entry side), 1 the ba
 tasks in the order of those steps, each with its side, are the papers' *signed sequence*.
 """
 
+import numpy as np
+
 from dlb_plugins._util.arrays import Ints
 from dlb_plugins._util.compiling import subkernel
 from dlb_plugins.genome.layout import Genes
@@ -41,7 +43,7 @@ def read_performed(genes: Genes, genome: Ints, sequence: Ints) -> int:
     """
     count = 0
     for place in range(genes.n_tasks):
-        sequence[count] = genome[place]
+        sequence[np.uint32(count)] = genome[place]
         count += is_active(genes, genome, genome[place])
     return count
 

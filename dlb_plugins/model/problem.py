@@ -26,7 +26,6 @@ from dlb_plugins.model import overrides, preparation
 from dlb_plugins.model.checks.rules import InvalidPlanError, Violation, malformations
 from dlb_plugins.model.decoding import encoding
 from dlb_plugins.model.decoding.decoder import Decoder
-from dlb_plugins.model.decoding.digests import batch_digests
 from dlb_plugins.model.line import bounds
 from dlb_plugins.model.line.combining import Features, answers, spec_of_feature
 from dlb_plugins.model.line.data import (
@@ -333,8 +332,7 @@ class LineProblem(Problem):
         """
         check_shape(self.layout.genes, genomes)
         line, genes = self._line_data, self.layout.genes
-        is_plain = line.relations is not None and genes.active < 0
-        if not is_plain or not reorder_genomes(genes, line.relations, genomes):
+        if line.relations is None or not reorder_genomes(genes, line.relations, genomes):
             repair_genomes(genes, line.structure, genomes)
 
     def check_genomes(self, genomes: ArrayLike) -> Ints:
@@ -434,9 +432,9 @@ class LineProblem(Problem):
         ledger, prepared = self.ledger, self._line_data.prepared_for_problem
         allowed = np.asarray(repaired)[: ledger.allow(len(repaired))]
         if ledger.counts_repeats and prepared(overrides.is_scored_by_host):
-            values, violation, lines = _scorer(self).measure_population(allowed)
+            values, violation, digests = _scorer(self).measure_population(allowed)
             scores = values * self.signs
-            ledger.note_plans(batch_digests(lines))
+            ledger.note_plans(digests())
         else:
             scores, violation = self.score_genomes(allowed)
         ledger.record(allowed, scores, violation, asked=len(repaired))

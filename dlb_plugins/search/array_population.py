@@ -10,6 +10,8 @@ from dlb_plugins._util.arrays import Floats, Ints
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
+_ARRAYS = ("_genomes", "_scores", "_violation", "_members")
+
 
 class ArrayPopulation:
     """What a method marked with `takes_arrays` may get in place of a pymoo `Population`.
@@ -35,7 +37,11 @@ class ArrayPopulation:
         return len(self._genomes)
 
     def __getitem__(self, rows: Any) -> "ArrayPopulation":
-        return _combined(lambda array: array[rows], self)
+        chosen = ArrayPopulation.__new__(ArrayPopulation)
+        vars(chosen).update({name: vars(self)[name][rows] for name in _ARRAYS})
+        chosen._labels = {name: values[rows] for name, values in self._labels.items()}
+        chosen._is_constrained = self._is_constrained
+        return chosen
 
 
 def takes_arrays(method: Method) -> Method:
@@ -59,21 +65,17 @@ def takes_arrays(method: Method) -> Method:
 
 
 def concatenated(first: ArrayPopulation, second: ArrayPopulation) -> ArrayPopulation:
-    return _combined(lambda *arrays: np.concatenate(arrays), first, second)
-
-
-def _combined(combine: Callable[..., Any], *parts: ArrayPopulation) -> ArrayPopulation:
-    """A population whose every array is `combine` of the corresponding arrays of the parts."""
-    whole = ArrayPopulation.__new__(ArrayPopulation)
-    for name in ("_genomes", "_scores", "_violation", "_members"):
-        setattr(whole, name, combine(*[getattr(part, name) for part in parts]))
-    whole._is_constrained = any(part._is_constrained for part in parts)
-    lacking = [(part._labels, np.full(len(part), np.nan)) for part in parts]
-    whole._labels = {
-        name: combine(*[labels.get(name, blank) for labels, blank in lacking])
-        for name in {name: None for part in parts for name in part._labels}
+    both = ArrayPopulation.__new__(ArrayPopulation)
+    for name in _ARRAYS:
+        setattr(both, name, np.concatenate([vars(first)[name], vars(second)[name]]))
+    blank = np.full(len(both), np.nan)
+    before, after = blank[: len(first)], blank[len(first) :]
+    both._labels = {
+        name: np.concatenate([first._labels.get(name, before), second._labels.get(name, after)])
+        for name in first._labels | second._labels
     }
-    return whole
+    both._is_constrained = first._is_constrained or second._is_constrained
+    return both
 
 
 AnyPopulation = Population | ArrayPopulation

@@ -195,6 +195,7 @@ class Evolution(Breeding):
             self.archive is None
             and type(self.evaluator) is ArrayEvaluator
             and _takes_arrays(self.survival, Survival)
+            and not self.survival.filter_infeasible
             and all(own is base or hasattr(own, "takes_arrays") for own, base in steps)
         )
 

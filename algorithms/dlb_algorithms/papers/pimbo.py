@@ -84,6 +84,7 @@ class PIMBO(Evolution):
             centre = self.random_state.choice(Clusters.of(survivors).centres)
             for name in SURVIVAL_LABELS:
                 if (labels := labels_of(survivors[[centre]], name)) is not None:
-                    set_labels(random_plan, **{name: labels})
+                    kind = float if name == "crowding" else int
+                    set_labels(random_plan, **{name: labels.astype(kind)})
             rows[centre] = len(survivors)
             self.pop = merged(survivors, random_plan)[rows]

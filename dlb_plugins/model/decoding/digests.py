@@ -35,7 +35,7 @@ def _checksums(steps: Steps, station_keys: Indices) -> NDArray[np.uint64]:
     sums, spread = np.zeros(len(steps.first) - 1, np.uint64), np.uint64(0x9E3779B97F4A7C15)
     for row in range(len(sums)):
         first, total = steps.first[row], np.uint64(0)
-        for step in range(first, steps.first[row + 1]):
+        for step in range(np.uint32(first), np.uint32(steps.first[row + 1])):
             task, station = np.int64(steps.task[step]), np.int64(steps.station[step])
             key = np.uint64((task << 42) + (station << 21) + 2 * (step - first) + steps.side[step])
             for option in range(len(steps.chosen)):

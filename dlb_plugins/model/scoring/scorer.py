@@ -2,13 +2,13 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dlb_plugins._util.arrays import Floats, Indices, Ints
-from dlb_plugins._util.compiling import uncompiled
+from dlb_plugins._util.compiling import kernel, uncompiled
 from dlb_plugins.errors import PluginError
 from dlb_plugins.model import overrides
 from dlb_plugins.model.checks.rules import Violation, common_violations
@@ -23,6 +23,8 @@ from dlb_plugins.model.scoring.objectives import Constraint
 from dlb_plugins.model.scoring.schedule import Schedule
 from dlb_plugins.plan import Plan
 
+Digests = NDArray[np.uint64]
+
 
 class Scorer:
     """Measures one problem's plans: many at once as a batch, or one in plain Python."""
@@ -30,7 +32,7 @@ class Scorer:
     def __init__(self, line: LineData) -> None:
         self._line, self._problem = line, line.problem
         self._has_quick_rules = overrides.has_quick_rules(line.problem)
-        self._cached_batch: tuple[Ints, LineBatch] | None = None
+        self._cached_batch: tuple[Ints, LineBatch, Digests] | None = None
 
     @property
     def decodes_whole_arrays(self) -> bool:
@@ -44,30 +46,33 @@ class Scorer:
             return self._problem.lay_out_genomes(genomes)
         return batch_of(self._line, self._schedules(genomes))
 
-    def digests(self, genomes: Ints) -> NDArray[np.uint64]:
+    def digests(self, genomes: Ints) -> Digests:
         """The plans' checksums. The batch is cached, since a search usually scores it next."""
         if not self.decodes_whole_arrays:
             return plan_digests(map(self._problem.lay_out, self._problem.check_genomes(genomes)))
         lines = self._problem.lay_out_genomes(genomes)
+        digests = batch_digests(lines)
         if not self._line.prepared_for_problem(overrides.overridden, ("lay_out_genomes",)):
-            self._cached_batch = np.array(genomes), lines
-        return batch_digests(lines)
+            self._cached_batch = np.array(genomes), lines, digests.copy()
+        return digests
 
-    def _decoded_once(self, genomes: Ints) -> LineBatch:
+    def _decoded_once(self, genomes: Ints) -> tuple[LineBatch, Digests | None]:
         cached, self._cached_batch = self._cached_batch, None
         if cached and (rows := _rows_among(np.asarray(genomes), cached[0])) is not None:
-            return rows_of(cached[1], rows)
-        return self._problem.lay_out_genomes(genomes)
+            return rows_of(cached[1], rows), cached[2][rows]
+        return self._problem.lay_out_genomes(genomes), None
 
-    def measure_population(self, genomes: Ints) -> tuple[Floats, Floats, LineBatch]:
-        """The objectives' values, the violations, and the plans."""
+    def measure_population(self, genomes: Ints) -> tuple[Floats, Floats, Callable[[], Digests]]:
+        """The objectives' values, the violations, and a function that gives the plans' digests."""
         if self.decodes_whole_arrays:
-            lines = self._decoded_once(genomes)
-            return *self._problem.measure_lines(lines), lines
+            lines, digests = self._decoded_once(genomes)
+            values, violation = self._problem.measure_lines(lines)
+            return values, violation, lambda: batch_digests(lines) if digests is None else digests
         schedules = self._schedules(genomes)
         lines = batch_of(self._line, schedules)
         violation = np.array([_amount(self._model_violations(each)) for each in schedules], float)
-        return self._values(lines, schedules), self._add_constraints(violation, lines), lines
+        violation = self._add_constraints(violation, lines)
+        return self._values(lines, schedules), violation, lambda: batch_digests(lines)
 
     def measure_lines(self, lines: LineBatch) -> tuple[Floats, Floats]:
         problem = self._problem
@@ -155,15 +160,25 @@ class Scorer:
 
 def _rows_among(genomes: Ints, known: Ints) -> Indices | None:
     """Each genome's row in `known`: the same row, or one of the extra rows. Otherwise None."""
-    spares = known[len(genomes) :]
-    if genomes.shape != known[: len(genomes)].shape or len(spares) > len(genomes):
+    if genomes.shape != known[: len(genomes)].shape or len(known) > 2 * len(genomes):
         return None
     rows = np.arange(len(genomes))
-    for row in np.flatnonzero((genomes != known[: len(genomes)]).any(axis=1)):
-        if not len(found := np.flatnonzero((spares == genomes[row]).all(axis=1))):
-            return None
-        rows[row] = len(genomes) + found[0]
-    return rows
+    return rows if _find_rows(genomes, known, rows) else None
+
+
+@kernel
+def _find_rows(genomes: Ints, known: Ints, rows: Indices) -> bool:
+    for row in range(len(rows)):
+        while True:
+            differs = False
+            for gene in range(genomes.shape[1]):
+                differs |= genomes[row, gene] != known[rows[row], gene]
+            if not differs:
+                break
+            rows[row] = max(rows[row] + 1, len(rows))
+            if rows[row] == len(known):
+                return False
+    return True
 
 
 def _decodes_whole_arrays(line: LineData) -> bool:

@@ -37,17 +37,17 @@ def cross_keeping(
 ) -> Ints:
     """Cross each pair. `kept` flags the tasks that stay at their positions in the father."""
     n, children = genes.n_tasks, fathers.copy()
-    filling = np.empty(n + 1, np.int32)
+    filling, all_hers = np.zeros(n + 1, np.int32), ~kept
     for row in range(len(children)):
-        child, mother, hers, count = children[row], mothers[row], ~kept[row], 0
-        for place in range(n):  # no branches, since they would be unpredictable
+        child, mother, hers, count = children[row], mothers[row], all_hers[row], np.uint64(0)
+        for place in range(n):  # no branches, which would be unpredictable, and no signed indices
             filling[count] = mother[place]
-            count += hers[mother[place]]
-        count = 0
+            count += np.uint64(hers[np.uint32(mother[place])])
+        count = np.uint64(0)
         for place in range(n):
-            task = child[place]
-            child[place] = filling[count] if hers[task] else task
-            count += hers[task]
+            is_hers = hers[np.uint32(child[place])]
+            child[place] += is_hers * (filling[count] - child[place])
+            count += np.uint64(is_hers)
         inherit(genes, child, mother, hers)
         mix(child, mother, genes.tail, len(child), rng)
     return children

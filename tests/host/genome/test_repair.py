@@ -75,3 +75,19 @@ def test_a_reversed_chain_of_20000_tasks_is_repaired():
     problem = dlb.build_problem(one_product([{"after": [str(k)] * bool(k)} for k in range(20_000)]))
     repaired = problem.repair(genome_for(problem, range(20_000, 0, -1)))
     assert np.array_equal(repaired[:20_000], np.arange(20_000))
+
+
+@given(seed=seeds)
+def test_with_plain_precedence_each_task_is_the_earliest_that_can_start(seed):
+    rng = np.random.default_rng(seed)
+    n, density = rng.integers(1, 40), rng.random() ** 2
+    names = rng.permutation(n)  # so that the file is not in topological order
+    after = {names[k]: set(names[:k][rng.random(k) < density]) for k in range(n)}
+    tasks = [{"after": [str(each + 1) for each in after[k]]} for k in range(n)]
+    problem = dlb.build_problem(one_product(tasks))
+    waiting, expected = rng.permutation(n).tolist(), []
+    repaired = problem.repair(genome_for(problem, [each + 1 for each in waiting]))
+    while waiting:
+        expected.append(next(each for each in waiting if after[each] <= set(expected)))
+        waiting.remove(expected[-1])
+    assert repaired[:n].tolist() == expected
