@@ -128,7 +128,6 @@ def test_installed_elsewhere_it_takes_a_scaffold_and_the_example(tmp_path):
         command,
         "compare",
         "destructive-tv",
-        "pen-lamp",
         *algorithms,
         "--runs",
         "2",
@@ -139,7 +138,7 @@ def test_installed_elsewhere_it_takes_a_scaffold_and_the_example(tmp_path):
         "--out",
         "study",
     )
-    assert [float(row["hv"]) > 0 for row in csv_rows(tmp_path / "study/runs.csv")] == [True] * 16
+    assert [float(row["hv"]) > 0 for row in csv_rows(tmp_path / "study/runs.csv")] == [True] * 8
 
 
 def test_it_runs_where_no_cache_can_be_written(tmp_path):

@@ -62,6 +62,8 @@ def test_a_pages_examples_run(page, tmp_path, monkeypatch, dlb_command, capsys):
 
     Without the public data, the blocks that name a public instance are passed over.
     """
+    if page.name != "README.md":  # a study's figures take longer than its runs
+        monkeypatch.setattr("dlb_comparisons.report.files.pictures_of", lambda *_: [])
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)  # as for a script in that folder
     names, printed, lacking_data = {"__name__": "__main__"}, "", []

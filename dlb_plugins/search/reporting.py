@@ -16,8 +16,8 @@ from dlb_plugins.model.problem import LineProblem
 from dlb_plugins.plan import Plan
 from dlb_plugins.search.result import Snapshot
 
-PROBES = 64
-"""The number of random plans that test whether an objective is constant. More take longer."""
+PROBES = 3, 9, 52
+"""How many random plans, round by round, test whether an objective is constant. More are slower."""
 TASKS_CHECKED = 300_000
 """The default limit on tasks in all reported plans. Checking that many takes a few seconds."""
 AGREEMENT = 1e-6
@@ -68,7 +68,7 @@ def _check_agreement(problem: LineProblem, seen: Floats, plain: Floats) -> None:
 def _small(problem: LineProblem, n_plans: int) -> contextlib.AbstractContextManager[None]:
     """A context that runs kernels uncompiled, if the problem and the number of plans are small."""
     most = MOST_TASKS_IF_PROVEN if problem.ledger.status == "optimal" else MOST_TASKS_UNCOMPILED
-    return uncompiled(len(problem.tasks) <= most and n_plans <= PROBES)
+    return uncompiled(len(problem.tasks) <= most and n_plans <= sum(PROBES))
 
 
 @contextlib.contextmanager
@@ -106,12 +106,14 @@ def mention_constant_objectives(problem: LineProblem, plans: tuple[Plan, ...]) -
     """Give a notice for each objective that has one value in these plans and in random plans."""
     if not plans:
         return
-    layout, rng = problem.layout, np.random.default_rng(0)
-    genomes = rng.integers(layout.sizes, size=(PROBES, layout.n_genes), dtype=np.int32)
-    genomes[:, : layout.n_tasks] = rng.random((PROBES, layout.n_tasks)).argsort(axis=1)
-    with _small(problem, PROBES):
-        probes, _ = problem.score_genomes(problem.repair(genomes))
-    varies = normalise(np.vstack([probes, _scores(problem, plans)])).max(axis=0) > 0
+    layout, rng, scores = problem.layout, np.random.default_rng(0), _scores(problem, plans)
+    for count in PROBES:
+        genomes = rng.integers(layout.sizes, size=(count, layout.n_genes), dtype=np.int32)
+        genomes[:, : layout.n_tasks] = rng.random((count, layout.n_tasks)).argsort(axis=1)
+        with _small(problem, sum(PROBES)):
+            scores = np.vstack([scores, problem.score_genomes(problem.repair(genomes))[0]])
+        if (varies := normalise(scores).max(axis=0) > 0).all():
+            return
     for objective, differs in zip(problem.objectives, varies, strict=True):
         if not differs:
             notice(

@@ -78,6 +78,8 @@ def sample_problem(
     example = next(filter(None, examples), None)
     parts = declaring_parts(model, [*(objectives or ()), *constraints, *features])
     document = with_field_values(example or sample_document(stations, is_tiny), parts, guess)
+    if not example and any(type(each).lanes is not Feature.lanes for each in features):
+        del document["setups"]  # a line with lanes refuses them
     instance = Instance.from_dict(document, "the example" if example else "the sample")
     if example and stations == TIGHT and not instance.line.stations:
         instance = instance.with_line(stations=TIGHT)

@@ -18,7 +18,7 @@ def test_a_generated_instance_has_its_size_and_is_solvable(model, structure, tas
             tasks,
             products,
         )
-        assert dlb.solve(instance, evaluations=100 * tasks, archive_size=5).plans
+    assert dlb.solve(instance, evaluations=100 * tasks, archive_size=5).plans
 
 
 RULES = "at_stations,together_with,apart_from"

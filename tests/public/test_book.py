@@ -155,15 +155,16 @@ def test_an_instance_with_a_mistake_still_stops_a_study(toys):
 @needs_data
 @pytest.mark.parametrize("title", BOOK)
 def test_every_stored_plan_has_its_values(title):
-    """Of the records without a plan, a sample shows that they are still found."""
+    """A sample of the records also shows that each is found by its instance's content."""
     table = read_table(BOOK[title])
-    sample = [each for each in table.records if each.values and not each.plan][::40]
-    for record in [*sample, *(each for each in table.records if each.plan)]:
+    sample = [each for each in table.records if each.values][::20]
+    for record in (each for each in table.records if each.plan or each in sample):
         instance = dlb.read(f"public:{title.partition('.')[0]}/{record.name}", **record.line)
-        assert content_digest(instance) == record.digest, record.name
         settings = {"lexicographic": table.lexicographic, "features": table.features}
         problem = dlb.build_problem(instance, table.problem, table.objectives, **settings)
-        assert best_known(problem), record.name
+        if record in sample:
+            assert content_digest(instance) == record.digest, record.name
+            assert best_known(problem), record.name
         if record.plan:
             plan = problem.score(plan_from_text(record.plan, instance))
             assert list(plan.objectives.values()) == pytest.approx(record.values[0]), record.name

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from dlb_plugins._util.arrays import Floats, Indices
 from dlb_plugins._util.tolerance import TOLERANCE
+from dlb_plugins.errors import InputError
 from dlb_plugins.instance.fields import line_value
 from dlb_plugins.instance.records import Line
 from dlb_plugins.model import overrides
@@ -69,7 +70,11 @@ def safety_factor_of(line: LineData, stated: Limit) -> float:
 
 def _confidence(line: LineData, stated: Limit) -> float:
     given = stated.confidence
-    return float(terms.line_numbers(line, given)[0] if isinstance(given, str) else given)
+    value = float(terms.line_numbers(line, given)[0] if isinstance(given, str) else given)
+    if not 0 < value < 1:
+        source = f"the line's {given}" if isinstance(given, str) else "a confidence"
+        raise InputError(f"the constraint {stated.terms[0].name} needs {source} between 0 and 1")
+    return value
 
 
 def _against_limits(lines: "LineBatch", stated: Limit) -> tuple[Floats, Floats]:

@@ -121,7 +121,6 @@ anything = st.recursive(
 )
 
 
-@settings(max_examples=100)
 @given(st.lists(texts, min_size=3, max_size=3, unique=True), anything)
 def test_any_name_and_any_plugins_field_survive_a_workbook(folder, words, extra):
     a, b, c = words

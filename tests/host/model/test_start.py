@@ -1,5 +1,8 @@
 """Starting from the line that a plant runs today."""
 
+import itertools
+
+import numpy as np
 import pytest
 from oracle import random_problem, valid_plans
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -45,11 +48,13 @@ def test_any_algorithm_returns_at_least_the_line_that_it_started_from(algorithm)
 
 
 def test_each_saving_costs_the_fewest_moves():
-    instance = one_product([{"time": time} for time in (6, 2, 5, 3, 4)])
-    start = line("1", "2", "3", "45")
-    asked = {"objectives": "stations,moved", "start": start}
+    times, before = np.array([6, 2, 5, 3, 4]), [1, 2, 3, 4, 4]
+    instance = one_product([{"time": int(time)} for time in times])
+    asked = {"objectives": "stations,moved", "start": line("1", "2", "3", "45")}
     points = {
-        tuple(p.objectives.values()) for p in valid_plans(dlb.build_problem(instance, **asked))
+        (len(set(after)), np.not_equal(after, before).sum())
+        for after in itertools.product(range(1, 6), repeat=5)
+        if np.bincount(after, times).max() <= 10
     }
     fewest = [(n, min(moved for count, moved in points if count == n)) for n in (2, 3, 4)]
     assert front(dlb.solve(instance, evaluations=5000, **asked)) == fewest

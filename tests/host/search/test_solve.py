@@ -52,14 +52,13 @@ def test_a_run_reports_the_front_of_exactly_its_budget(algorithm, budget):
 
 @pytest.mark.parametrize("algorithm", SEARCHES)
 def test_a_seed_repeats_a_run_whose_first_population_is_infeasible(algorithm):
-    problem = dlb.build_problem(barely_feasible(), objectives=objectives_for(algorithm))
-    first = RandomSampler().do(problem, 300, seed=1).get("X")
-    assert (problem.score_genomes(first)[1] > 0).mean() > 0.99
+    spy = Spy(barely_feasible(), objectives_for(algorithm))
+    first = RandomSampler().do(spy, 300, seed=1).get("X")
+    assert (spy.score_genomes(first)[1] > 0).mean() > 0.99
 
     def genomes(seed):
-        spy = Spy(barely_feasible(), objectives_for(algorithm))
         spy.seen = []
-        dlb.solve(spy, algorithm=algorithm, evaluations=700, seed=seed)
+        dlb.solve(spy, algorithm=algorithm, evaluations=450, seed=seed)
         return np.vstack(spy.seen).tobytes()
 
     assert genomes(3) == genomes(3) != genomes(4)

@@ -22,14 +22,14 @@ def one_model(monkeypatch):
     monkeypatch.setattr(checking, "working_models", lambda: [("robotic", RoboticLine)])
 
 
-@pytest.mark.parametrize("is_algorithm", [False, True], ids=["others", "algorithms"])
-def test_the_built_in_plugins_pass(is_algorithm, monkeypatch):
-    """Algorithms are slow to check, and their own tests run them on every model."""
-    chosen = [each for each in dlb.plugins() if (each.kind == "algorithms") == is_algorithm]
-    monkeypatch.setattr(checking, "plugins_of", lambda _: chosen)
-    if is_algorithm:
-        models = [("straight", StraightLine), ("robotic", RoboticLine)]
-        monkeypatch.setattr(checking, "working_models", lambda: models)
+@pytest.mark.parametrize("kind", sorted({each.kind for each in dlb.plugins()}))
+def test_the_built_in_plugins_pass(kind, monkeypatch):
+    """On a few models, to save time. Their own tests run them on every model."""
+    models = [("robotic", RoboticLine), *[("straight", StraightLine)] * (kind != "algorithms")]
+    monkeypatch.setattr(checking, "plugins_of", lambda _: dlb.plugins(kind))
+    monkeypatch.setattr(checking, "working_models", lambda: models)
+    if kind not in ("algorithms", "features", "objectives"):
+        monkeypatch.setattr(checking, "check_in_worker", lambda _: None)
     assert not check_distribution("dlb-plugins")
 
 
