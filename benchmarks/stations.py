@@ -34,7 +34,11 @@ def run(case, algorithm, seconds, seed):
     if algorithm == "memetic":
         result = common.solve_until(instance_of(case), [case.upper], **options)
     else:
-        result = dlb.solve(instance_of(case), algorithm=algorithm, **options)
+        try:
+            result = dlb.solve(instance_of(case), algorithm=algorithm, **options)
+        except dlb.InputError as refusal:
+            print(case.path.name, refusal, file=sys.stderr)
+            return float("inf"), False, 0.0
     scored = [result.model.score(plan) for plan in result.plans]
     value = min((next(iter(plan.objectives.values())) for plan in scored), default=float("inf"))
     name = f"{case.path.parent.name}/{case.path.name}"
