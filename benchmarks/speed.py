@@ -15,7 +15,7 @@ import dlb_plugins as dlb
 from dlb_operators import PBM, PositionBased, RandomSampler
 from dlb_problems import generate
 
-ROUNDS = 3
+ROUNDS = 5
 TWO = ("stations", "balance")  # what plain pymoo minimises
 
 

@@ -6,6 +6,7 @@ import random
 import feature_oracle as oracle
 import numpy as np
 import pytest
+from support import one_product
 
 import dlb_plugins as dlb
 from dlb_plugins.toolkit import describe
@@ -199,3 +200,16 @@ def test_a_term_that_numba_cannot_compile_runs_with_a_notice():
     with pytest.warns(dlb.Notice, match="spelt runs as plain Python"):
         result = dlb.solve(noisy(), algorithm="random-search", objectives=[spelt], evaluations=300)
     assert result.plans[0].objectives == {"spelt": 6}
+
+
+def test_a_chance_constraint_without_its_confidence_is_refused_by_name():
+    @dlb.objective(sum_over="tasks")
+    def spread(time):
+        return time
+
+    @dlb.constraint(sum_over="tasks", limit=9, variance=[spread], confidence="surety")
+    def risky(time):
+        return time
+
+    with pytest.raises(dlb.InputError, match="surety"):
+        dlb.solve(one_product([{}, {}]), constraints=[risky])

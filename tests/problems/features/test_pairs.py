@@ -147,3 +147,15 @@ def table_of_pairs():
 
 def test_the_manuals_table_of_pairs_comes_from_the_code():
     assert table_of_pairs() in (ROOT / "docs/features.md").read_text(encoding="utf-8")
+
+
+def test_with_too_many_crews_to_list_no_claim_is_false(monkeypatch):
+    monkeypatch.setattr("dlb_plugins.model.description.crews.MOST_CREWS", 2)
+    features = ("workers", "hoist")
+    for salt in range(4):
+        line, made, names = case("straight", features, salt)
+        problem = build("straight", features, made, names[:1])
+        best = min(oracle.OBJECTIVES[names[0]](each, made) for each in oracle.plans(line, made))
+        result = dlb.solve(problem, evaluations=5000)
+        assert result.plans[0].objectives[names[0]] == pytest.approx(best)
+        assert result.bound is None or result.bound <= best + 1e-9
