@@ -163,6 +163,8 @@ def _fill(
     is_forced, unchecked = cut.is_given or takes_the_rest, 0.0 if takes_the_rest else unchecked
     may_skip = g.staffs_first or site.station < tables.distinct_stations
     at = min(site.station, tables.station_columns) - 1
+    has_rules = len(tables.at_stations.items) + len(tables.apart.items) > 0
+    may_append = not (has_rules or g.rules.n_lanes or g.choices.lanes.shape[1] > 1)
     while True:
         k = min(first + count, cut.length - 1)
         task, relaxation, must_join = queue.task[k], -1, False
@@ -205,6 +207,11 @@ def _fill(
         cut.station_of[task], count, g.way[0] = site.station, count + 1, 0
         n_entering += 1 - side[queue.place[k]]
         peak = math.inf if count > 1 and queue.opens[k] else peak  # the stations do not suffice
+        if may_append and n_entering == count:
+            count, busy = _append_unchecked(
+                g, queue, cut, side, site, first, count, busy, unchecked
+            )
+            n_entering, k = count, first + count - 1
         is_done = k + 1 == cut.length or (queue.opens[k + 1] and not takes_the_rest)
     is_whole = first + count == cut.length or (count > 0 and queue.opens[first + count])
     if faults < 0 or (unchecked == math.inf and not is_whole):
@@ -213,6 +220,35 @@ def _fill(
         count = 0
     g.way[0] = 0
     return _Filled(count, n_entering, load, peak, refused, faults)
+
+
+@subkernel
+def _append_unchecked(
+    g: GeneralCut,
+    queue: Queue,
+    cut: Cut,
+    side: Ints,
+    site: Site,
+    first: int,
+    count: int,
+    busy: float,
+    unchecked: float,
+) -> tuple[int, float]:
+    """A quick loop for the tasks that `_fill` would accept with no new choice and no load.
+
+    Returns the new number of the station's tasks, and the sum of their times.
+    """
+    bench, time, last = g.bench, g.rules.time, first + count - 1
+    shift = bench.column[count - 1] - (queue.cell[last] - queue.task[last] * time.shape[1])
+    for k in range(np.uint32(first + count), np.uint32(cut.length)):
+        task = np.uint32(queue.task[k])
+        column = queue.cell[k] - queue.task[k] * time.shape[1] + shift
+        if queue.opens[k] or side[queue.place[k]] or not busy + time[task, column] < unchecked:
+            break
+        bench.task[count], bench.column[count] = task, column
+        bench.lanes[count], cut.station_of[task] = g.choices.lanes[task, 0], site.station
+        count, busy = count + 1, busy + time[task, column]
+    return count, busy
 
 
 @subkernel
