@@ -93,11 +93,16 @@ def hidden_times(args):
 
 
 def speed(args):
-    plain = dlb.read(args.data / "scholl/ARC111.IN2", cycle_time=10027)
+    for cycle_time in (5755, 10027):
+        print(f"ARC111, cycle time {cycle_time}")
+        speed_on(dlb.read(args.data / "scholl/ARC111.IN2", cycle_time=cycle_time))
+
+
+def speed_on(plain):
     strained = with_fields(plain, lambda k, _: {"strain": k % 3})
     lines = {"plain": (plain, []), "tiring": (strained, [tiring]), "hoists": (strained, [Hoists()])}
     seconds = dict.fromkeys(lines, np.inf)
-    for _ in range(4):  # the first also compiles
+    for _ in range(6):  # the first also compiles
         for name, (instance, features) in lines.items():
             began = time.process_time()
             options = {"objectives": "stations,balance", "features": features}

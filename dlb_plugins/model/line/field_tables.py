@@ -1,5 +1,6 @@
 """The numbers of one field as an array, for batches, load functions and terms."""
 
+import sys
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -15,6 +16,8 @@ from dlb_plugins.model.line.tables import columns_of, value_positions
 
 BY_STATION = ""
 """The `by` of a field that depends on the station. No option has an empty name."""
+
+_NUMBER, _LARGEST = (float, int, np.number), sys.float_info.max
 
 
 class FieldTable(NamedTuple):
@@ -143,6 +146,8 @@ def _columns(line: LineData, stated: list[Any]) -> tuple[str | None, list[Any]]:
 
 def _numbers(value: Any, keys: list[Any], may_lack: bool) -> float | list[float]:
     """One row of a table. With `may_lack`, a name that the value does not list gets 0."""
+    if isinstance(value, float):  # the usual case, before the slow test for a mapping
+        return _number(value)
     if isinstance(value, tuple) and value:
         return [_number(value[min(key, len(value) - 1)]) for key in keys]
     if not isinstance(value, Mapping):
@@ -159,7 +164,7 @@ def _listed(keys: Iterable[Any]) -> str:
 
 
 def _number(value: Any) -> float:
-    if not isinstance(value, int | float | np.number) or not np.isfinite(value):
+    if not isinstance(value, _NUMBER) or not -_LARGEST <= value <= _LARGEST:
         raise ValueError(f"must be a number, not {quoted(value)}")
     return float(value)
 
