@@ -100,7 +100,7 @@ class Breeding(PopulationSearch):
         numpy.ndarray
             Repaired children, as `[child, mating, gene]`.
         """
-        parents = genomes_of(vars(self)["pop"]).take(matings.T, axis=0)
+        parents = genomes_of(self._population).take(matings.T, axis=0)
         return apply_crossover(
             self.crossover, self.problem, parents, self.random_state, algorithm=self
         )
@@ -168,7 +168,6 @@ class Evolution(Breeding):
 
     @property
     def _population(self) -> Any:
-        """`pop` as it is stored, which may be an `ArrayPopulation`."""
         return vars(self)["pop"]
 
     def next(self) -> None:
@@ -309,11 +308,6 @@ class Evolution(Breeding):
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         self.survive(merged(self._population, infills))
-
-    def _set_optimum(self) -> None:
-        if self.problem.ledger.archive is None:
-            return super()._set_optimum()
-        self.opt = self._population
 
 
 def _takes_arrays(operator: Any, base: Any) -> bool:

@@ -74,6 +74,11 @@ class PopulationSearch(Algorithm):
         self.sampler = self._slot("samplers", sampler)
         self.eliminate_duplicates = eliminate_duplicates
 
+    @property
+    def _population(self) -> Any:
+        """`pop` as it is stored, which in an `Evolution` may be an `ArrayPopulation`."""
+        return self.pop
+
     def _slot(self, kind: str | Sequence[str], value: Any) -> Any:
         """The algorithm's own copy of an operator."""
         operator = fill_slot(kind, value, self)
@@ -271,7 +276,7 @@ class PopulationSearch(Algorithm):
 
     def _set_optimum(self) -> None:
         if self.problem.ledger.archive is not None:  # `solve` keeps the front itself
-            self.opt = self.pop
+            self.opt = self._population
             return
         self._elite.update(self.off, *scores_of(self.off))
         self.opt = self._elite.members

@@ -25,7 +25,7 @@ from dlb_plugins.model.decoding.queue import (
 )
 from dlb_plugins.model.decoding.steps import Steps
 from dlb_plugins.model.line.load_kernels import load_of
-from dlb_plugins.model.line.tables import Tables, may_join
+from dlb_plugins.model.line.tables import Tables, has_placement_rules, may_join
 
 
 class CutSettings(NamedTuple):
@@ -163,7 +163,7 @@ def _cut_sums(
 ) -> CutResult:
     """The greedy cut for loads that are plain sums. It is several times faster than the other."""
     (means, variances), z = times, tables.safety_factor
-    has_rules = len(tables.at_stations.items) + len(tables.apart.items) > 0 and not cut.is_given
+    has_rules = has_placement_rules(tables) and not cut.is_given
     for task in range(len(cut.station_of) if has_rules else 0):
         cut.station_of[task] = 0
     k, index, largest, refused = 0, 0, 0.0, math.inf

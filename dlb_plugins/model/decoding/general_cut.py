@@ -24,7 +24,7 @@ from dlb_plugins.model.line.load_kernels import (
     remove_task,
 )
 from dlb_plugins.model.line.load_rules import UNCHOSEN, StationChoices, column_with, copies_of
-from dlb_plugins.model.line.tables import NO_LIMIT, Tables, may_join
+from dlb_plugins.model.line.tables import NO_LIMIT, Tables, has_placement_rules, may_join
 
 STRICT, OVER_STOCK, EVEN_IF_IMPOSSIBLE = range(3)
 """How far the rules are relaxed for a task. The last two are last resorts: the plan is invalid."""
@@ -163,8 +163,9 @@ def _fill(
     is_forced, unchecked = cut.is_given or takes_the_rest, 0.0 if takes_the_rest else unchecked
     may_skip = g.staffs_first or site.station < tables.distinct_stations
     at = min(site.station, tables.station_columns) - 1
-    has_rules = len(tables.at_stations.items) + len(tables.apart.items) > 0
-    may_append = not (has_rules or g.rules.n_lanes or g.choices.lanes.shape[1] > 1)
+    may_append = not (
+        has_placement_rules(tables) or g.rules.n_lanes or g.choices.lanes.shape[1] > 1
+    )
     while True:
         k = min(first + count, cut.length - 1)
         task, relaxation, must_join = queue.task[k], -1, False

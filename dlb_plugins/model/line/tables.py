@@ -334,6 +334,12 @@ def setup_row(tables: Tables, source: int, target: int) -> int:
 
 
 @subkernel
+def has_placement_rules(tables: Tables) -> bool:
+    """Whether `may_join` can refuse any task."""
+    return len(tables.at_stations.items) + len(tables.apart.items) > 0
+
+
+@subkernel
 def may_join(tables: Tables, task: int, index: int, station: Any) -> bool:
     """Whether `at_stations` and `apart_from` let a task join a station.
 

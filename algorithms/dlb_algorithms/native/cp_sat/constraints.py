@@ -7,6 +7,7 @@ import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
 from dlb_algorithms.native.cp_sat.variables import Piece, Variables
+from dlb_algorithms.native.stock import stock_sizes
 from dlb_plugins import Scope
 
 FLOW_SLOTS = 12  # slots that get `_flow` constraints: more make the model tighter but larger
@@ -227,10 +228,8 @@ def _crews(v: Variables) -> None:
         return
     for is_open, own in zip(v.is_open, v.has_crew, strict=True):
         model.add(sum(own) == is_open)
-    limited = list(zip(crews.uses.T, crews.stock, strict=True))
-    if v.line.station_limit and (crews.headcount.copies > 1).any():
-        limited.append((crews.headcount.copies, v.line.station_limit))
-    for uses, stock in limited:
+    all_uses, stocks = stock_sizes(v.line)
+    for uses, stock in zip(all_uses.T, stocks, strict=True):
         model.add(
             sum(int(uses[k]) * own[k] for own in v.has_crew for k in np.flatnonzero(uses))
             <= int(stock)

@@ -10,6 +10,7 @@ from dlb_algorithms.native.dynamic_program import labels as lb
 from dlb_algorithms.native.dynamic_program.extension import Limits, Rules, Stock, TaskTables
 from dlb_algorithms.native.dynamic_program.listing import Listing, label_width
 from dlb_algorithms.native.dynamic_program.sets import EXIT, Lattice, Moves, Sets, sum_present
+from dlb_algorithms.native.stock import stock_sizes
 from dlb_plugins.toolkit import (
     HINDERED_BY,
     TOLERANCE,
@@ -244,15 +245,6 @@ def paired_tasks(line: LineDescription) -> list[int]:
     return sorted(
         {task for pair in (*line.placement.together, *line.placement.apart) for task in pair}
     )
-
-
-def stock_sizes(line: LineDescription) -> tuple[Indices, Indices]:
-    """The crews' `uses` and `stock`, with the copies of stations as one more item if limited."""
-    crews = line.crews
-    if line.station_limit and (crews.headcount.copies > 1).any():
-        uses = np.column_stack([crews.uses, crews.headcount.copies])
-        return uses, np.append(crews.stock, line.station_limit)
-    return crews.uses.astype(np.intp), crews.stock.astype(np.intp)
 
 
 def stock_of(line: LineDescription) -> Stock:

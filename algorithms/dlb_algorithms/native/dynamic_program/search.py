@@ -15,8 +15,9 @@ from dlb_algorithms.native.dynamic_program.completion_table import CompletionTab
 from dlb_algorithms.native.dynamic_program.front import Front
 from dlb_algorithms.native.dynamic_program.labels import BITS
 from dlb_algorithms.native.dynamic_program.plans import order_and_breaks, plan_of
-from dlb_algorithms.native.dynamic_program.recurrence import Recurrence, paired_tasks, stock_sizes
+from dlb_algorithms.native.dynamic_program.recurrence import Recurrence, paired_tasks
 from dlb_algorithms.native.obstacles import unknown_measures, unknown_rules
+from dlb_algorithms.native.stock import stock_sizes
 from dlb_plugins import LineProblem, Plan
 from dlb_plugins.toolkit import (
     TOLERANCE,
