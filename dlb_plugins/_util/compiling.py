@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import graphlib
 import hashlib
 import inspect
 import logging
@@ -208,7 +209,12 @@ class _Kernel:
 
     @property
     def may_cache(self) -> bool:
-        return all(each.snapshot.is_complete for each in self._reached())
+        calls = {each: each.snapshot.callees for each in self._reached()}
+        try:
+            graphlib.TopologicalSorter(calls).prepare()
+        except graphlib.CycleError:  # loading recursive code from the cache can abort the process
+            return False
+        return all(each.snapshot.is_complete for each in calls)
 
     def dispatcher(self, **options: Any) -> Any:
         _register_kernels()

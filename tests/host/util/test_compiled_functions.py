@@ -119,6 +119,16 @@ def test_a_global_that_changes_in_a_notebook_is_read_anew():
     assert [apply(each, TIMES) for each in (before, compiled_function(load, SIGNATURE))] == [4, 9]
 
 
+def test_recursive_code_is_not_cached_since_loading_it_can_abort_the_process():
+    source = "def power(n): return 1.0 if n == 0 else 2 * power(n - 1)\n"
+    recursive, plain = (
+        compiled_function(executed(source + body, __name__="cell"), SIGNATURE)
+        for body in ("def load(x): return power(2)", "def load(x): return 4.0")
+    )
+    assert recursive.stats.cache_path is None
+    assert plain.stats.cache_path is not None
+
+
 def test_an_error_in_the_function_passes_through_the_kernel():
     with pytest.raises(IndexError):
         apply(compiled_function(lambda x: x[2], SIGNATURE), TIMES)
